@@ -1,0 +1,250 @@
+package fhir
+
+import (
+	"strconv"
+	"strings"
+)
+
+// Element is a resource or any part of one. An element's id and an extension's
+// url are children like any other, and entry.Child("resource") is the resource
+// itself.
+//
+// A path is element names joined by dots, without indexes. Every method accepts
+// a nil receiver, which stands for an absent element.
+type Element struct {
+	// Name is as in XML, such as valueString. An element from a foreign XML
+	// namespace has a prefix, so that it is never taken for a FHIR element.
+	Name string
+	// Value is a primitive as it was written, or the XHTML of a narrative's div.
+	Value string
+	// ResourceType is set on a resource: the root, entry.resource or contained.
+	ResourceType string
+	// Children are in the order in which they were read or added.
+	Children []*Element
+
+	parent *Element
+	field  *field
+	arena  *arena
+}
+
+// Child returns the first child with the given name, or nil.
+func (e *Element) Child(name string) *Element {
+	if e == nil {
+		return nil
+	}
+	for _, child := range e.Children {
+		if child.Name == name {
+			return child
+		}
+	}
+	return nil
+}
+
+// Find returns the first element at path, looking through every repeat, or nil.
+func (e *Element) Find(path string) *Element { return e.first(path, false) }
+
+// Get returns the first value at path, looking through every repeat, or "".
+func (e *Element) Get(path string) string {
+	if found := e.first(path, true); found != nil {
+		return found.Value
+	}
+	return ""
+}
+
+func (e *Element) first(path string, needValue bool) *Element {
+	if e == nil {
+		return nil
+	}
+	name, rest, deeper := strings.Cut(path, ".")
+	for _, child := range e.Children {
+		if child.Name != name {
+			continue
+		}
+		if deeper {
+			if found := child.first(rest, needValue); found != nil {
+				return found
+			}
+		} else if !needValue || child.Value != "" {
+			return child
+		}
+	}
+	return nil
+}
+
+// All returns every element at path.
+func (e *Element) All(path string) []*Element {
+	if e == nil {
+		return nil
+	}
+	return e.appendAll(nil, path)
+}
+
+func (e *Element) appendAll(found []*Element, path string) []*Element {
+	name, rest, deeper := strings.Cut(path, ".")
+	for _, child := range e.Children {
+		switch {
+		case child.Name != name:
+		case deeper:
+			found = child.appendAll(found, rest)
+		default:
+			found = append(found, child)
+		}
+	}
+	return found
+}
+
+// Choice returns the child that fills a choice, such as valueString for
+// "value", or nil. A type that the standard does not allow there counts too.
+func (e *Element) Choice(prefix string) *Element {
+	if e == nil {
+		return nil
+	}
+	var undefined *Element
+	for _, child := range e.Children {
+		suffix, ok := strings.CutPrefix(child.Name, prefix)
+		if !ok || suffix == "" || suffix[0] < 'A' || suffix[0] > 'Z' {
+			continue
+		}
+		f := child.definition()
+		if f != nil && f.choice == prefix {
+			return child
+		}
+		if f == nil && undefined == nil {
+			undefined = child
+		}
+	}
+	return undefined
+}
+
+// Parent returns the element that holds e, or nil.
+func (e *Element) Parent() *Element {
+	if e == nil {
+		return nil
+	}
+	return e.parent
+}
+
+// Type returns the FHIR type, such as dateTime, Coding, BackboneElement or
+// Patient, or "" if it is unknown.
+func (e *Element) Type() string {
+	if e == nil {
+		return ""
+	}
+	t := e.typeDef()
+	if t == nil {
+		return ""
+	}
+	outer, _, nested := strings.Cut(t.name, ".")
+	switch {
+	case !nested:
+		return t.name
+	case t.schema.resource(outer) != nil:
+		return "BackboneElement"
+	default:
+		return "Element"
+	}
+}
+
+// Path returns the element's place, with an index wherever an element may or
+// does repeat: Bundle.entry[3].resource.name[0].family. It is safe to log.
+func (e *Element) Path() string {
+	if e == nil {
+		return ""
+	}
+	return string(e.appendPath(make([]byte, 0, 96)))
+}
+
+func (e *Element) appendPath(dst []byte) []byte {
+	if e.parent == nil {
+		return append(dst, loggable(e.rootName())...)
+	}
+	dst = append(e.parent.appendPath(dst), '.')
+	dst = append(dst, loggable(e.Name)...)
+
+	index, count := 0, 0
+	for _, sibling := range e.parent.Children {
+		if sibling == e {
+			index = count
+		}
+		if sibling.Name == e.Name {
+			count++
+		}
+	}
+	if f := e.definition(); count > 1 || f != nil && f.repeats {
+		dst = append(strconv.AppendInt(append(dst, '['), int64(index), 10), ']')
+	}
+	return dst
+}
+
+func (e *Element) rootName() string {
+	if e.ResourceType != "" {
+		return e.ResourceType
+	}
+	return e.Name
+}
+
+// loggable hides a name that may be data, since a JSON key can be any text.
+func loggable(name string) string {
+	const longestName = 64
+	prefix, local, foreign := strings.Cut(name, ":")
+	if len(name) > longestName || !isName(prefix) || foreign && !isName(local) {
+		return "?"
+	}
+	return name
+}
+
+// isName reports whether s is an ASCII XML name without a prefix.
+func isName(s string) bool {
+	for i := range len(s) {
+		if !isNameByte(s[i], i == 0) {
+			return false
+		}
+	}
+	return s != ""
+}
+
+func isNameByte(c byte, first bool) bool {
+	if 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || c == '_' {
+		return true
+	}
+	return !first && (isDigit(c) || c == '-' || c == '.')
+}
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+func (e *Element) schema() schema {
+	if e.arena == nil {
+		return R4.schema()
+	}
+	return e.arena.schema
+}
+
+func (e *Element) definition() *field {
+	if e.parent == nil || e.field != nil && e.field.name == e.Name {
+		return e.field
+	}
+	return e.parent.typeDef().field(e.Name)
+}
+
+func (e *Element) typeDef() *typeDef {
+	if e.ResourceType != "" {
+		return e.schema().resource(e.ResourceType)
+	}
+	if f := e.definition(); f != nil {
+		return f.typ
+	}
+	return nil
+}
+
+// empty reports whether the writers leave the element out.
+func (e *Element) empty() bool {
+	if e.Value != "" || e.ResourceType != "" {
+		return false
+	}
+	for _, child := range e.Children {
+		if !child.empty() {
+			return false
+		}
+	}
+	return true
+}
