@@ -1,0 +1,42 @@
+// Package finding is the one shape of a warning or a refusal.
+package finding
+
+// A Finding says what is wrong with a message and where. No field holds a
+// value from the message, so all of it is safe to log.
+type Finding struct {
+	Kind    string `json:"kind"`
+	Path    string `json:"path,omitempty"`
+	Message string `json:"message"`
+}
+
+// Kinds of finding. They label metrics and reports, so there are few.
+const (
+	Malformed   = "malformed"    // not well-formed XML or JSON
+	Limit       = "limit"        // too large or too deep
+	Ambiguous   = "ambiguous"    // could be read in two ways
+	Invalid     = "invalid"      // breaks a rule of the standard
+	Missing     = "missing"      // a required value is absent
+	Encoding    = "encoding"     // characters were guessed or replaced
+	Unsupported = "unsupported"  // not a message that can be translated
+	Unexpected  = "unexpected"   // content that the standard does not define
+	UnknownCode = "unknown-code" // a code that is in no table
+	Priority    = "priority"     // the priority was not taken as sent
+	Time        = "time"         // an impossible or unclear time
+	Location    = "location"     // coordinates were doubted or repaired
+	NHSNumber   = "nhs-number"   // a number that fails its check
+	Contact     = "contact"      // no clear number to call
+	Endpoint    = "endpoint"     // a service that is not configured
+	History     = "history"      // an update whose earlier request is not known
+)
+
+// New returns a Finding. Neither path nor message may quote the input.
+func New(kind, path, message string) Finding {
+	return Finding{Kind: kind, Path: path, Message: message}
+}
+
+func (f Finding) Error() string {
+	if f.Path == "" {
+		return f.Message
+	}
+	return f.Path + ": " + f.Message
+}

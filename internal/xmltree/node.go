@@ -1,0 +1,139 @@
+// Package xmltree reads and writes XML as a small tree.
+//
+// It is the only XML parser in the product. It checks well-formedness, resolves
+// namespaces, refuses a DOCTYPE and keeps each element's source text, which
+// forwarding needs. A fuzz test holds it to the results of encoding/xml.
+package xmltree
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A Node is an element. Its reading methods accept a nil receiver.
+type Node struct {
+	Space, Prefix, Name string
+	Attrs               []Attr
+	Declared            []Namespace
+	Children            []*Node
+	Parent              *Node
+	Text                string // before the first child
+	Tail                string // after this element, inside its parent
+	raw                 string
+}
+
+// An Attr is an attribute other than a namespace declaration.
+type Attr struct{ Space, Prefix, Name, Value string }
+
+// A Namespace is a declaration. The default namespace has no Prefix.
+type Namespace struct{ Prefix, URI string }
+
+// Child returns the first child of that name, or nil.
+func (n *Node) Child(space, name string) *Node {
+	if n == nil {
+		return nil
+	}
+	for _, c := range n.Children {
+		if c.Name == name && c.Space == space {
+			return c
+		}
+	}
+	return nil
+}
+
+// All returns every child of that name.
+func (n *Node) All(space, name string) []*Node {
+	if n == nil {
+		return nil
+	}
+	var found []*Node
+	for _, c := range n.Children {
+		if c.Name == name && c.Space == space {
+			found = append(found, c)
+		}
+	}
+	return found
+}
+
+// Attr returns an unqualified attribute's value, trimmed.
+func (n *Node) Attr(name string) string {
+	if n == nil {
+		return ""
+	}
+	for i := range n.Attrs {
+		if a := &n.Attrs[i]; a.Name == name && a.Prefix == "" {
+			return strings.TrimSpace(a.Value)
+		}
+	}
+	return ""
+}
+
+// Content returns all the text in and below the element, trimmed.
+func (n *Node) Content() string {
+	if n == nil {
+		return ""
+	}
+	if len(n.Children) == 0 {
+		return strings.TrimSpace(n.Text)
+	}
+	return strings.TrimSpace(string(n.appendContent(nil)))
+}
+
+func (n *Node) appendContent(dst []byte) []byte {
+	dst = append(dst, n.Text...)
+	for _, c := range n.Children {
+		dst = append(c.appendContent(dst), c.Tail...)
+	}
+	return dst
+}
+
+// Path names the element from the root. Where siblings share a name it adds
+// the position, counted from 1 as in XPath.
+func (n *Node) Path() string {
+	if n == nil {
+		return ""
+	}
+	if n.Parent == nil {
+		return "/" + n.Name
+	}
+	position, namesakes := 0, 0
+	for _, c := range n.Parent.Children {
+		if c.Name == n.Name {
+			namesakes++
+			if c == n {
+				position = namesakes
+			}
+		}
+	}
+	path := n.Parent.Path() + "/" + n.Name
+	if namesakes > 1 {
+		path += "[" + strconv.Itoa(position) + "]"
+	}
+	return path
+}
+
+// Raw returns the text that a parsed element was read from, tags included.
+func (n *Node) Raw() string {
+	if n == nil {
+		return ""
+	}
+	return n.raw
+}
+
+// Inherited returns the declarations of ancestors that are in scope at the
+// element's parent, nearest first.
+func (n *Node) Inherited() []Namespace {
+	if n == nil {
+		return nil
+	}
+	var inScope []Namespace
+	for above := n.Parent; above != nil; above = above.Parent {
+		for _, d := range above.Declared {
+			if !slices.ContainsFunc(inScope, func(s Namespace) bool { return s.Prefix == d.Prefix }) {
+				inScope = append(inScope, d)
+			}
+		}
+	}
+	return inScope
+}

@@ -1,0 +1,185 @@
+package xmltree
+
+import (
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/itkbars/itkbars/internal/finding"
+)
+
+const document = "\n<?xml version='1.0'?><!-- c --><a xmlns='urn:a' xmlns:p='urn:p'>\r\n" +
+	`<p:b p:x="1" y=' &lt;&#x32;&#51; '>t<!-- c -->w<![CDATA[<o>]]><c/>tail</p:b><p:b xmlns:p="urn:q"/></a>` + "\n"
+
+func TestParseReadsNamespacesTextAndSource(t *testing.T) {
+	root, warnings, err := Parse([]byte(document), Limits{})
+	if err != nil || warnings != nil {
+		t.Fatal(err, warnings)
+	}
+	b, rebound := root.Child("urn:p", "b"), root.Child("urn:q", "b")
+	for _, c := range [][2]string{
+		{b.Attr("y"), "<23"},
+		{b.Attr("x"), ""},
+		{b.Content(), "tw<o>tail"},
+		{b.Child("urn:a", "c").Path(), "/a/b[1]/c"},
+		{rebound.Raw(), `<p:b xmlns:p="urn:q"/>`},
+		{fmt.Sprint(b.Inherited()), "[{ urn:a} {p urn:p}]"},
+	} {
+		if c[0] != c[1] {
+			t.Errorf("got %q, want %q", c[0], c[1])
+		}
+	}
+}
+
+var refusals = map[string]string{
+	``:                          "line 1, column 1: no root element",
+	`<a/><a/>`:                  "line 1, column 5: a second root element",
+	"<a>\n<b></a>":              "line 2, column 6: the end tag does not match",
+	`<!DOCTYPE a><a/>`:          "a DOCTYPE is not allowed",
+	`<a x="1" x="2"/>`:          "an attribute is given twice",
+	`<a x="1"y="2"/>`:           "lacks a space",
+	`<a x=1/>`:                  "not quoted",
+	`<a x="<"/>`:                "write &lt;",
+	`<p:a/>`:                    "prefix is not declared",
+	`<a>A & E</a>`:              "write &amp;",
+	`<a>&nbsp;</a>`:             "unknown entity",
+	`<a>text`:                   "ends inside an element",
+	`<a><![CDATA[x</a>`:         "CDATA section is not closed",
+	`<a/>text`:                  "text outside the root",
+	`<a><a><a><a/></a></a></a>`: "nested more than 3 deep",
+	`<a><b/><b/><b/><b/></a>`:   "more than 4 elements",
+}
+
+func TestParseRefusesByPlaceAndCause(t *testing.T) {
+	for input, want := range refusals {
+		_, _, err := Parse([]byte(input), Limits{Depth: 3, Elements: 4})
+		if !errors.As(err, new(finding.Finding)) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", input, err, want)
+		}
+	}
+}
+
+func TestEveryEncodingGivesTheSameText(t *testing.T) {
+	const name = "Siân O’Neill £5"
+	for label, c := range map[string]struct {
+		encoding encoding.Encoding
+		declared string
+		warnings int
+	}{
+		"UTF-8 with a mark":       {unicode.UTF8BOM, "UTF-8", 0},
+		"UTF-8 declared as 16":    {unicode.UTF8, "UTF-16", 0},
+		"UTF-8 declared as Latin": {unicode.UTF8, "ISO-8859-1", 0},
+		"UTF-16LE":                {unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "UTF-16", 0},
+		"UTF-16BE declared as 8":  {unicode.UTF16(unicode.BigEndian, unicode.UseBOM), "UTF-8", 0},
+		"UTF-16LE with no mark":   {unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16", 0},
+		"UTF-16BE with no mark":   {unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "UTF-16", 0},
+		"UTF-32":                  {utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), "UTF-32", 0},
+		"1252":                    {charmap.Windows1252, "windows-1252", 0},
+		"1252 declared as Latin":  {charmap.Windows1252, "ISO-8859-1", 0},
+		"1252 declared as UTF-8":  {charmap.Windows1252, "UTF-8", 1},
+	} {
+		data, err := c.encoding.NewEncoder().String("\r\n" + `<?xml version="1.0" encoding="` + c.declared + `"?><a>` + name + `</a>`)
+		if err != nil {
+			t.Fatal(err)
+		}
+		root, warnings, err := Parse([]byte(data), Limits{})
+		if err != nil || root.Text != name || len(warnings) != c.warnings {
+			t.Errorf("%s: got %q, %v, %v", label, root.Content(), warnings, err)
+		}
+	}
+}
+
+func TestIllegalCharactersAreReplacedWithAWarning(t *testing.T) {
+	for _, input := range []string{"<a>x\x0by</a>", "<a>x&#11;y</a>", "<a>x\uFFFEy</a>", "<a>x&#xD800;y</a>"} {
+		root, warnings, err := Parse([]byte(input), Limits{})
+		if err != nil || root.Text != "x\uFFFDy" || len(warnings) != 1 {
+			t.Errorf("%q: got %q, %v, %v", input, root.Content(), warnings, err)
+		}
+	}
+}
+
+func TestWrittenTextStaysText(t *testing.T) {
+	root := New("p:a", "x", "\"<\n", "empty", "").Declare("p", "urn:p")
+	root.AddText("b", "</b>&\x00")
+	root.AddRaw("<c  />")
+	want := "<p:a xmlns:p=\"urn:p\" x=\"&quot;&lt;&#xA;\">\n  <b>&lt;/b&gt;&amp;\uFFFD</b>\n  <c  />\n</p:a>"
+	if got := string(root.Fragment()); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
+
+// FuzzParse checks that what we accept, encoding/xml reads in the same way,
+// and that it survives being written.
+func FuzzParse(f *testing.F) {
+	f.Add(document)
+	for input := range refusals {
+		f.Add(input)
+	}
+	f.Fuzz(func(t *testing.T, input string) {
+		root, warnings, err := ParseText(input, Limits{})
+		if err != nil || warnings != nil {
+			return
+		}
+		// The declaration is left out: we ignore it, and encoding/xml does not.
+		want, err := standardOutline(root.Raw())
+		if err != nil && (strings.Contains(err.Error(), "invalid XML name") || strings.Contains(root.Raw(), "<?xml")) {
+			return // it also knows fewer letters than XML's fifth edition
+		}
+		if got := outline(root); err != nil || got != want {
+			t.Fatalf("we read\n%s\nencoding/xml reads\n%s (%v)", got, want, err)
+		}
+		again, _, err := ParseText(string(root.write(nil, 0, false)), Limits{})
+		if err != nil || outline(again) != want {
+			t.Fatalf("changed by writing: %v", err)
+		}
+	})
+}
+
+func outline(n *Node) string {
+	s := fmt.Sprintf("<%q %q", n.Space, n.Name)
+	for _, a := range n.Attrs {
+		if a.Space != "xmlns" {
+			s += fmt.Sprintf(" %q %q=%q", a.Space, a.Name, a.Value)
+		}
+	}
+	s += ">" + n.Text
+	for _, c := range n.Children {
+		s += outline(c) + c.Tail
+	}
+	return s + "</>"
+}
+
+func standardOutline(input string) (string, error) {
+	var s strings.Builder
+	for decoder := xml.NewDecoder(strings.NewReader(input)); ; {
+		token, err := decoder.Token()
+		if err == io.EOF {
+			return s.String(), nil
+		}
+		if err != nil {
+			return "", err
+		}
+		switch token := token.(type) {
+		case xml.StartElement:
+			fmt.Fprintf(&s, "<%q %q", token.Name.Space, token.Name.Local)
+			for _, a := range token.Attr {
+				if a.Name.Space != "xmlns" && a.Name != (xml.Name{Local: "xmlns"}) {
+					fmt.Fprintf(&s, " %q %q=%q", a.Name.Space, a.Name.Local, a.Value)
+				}
+			}
+			s.WriteString(">")
+		case xml.EndElement:
+			s.WriteString("</>")
+		case xml.CharData:
+			s.Write(token)
+		}
+	}
+}
