@@ -1,0 +1,136 @@
+package config
+
+import (
+	"fmt"
+	"net"
+	"net/url"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+var (
+	referralUseCases   = []string{"a6t1", "a6t2", "a6t3"}
+	validationUseCases = []string{"a4t1", "a4t2", "a4t3"}
+
+	odsPattern       = regexp.MustCompile(`^[A-Z0-9]{2,12}$`)
+	serviceIDPattern = regexp.MustCompile(`^[A-Za-z0-9._-]+$`)
+)
+
+// barsAnswerLimit is the time within which BaRS makes a receiver answer.
+const barsAnswerLimit = 5 * time.Second
+
+func (d *document) check(c *Config) {
+	speaksBaRS := c.Listen.BaRS != nil ||
+		c.Listen.ITK != nil && slices.ContainsFunc(c.Peers, func(p Peer) bool { return p.BaRS != nil })
+	d.checkIdentity("service", c.Service.ODS, c.Service.ServiceID, speaksBaRS)
+	if speaksBaRS && c.Service.Name == "" {
+		d.fail("service.name", "is required for BaRS")
+	}
+	for _, l := range c.Listen.All() {
+		d.checkListener("listen."+l.Name, l.Listener)
+	}
+	if strings.Contains(c.Store, "://") {
+		d.fail("store", "must be the path of an SQLite file")
+	}
+	d.checkCAD(c)
+	for i := range c.Peers {
+		d.checkPeer(c, i)
+	}
+	if c.Timeouts.BaRS >= barsAnswerLimit {
+		d.fail("timeouts.bars", "must be under %s, the limit that BaRS sets", barsAnswerLimit)
+	}
+	if c.Timeouts.Late < max(c.Timeouts.ITK, c.Timeouts.BaRS) {
+		d.fail("timeouts.late", "must not be shorter than timeouts.itk or timeouts.bars")
+	}
+}
+
+func (d *document) checkIdentity(key, ods, serviceID string, speaksBaRS bool) {
+	if !odsPattern.MatchString(ods) {
+		d.fail(key+".ods", "must be an ODS code of letters and digits, such as RX9")
+	}
+	if (speaksBaRS || serviceID != "") && !serviceIDPattern.MatchString(serviceID) {
+		d.fail(key+".service_id", "must be a Directory of Services id, such as 111111111")
+	}
+}
+
+func (d *document) checkListener(key string, l *Listener) {
+	_, port, err := net.SplitHostPort(l.Address)
+	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
+		d.fail(key+".address", "must be host:port, such as 127.0.0.1:1879")
+	}
+	if l.TLS == nil {
+		return
+	}
+	if l.TLS.Cert == "" || l.TLS.Key == "" {
+		d.fail(key+".tls", "needs both cert and key")
+	}
+	if l.TLS.ClientNames != nil && l.TLS.ClientCA == "" {
+		d.fail(key+".tls.client_names", "needs client_ca")
+	}
+	if l.TLS.ClientNames != nil && len(l.TLS.ClientNames) == 0 {
+		d.fail(key+".tls.client_names", "is empty; leave it out to admit every client of the CA")
+	}
+	for i, name := range l.TLS.ClientNames {
+		if rest := strings.TrimPrefix(name, "*."); rest == "" || strings.Contains(rest, "*") {
+			d.fail(fmt.Sprintf("%s.tls.client_names[%d]", key, i), "must be a name, or *. and a domain")
+		}
+	}
+}
+
+func (d *document) checkCAD(c *Config) {
+	if c.CAD.URL != "" {
+		d.checkURL("cad.url", c.CAD.URL)
+	} else if c.Listen.BaRS != nil {
+		d.fail("cad.url", "is required, as listen.bars delivers to it")
+	}
+	d.oneOf("cad.cancel", c.CAD.Cancel, CancelByNote, CancelRefuse)
+	if c.CAD.Cancel == CancelRefuse && c.Service.Phone == "" {
+		d.fail("cad.cancel", "refuse needs service.phone, which the sender is told to ring")
+	}
+	if len(c.CAD.UseCases) == 0 {
+		d.fail("cad.use_cases", "must name at least one use case")
+	}
+	for i, code := range c.CAD.UseCases {
+		d.oneOf(fmt.Sprintf("cad.use_cases[%d]", i), code, referralUseCases...)
+	}
+}
+
+func (d *document) checkPeer(c *Config, i int) {
+	peer, key := &c.Peers[i], fmt.Sprintf("peers[%d]", i)
+	d.checkIdentity(key, peer.ODS, peer.ServiceID, peer.BaRS != nil)
+	if peer.ODS != "" && (peer.ODS == c.Service.ODS || c.Peer(peer.ODS) != peer) {
+		d.fail(key+".ods", "is already in use; requests are routed by ODS code")
+	}
+	switch {
+	case (peer.BaRS == nil) == (peer.ITK == nil):
+		d.fail(key, "needs either a bars or an itk section")
+	case peer.ITK != nil:
+		d.checkURL(key+".itk.url", peer.ITK.URL)
+	default:
+		d.checkURL(key+".bars.url", peer.BaRS.URL)
+		d.oneOf(key+".bars.format", peer.BaRS.Format, "json", "xml")
+		d.oneOf(key+".bars.use_case", peer.BaRS.UseCase, slices.Concat(referralUseCases, validationUseCases)...)
+		if peer.BaRS.Breach != 0 && !peer.BaRS.Validation() {
+			d.fail(key+".bars.breach", "is only for the use cases %s", strings.Join(validationUseCases, ", "))
+		}
+	}
+}
+
+func (d *document) checkURL(key, value string) {
+	u, err := url.Parse(value)
+	switch {
+	case err != nil || u.Hostname() == "" || u.Scheme != "http" && u.Scheme != "https":
+		d.fail(key, "must be an http or https URL")
+	case u.User != nil:
+		d.fail(key, "must not hold a user name or password, as the URL is sent in messages")
+	}
+}
+
+func (d *document) oneOf(key, value string, allowed ...string) {
+	if !slices.Contains(allowed, value) {
+		d.fail(key, "must be one of %s", strings.Join(allowed, ", "))
+	}
+}

@@ -1,0 +1,185 @@
+// Package config reads the gateway's YAML configuration file.
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// Config is a checked configuration, with its defaults filled in and its paths resolved.
+type Config struct {
+	Service  Service   `yaml:"service"`
+	Listen   Listeners `yaml:"listen"`
+	Store    string    `yaml:"store"`
+	CAD      CAD       `yaml:"cad"`
+	Peers    []Peer    `yaml:"peers"`
+	Mappings string    `yaml:"mappings"`
+	Timeouts Timeouts  `yaml:"timeouts"`
+}
+
+// Service is the organisation that runs the gateway.
+type Service struct {
+	ODS       string `yaml:"ods"`
+	Name      string `yaml:"name"`
+	ServiceID string `yaml:"service_id"`
+	Phone     string `yaml:"phone"`
+}
+
+// Listeners are the gateway's ports. One that is nil is not opened.
+type Listeners struct {
+	ITK   *Listener      `yaml:"itk"`
+	BaRS  *Listener      `yaml:"bars"`
+	Admin *AdminListener `yaml:"admin"`
+}
+
+// Listener is one port.
+type Listener struct {
+	Address string `yaml:"address"`
+	TLS     *TLS   `yaml:"tls"`
+}
+
+// AdminListener is the port for health checks and operators.
+type AdminListener struct {
+	Listener
+	TokenFile string `yaml:"token_file"`
+}
+
+// CAD is our own dispatch system.
+type CAD struct {
+	URL      string   `yaml:"url"`
+	Cancel   string   `yaml:"cancel"`
+	UseCases []string `yaml:"use_cases"`
+}
+
+// What to do with a cancellation, for which HL7 v3 has no message.
+const (
+	CancelByNote = "note"
+	CancelRefuse = "refuse"
+)
+
+// Peer is another service. Exactly one of BaRS and ITK is set.
+type Peer struct {
+	ODS       string    `yaml:"ods"`
+	Name      string    `yaml:"name"`
+	ServiceID string    `yaml:"service_id"`
+	BaRS      *BaRSPeer `yaml:"bars"`
+	ITK       *ITKPeer  `yaml:"itk"`
+}
+
+// BaRSPeer says how to reach a service that speaks BaRS.
+type BaRSPeer struct {
+	URL     string        `yaml:"url"`
+	UseCase string        `yaml:"use_case"`
+	Format  string        `yaml:"format"`
+	Breach  time.Duration `yaml:"breach"`
+}
+
+// Validation reports whether the peer is asked to check a triage (Application 4), not to dispatch.
+func (p *BaRSPeer) Validation() bool { return strings.HasPrefix(p.UseCase, "a4") }
+
+// ITKPeer says how to reach a service that speaks ITK.
+type ITKPeer struct {
+	URL string `yaml:"url"`
+}
+
+// Timeouts bound the wait for a far side.
+type Timeouts struct {
+	ITK  time.Duration `yaml:"itk"`  // until an ITK caller is told that the outcome is unknown
+	BaRS time.Duration `yaml:"bars"` // the same for a BaRS caller
+	Late time.Duration `yaml:"late"` // until the call to the far side is given up
+}
+
+// Load reads and checks a configuration file. Its errors name the file and the line.
+// It opens none of the files that the configuration names.
+func Load(path string) (*Config, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("read the configuration: %w", err)
+	}
+	c := &Config{}
+	doc := &document{file: path, lines: map[string]int{}}
+	if doc.decode(data, c); doc.err() != nil {
+		return nil, doc.err()
+	}
+	c.setDefaults()
+	if doc.check(c); doc.err() != nil {
+		return nil, doc.err()
+	}
+	c.resolvePaths(filepath.Dir(path))
+	return c, nil
+}
+
+// Peer returns the peer with an ODS code, or nil.
+func (c *Config) Peer(ods string) *Peer {
+	for i := range c.Peers {
+		if strings.EqualFold(c.Peers[i].ODS, ods) {
+			return &c.Peers[i]
+		}
+	}
+	return nil
+}
+
+func (c *Config) setDefaults() {
+	c.Service.ODS = strings.ToUpper(c.Service.ODS)
+	c.Store = cmp.Or(c.Store, "itkbars.db")
+	c.CAD.Cancel = cmp.Or(c.CAD.Cancel, CancelByNote)
+	if c.CAD.UseCases == nil {
+		c.CAD.UseCases = append(c.CAD.UseCases, referralUseCases...)
+	}
+	for i, code := range c.CAD.UseCases {
+		c.CAD.UseCases[i] = strings.ToLower(code)
+	}
+	for i := range c.Peers {
+		peer := &c.Peers[i]
+		peer.ODS = strings.ToUpper(peer.ODS)
+		if peer.BaRS != nil {
+			peer.BaRS.UseCase = cmp.Or(strings.ToLower(peer.BaRS.UseCase), "a6t1")
+			peer.BaRS.Format = cmp.Or(peer.BaRS.Format, "json")
+		}
+	}
+	c.Timeouts.ITK = cmp.Or(c.Timeouts.ITK, 20*time.Second)
+	c.Timeouts.BaRS = cmp.Or(c.Timeouts.BaRS, 4500*time.Millisecond)
+	c.Timeouts.Late = cmp.Or(c.Timeouts.Late, max(time.Minute, c.Timeouts.ITK))
+}
+
+func (c *Config) resolvePaths(dir string) {
+	paths := []*string{&c.Store, &c.Mappings}
+	if c.Listen.Admin != nil {
+		paths = append(paths, &c.Listen.Admin.TokenFile)
+	}
+	for _, l := range c.Listen.All() {
+		if l.TLS != nil {
+			paths = append(paths, &l.TLS.Cert, &l.TLS.Key, &l.TLS.ClientCA)
+		}
+	}
+	for _, path := range paths {
+		if *path != "" && !filepath.IsAbs(*path) {
+			*path = filepath.Join(dir, *path)
+		}
+	}
+}
+
+// NamedListener is a listener with its key in the file: itk, bars or admin.
+type NamedListener struct {
+	Name string
+	*Listener
+}
+
+// All returns the listeners that are configured.
+func (l Listeners) All() []NamedListener {
+	var all []NamedListener
+	if l.ITK != nil {
+		all = append(all, NamedListener{"itk", l.ITK})
+	}
+	if l.BaRS != nil {
+		all = append(all, NamedListener{"bars", l.BaRS})
+	}
+	if l.Admin != nil {
+		all = append(all, NamedListener{"admin", &l.Admin.Listener})
+	}
+	return all
+}

@@ -1,0 +1,110 @@
+package config
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+	"unicode/utf16"
+)
+
+func load(t *testing.T, text string) (*Config, string, error) {
+	t.Helper()
+	dir := t.TempDir()
+	path := filepath.Join(dir, "site.yaml")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	c, err := Load(path)
+	return c, dir, err
+}
+
+const full = `service: {ods: RX9, name: Example Ambulance Service, service_id: 011111111, phone: "01632 960000"}
+listen:
+  itk:   {address: "127.0.0.1:1879"}
+  bars:  {address: "127.0.0.1:8443", tls: {cert: tls/cert.pem, key: tls/key.pem}}
+  admin: {address: "127.0.0.1:8080", token_file: admin.token}
+store: itkbars.db
+cad: {url: "http://127.0.0.1:9001/itk", cancel: note}
+peers:
+  - {ods: amb123, name: East Ambulance, service_id: "2222222222", bars: {url: "http://127.0.0.1:9002"}}
+  - {ods: CAS01, name: County CAS, service_id: "3333333333", bars: {url: "http://127.0.0.1:9003", use_case: a4t1, breach: 20m}}
+  - {ods: RYD, name: South Ambulance, itk: {url: "http://127.0.0.1:9004/itk"}}
+mappings: tables
+`
+
+func TestLoad(t *testing.T) {
+	asUTF16 := []byte{0xFF, 0xFE}
+	for _, unit := range utf16.Encode([]rune(full)) {
+		asUTF16 = append(asUTF16, byte(unit), byte(unit>>8))
+	}
+	for name, text := range map[string]string{
+		"plain":        full,
+		"BOM and CRLF": "\xEF\xBB\xBF" + strings.ReplaceAll(full, "\n", "\r\n"),
+		"UTF-16":       string(asUTF16),
+	} {
+		c, dir, err := load(t, text)
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		for _, pair := range [][2]string{
+			{c.Service.ServiceID, "011111111"},
+			{c.Store, filepath.Join(dir, "itkbars.db")},
+			{c.Mappings, filepath.Join(dir, "tables")},
+			{c.Listen.Admin.TokenFile, filepath.Join(dir, "admin.token")},
+			{c.Listen.BaRS.TLS.Key, filepath.Join(dir, "tls", "key.pem")},
+			{c.Peer("Amb123").BaRS.UseCase, "a6t1"},
+			{c.Peer("AMB123").BaRS.Format, "json"},
+			{c.Peer("CAS01").BaRS.Breach.String(), (20 * time.Minute).String()},
+		} {
+			if pair[0] != pair[1] {
+				t.Errorf("%s: got %q, want %q", name, pair[0], pair[1])
+			}
+		}
+	}
+}
+
+func TestFaultsNameFileLineAndKey(t *testing.T) {
+	for _, tc := range []struct{ old, new, want string }{
+		{"token_file", "tokenfile", "line 5: listen.admin.tokenfile: unknown key"},
+		{"mappings: tables", "store: other.db", "line 12: store: already given on line 6"},
+		{"cancel: note", "cancel: drop", "line 7: cad.cancel: must be one of note, refuse"},
+		{"breach: 20m", "breach: 20", "line 10: peers[1].bars.breach: must be a positive duration"},
+		{"use_case: a4t1", "use_case: a6t1", "line 10: peers[1].bars.breach: is only for"},
+		{"ods: RYD", "ods: AMB123", "line 11: peers[2].ods: is already in use"},
+		{`service_id: "2222222222", `, "", "line 9: peers[0].service_id"},
+		{"http://127.0.0.1:9004/itk", "127.0.0.1:9004", "line 11: peers[2].itk.url: must be an http"},
+		{"127.0.0.1:1879", "1879", "line 3: listen.itk.address"},
+		{"{cert: tls/cert.pem, key: tls/key.pem}", "", "line 4: listen.bars.tls: needs both"},
+		{"key: tls/key.pem", "key: k, client_names: [a.example]", "line 4: listen.bars.tls.client_names: needs client_ca"},
+		{`url: "http://127.0.0.1:9001/itk", `, "", "line 7: cad.url: is required"},
+		{"mappings: tables", "timeouts: {bars: 5s}", "line 12: timeouts.bars"},
+		{"mappings: tables", "mappings: [a]", "line 12: mappings: must be a single value"},
+		{"mappings: tables", "---\nmappings: a", "line 12: the file must hold one"},
+		{"store: itkbars.db", "store: a: b", "line 6"},
+		{full, "", "line 1: the file is empty"},
+	} {
+		_, _, err := load(t, strings.Replace(full, tc.old, tc.new, 1))
+		if err == nil || !strings.Contains(err.Error(), "site.yaml: "+tc.want) {
+			t.Errorf("%q: got %v, want %q", tc.new, err, tc.want)
+		}
+	}
+}
+
+func TestDocumentedExamplesLoad(t *testing.T) {
+	page, err := os.ReadFile("../../docs/configuration.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	examples := regexp.MustCompile("(?s)```yaml\r?\n(.*?)```").FindAllSubmatch(page, -1)
+	if len(examples) == 0 {
+		t.Fatal("the page has no YAML example")
+	}
+	for _, example := range examples {
+		if _, _, err := load(t, string(example[1])); err != nil {
+			t.Error(err)
+		}
+	}
+}
