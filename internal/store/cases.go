@@ -1,0 +1,128 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"time"
+)
+
+// Direction says which way a case crossed the gateway.
+type Direction string
+
+const (
+	ToBaRS    Direction = "to-bars"   // an ITK request, sent to a BaRS peer
+	FromBaRS  Direction = "from-bars" // a BaRS request, sent to our CAD
+	Forwarded Direction = "forwarded" // an ITK request, sent on as ITK
+)
+
+// State says whether the far side has the case.
+type State string
+
+const (
+	NotDelivered State = "not-delivered"
+	Unconfirmed  State = "unconfirmed" // it was sent, and no answer has said whether it arrived
+	Active       State = "active"
+	Cancelled    State = "cancelled"
+)
+
+// Case is one request for an ambulance with all its updates.
+type Case struct {
+	ID                string
+	Direction         Direction
+	Peer              string // ODS code: of the sender of a FromBaRS case, else of the destination
+	PeerServiceID     string
+	UseCase           string
+	SenderReference   string
+	ReceiverReference string
+	ServiceRequestID  string
+	BundleID          string
+	CorrelationID     string
+	ClockStart        string // as HL7 v3 writes a time
+	Priority          string // the HL7 v3 code
+	State             State
+	Attention         string // why an operator should look; "" if there is no need
+	Patient           Patient
+	Created, Updated  time.Time
+}
+
+const caseColumns = `id, direction, peer, peer_service_id, use_case, sender_reference, receiver_reference,
+	service_request_id, bundle_id, correlation_id, clock_start, priority, state, attention, patient, created_at, updated_at`
+
+var upsertCase = upsert("cases", caseColumns)
+
+func (s *Store) saveCase(ctx context.Context, tx *sql.Tx, c *Case) error {
+	patient, err := s.encodePatient(c.Patient)
+	if err != nil {
+		return err
+	}
+	_, err = tx.ExecContext(ctx, upsertCase,
+		c.ID, c.Direction, c.Peer, c.PeerServiceID, c.UseCase, c.SenderReference, c.ReceiverReference,
+		c.ServiceRequestID, c.BundleID, c.CorrelationID, c.ClockStart, c.Priority, c.State, c.Attention,
+		patient, c.Created.UnixMicro(), c.Updated.UnixMicro())
+	return err
+}
+
+func (s *Store) scanCase(rows *sql.Rows) (*Case, error) {
+	var (
+		c                Case
+		patient          []byte
+		created, updated int64
+	)
+	err := rows.Scan(
+		&c.ID, &c.Direction, &c.Peer, &c.PeerServiceID, &c.UseCase, &c.SenderReference, &c.ReceiverReference,
+		&c.ServiceRequestID, &c.BundleID, &c.CorrelationID, &c.ClockStart, &c.Priority, &c.State, &c.Attention,
+		&patient, &created, &updated)
+	if err != nil {
+		return nil, err
+	}
+	c.Created, c.Updated = fromMicros(created), fromMicros(updated)
+	c.Patient, err = s.decodePatient(patient)
+	return &c, err
+}
+
+// Case returns the case with an id, or ErrNotFound.
+func (s *Store) Case(ctx context.Context, id string) (*Case, error) {
+	return first(queryAll(ctx, s.reader, s.scanCase, `SELECT `+caseColumns+` FROM cases WHERE id = $1`, id))
+}
+
+// KeyKind names a way to find a case.
+type KeyKind string
+
+const (
+	ByRequestID        KeyKind = "request-id"  // of an HL7 v3 request, or an X-Request-Id
+	ByReplacedID       KeyKind = "replaced-id" // of a request that one of the case's requests replaces
+	ByCaseID           KeyKind = "case-id"
+	ByServiceRequestID KeyKind = "service-request-id"
+	ByBundleID         KeyKind = "bundle-id"
+	ByReference        KeyKind = "reference" // the sender's or the receiver's
+	ByNHSNumber        KeyKind = "nhs-number"
+	ByPostcode         KeyKind = "postcode"
+)
+
+// Key finds cases. Letter case and spaces in its value do not matter. Several cases may share one.
+type Key struct {
+	Kind  KeyKind
+	Value string
+}
+
+func (s *Store) saveKeys(ctx context.Context, tx *sql.Tx, caseID string, keys []Key) error {
+	for _, key := range keys {
+		if key.Value == "" {
+			continue
+		}
+		_, err := tx.ExecContext(ctx,
+			`INSERT INTO case_keys (value, kind, case_id) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
+			s.keyValue(key), key.Kind, caseID)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Find returns the cases that have a key, newest first.
+func (s *Store) Find(ctx context.Context, key Key) ([]*Case, error) {
+	return queryAll(ctx, s.reader, s.scanCase, `SELECT `+caseColumns+` FROM cases
+		WHERE id IN (SELECT case_id FROM case_keys WHERE value = $1 AND kind = $2)
+		ORDER BY created_at DESC, id`, s.keyValue(key), key.Kind)
+}
