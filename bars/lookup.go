@@ -1,0 +1,200 @@
+package bars
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/itkbars/itkbars/fhir"
+)
+
+// Metadata returns the receiver's CapabilityStatement.
+func (c *Client) Metadata(ctx context.Context) (*fhir.Element, error) {
+	return c.get(ctx, "/metadata", "CapabilityStatement")
+}
+
+// Definitions returns the receiver's MessageDefinitions for a use case, or for
+// all if that is "".
+func (c *Client) Definitions(ctx context.Context, useCase string) ([]*fhir.Element, error) {
+	query := url.Values{"context": {Endpoint(c.Target)}}
+	if useCase != "" {
+		query.Add("context", systemUseCase+"|"+useCase)
+	}
+	return c.search(ctx, "MessageDefinition", query)
+}
+
+// resourceID is FHIR's pattern for an id, less those of dots alone, which are
+// steps in a path.
+var resourceID = regexp.MustCompile(`^[A-Za-z0-9.-]*[A-Za-z0-9-][A-Za-z0-9.-]*$`)
+
+// ServiceRequest returns the receiver's current ServiceRequest. The standard
+// has a sender check that it is active before an update or a cancellation.
+func (c *Client) ServiceRequest(ctx context.Context, id string) (*fhir.Element, error) {
+	if !resourceID.MatchString(id) {
+		return nil, errors.New("the ServiceRequest's id is not a FHIR id")
+	}
+	found, err := c.get(ctx, "/ServiceRequest/"+id, "ServiceRequest")
+	if err != nil {
+		return nil, err
+	}
+	if got := found.Get("id"); got != "" && !strings.EqualFold(got, id) {
+		return nil, errors.New("the receiver answered with another ServiceRequest")
+	}
+	return found, nil
+}
+
+// Search returns the ServiceRequests that the receiver holds for a patient.
+func (c *Client) Search(ctx context.Context, s Search) ([]*fhir.Element, error) {
+	return c.search(ctx, "ServiceRequest", s.query())
+}
+
+// Recover finds the receiver's ServiceRequest for a request whose answer was
+// lost. It searches by patient, and takes only the single result that shares an
+// identifier with what was sent: a guess could update another incident. If
+// there is no such result, it returns [ErrNoServiceRequestID].
+func (c *Client) Recover(ctx context.Context, sent *Message) (*fhir.Element, error) {
+	patient := sent.Patient()
+	s := Search{
+		NHSNumber: sent.NHSNumber(),
+		Name:      patient.Get("name.family"),
+		BirthDate: patient.Get("birthDate"),
+		Postcode:  patient.Get("address.postalCode"),
+	}
+	if _, err := ReadSearch(s.query()); err != nil {
+		s.NHSNumber = ""
+	}
+	if _, err := ReadSearch(s.query()); err != nil {
+		return nil, ErrNoServiceRequestID
+	}
+	found, err := c.Search(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	found = slices.DeleteFunc(found, func(candidate *fhir.Element) bool {
+		return candidate.Get("id") == "" || !shareIdentifier(candidate, sent.ServiceRequest)
+	})
+	if len(found) != 1 {
+		return nil, ErrNoServiceRequestID
+	}
+	return found[0], nil
+}
+
+func shareIdentifier(a, b *fhir.Element) bool {
+	for _, x := range a.All("identifier") {
+		for _, y := range b.All("identifier") {
+			if x.Get("value") != "" && x.Get("value") == y.Get("value") && SameSystem(x.Get("system"), y.Get("system")) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// offer is a remembered answer of Supports.
+type offer struct {
+	supported bool
+	until     time.Time
+}
+
+// Supports reports whether the receiver takes requests of a use case, going by
+// its metadata and definitions. False with no error is a definite no. An error
+// means only that the check failed, which need not stop a message. A yes is
+// remembered for 12 hours, as the standard advises, and a no for a minute.
+func (c *Client) Supports(ctx context.Context, useCase string) (bool, error) {
+	c.mu.Lock()
+	known := c.offered[useCase]
+	c.mu.Unlock()
+	if time.Now().Before(known.until) {
+		return known.supported, nil
+	}
+	supported, err := c.askSupport(ctx, useCase)
+	if err != nil {
+		return false, err
+	}
+	life := time.Minute
+	if supported {
+		life = 12 * time.Hour
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.offered == nil {
+		c.offered = map[string]offer{}
+	}
+	c.offered[useCase] = offer{supported, time.Now().Add(life)}
+	return supported, nil
+}
+
+// Flush forgets what Supports has learnt.
+func (c *Client) Flush() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	clear(c.offered)
+}
+
+func (c *Client) askSupport(ctx context.Context, useCase string) (bool, error) {
+	if _, err := c.Metadata(ctx); errors.Is(err, NotAcceptable) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	// Older receivers know no use case parameter, so the choice is made here.
+	// A 404 then means a wrong service id or no such endpoint, and is no answer.
+	found, err := c.Definitions(ctx, "")
+	if err != nil {
+		return false, err
+	}
+	if len(found) == 0 {
+		return false, errors.New("the receiver lists no message definitions")
+	}
+	wanted := definitionURL + "request-referral"
+	if isValidation(canonicalUseCase(useCase)) {
+		wanted = definitionURL + "request-validation"
+	}
+	for _, d := range found {
+		var named []string
+		for _, coding := range d.All("useContext.valueCodeableConcept.coding") {
+			if SameSystem(coding.Get("system"), systemUseCase) {
+				named = append(named, canonicalUseCase(coding.Get("code")))
+			}
+		}
+		url, _, _ := strings.Cut(d.Get("url"), "|")
+		if SameSystem(url, wanted) && (len(named) == 0 || oneOf(canonicalUseCase(useCase), named...)) {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+func (c *Client) search(ctx context.Context, resourceType string, query url.Values) ([]*fhir.Element, error) {
+	// Not every server reads a plus in a query as a space.
+	bundle, err := c.get(ctx, "/"+resourceType+"?"+strings.ReplaceAll(query.Encode(), "+", "%20"), "Bundle")
+	if err != nil {
+		return nil, err
+	}
+	return index(bundle).Resources(resourceType), nil
+}
+
+// get reads a resource, under a fresh pair of ids.
+func (c *Client) get(ctx context.Context, path, resourceType string) (*fhir.Element, error) {
+	var found *fhir.Element
+	header := c.header(uuid.NewString(), uuid.NewString(), c.Format)
+	_, err := c.do(ctx, call{http.MethodGet, path, header, nil, func(body []byte) error {
+		resource, _, err := fhir.Parse(body)
+		if err != nil {
+			return err
+		}
+		if resource.ResourceType != resourceType {
+			return errors.New("it is not a " + resourceType)
+		}
+		found = resource
+		return nil
+	}})
+	return found, err
+}

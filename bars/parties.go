@@ -1,0 +1,156 @@
+package bars
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+)
+
+// ID returns Bundle.id.
+func (m *Message) ID() string { return m.Bundle.Get("id") }
+
+// ServiceRequestID returns the id that the receiver gave the ServiceRequest.
+// On a new request it is absent, or a placeholder.
+func (m *Message) ServiceRequestID() string { return m.ServiceRequest.Get("id") }
+
+// SourceID returns the service id of the message's sender. The official
+// validation responses do not reverse the request's endpoints, so match a
+// response to its case by [Message.RespondsTo] or [Message.ServiceRequestID].
+func (m *Message) SourceID() string { return ServiceID(m.Header.Get("source.endpoint")) }
+
+// DestinationID returns the service id that the message is addressed to.
+func (m *Message) DestinationID() string { return ServiceID(m.Header.Get("destination.endpoint")) }
+
+// SenderODS returns the ODS code of the organisation that sent the message.
+func (m *Message) SenderODS() string { return m.odsCode(m.Header.Child("sender")) }
+
+// ReceiverODS returns the ODS code of the organisation that it is addressed to.
+func (m *Message) ReceiverODS() string { return m.odsCode(m.Header.Find("destination.receiver")) }
+
+func (m *Message) odsCode(reference *fhir.Element) string {
+	return cmp.Or(identifier(m.Resolve(reference), systemODS), identifier(reference, systemODS))
+}
+
+func identifier(owner *fhir.Element, system string) string {
+	for _, id := range owner.All("identifier") {
+		if SameSystem(id.Get("system"), system) {
+			return strings.TrimSpace(id.Get("value"))
+		}
+	}
+	return ""
+}
+
+// Patient returns the subject of the ServiceRequest, or else the first Patient.
+func (m *Message) Patient() *fhir.Element {
+	return cmp.Or(m.follow(m.ServiceRequest, "subject", "Patient"), m.first("Patient"))
+}
+
+// NHSNumber returns the patient's NHS number without spaces. It is not checked.
+func (m *Message) NHSNumber() string {
+	return strings.ReplaceAll(identifier(m.Patient(), systemNHSNumber), " ", "")
+}
+
+// CarePlan returns the plan that the ServiceRequest is based on, or else the
+// first. In a response, a plan made in the responder's Encounter comes first.
+func (m *Message) CarePlan() *fhir.Element {
+	if m.Kind == Response {
+		responder := m.ReceiverEncounter()
+		for _, plan := range m.Resources("CarePlan") {
+			if responder != nil && m.Resolve(plan.Child("encounter")) == responder {
+				return plan
+			}
+		}
+	}
+	return cmp.Or(m.follow(m.ServiceRequest, "basedOn", "CarePlan"), m.first("CarePlan"))
+}
+
+// SenderEncounter returns the Encounter of the service that made the request,
+// in a response too. A cancellation has none.
+func (m *Message) SenderEncounter() *fhir.Element {
+	sender, _ := m.encounters()
+	return sender
+}
+
+// ReceiverEncounter returns the Encounter of the service that took the request:
+// the one added by a synchronous answer, or reported on by a response.
+func (m *Message) ReceiverEncounter() *fhir.Element {
+	_, receiver := m.encounters()
+	return receiver
+}
+
+// SenderReference returns the requesting service's own case number.
+func (m *Message) SenderReference() string { return m.SenderEncounter().Get("identifier.value") }
+
+// CaseReference returns the receiver's case number. A receiver need not give one.
+func (m *Message) CaseReference() string { return m.ReceiverEncounter().Get("identifier.value") }
+
+// JourneyID returns the id that follows the patient from service to service.
+func (m *Message) JourneyID() string {
+	episode := cmp.Or(m.SenderEncounter().Child("episodeOfCare"), m.ReceiverEncounter().Child("episodeOfCare"))
+	id := cmp.Or(episode.Get("reference"), episode.Get("identifier.value"))
+	return id[strings.LastIndexAny(id, "/:")+1:]
+}
+
+// encounters tells the two sides' Encounters apart. References decide where
+// there are any; the official status response has none, and identifier systems
+// and entry order mean nothing.
+func (m *Message) encounters() (sender, receiver *fhir.Element) {
+	if m.Kind == Response {
+		receiver = m.focus("Encounter")
+	}
+	if sender = m.follow(m.ServiceRequest, "encounter", "Encounter"); sender == receiver {
+		sender = nil
+	}
+	var others []*fhir.Element
+	for _, e := range m.Resources("Encounter") {
+		if e != sender && e != receiver && identifier(e, systemITKRequest) == "" {
+			others = append(others, e)
+		}
+	}
+	if len(others) == 0 {
+		return sender, receiver
+	}
+	least, most := others[0], others[0]
+	for _, e := range others[1:] {
+		if compareSides(e, least) < 0 {
+			least = e
+		}
+		if compareSides(e, most) >= 0 {
+			most = e
+		}
+	}
+	if sender == nil && receiver == nil && least == most && m.Kind == Response {
+		return nil, most
+	}
+	if sender == nil {
+		sender = least
+	}
+	if receiver == nil && most != sender {
+		receiver = most
+	}
+	return sender, receiver
+}
+
+// compareSides is positive if a is more likely than b to be the receiver's.
+func compareSides(a, b *fhir.Element) int {
+	return cmp.Or(
+		cmp.Compare(receiverSigns(a), receiverSigns(b)),
+		parseStamp(a.Get("period.start")).Compare(parseStamp(b.Get("period.start"))),
+		lastUpdated(a).Compare(lastUpdated(b)),
+	)
+}
+
+func receiverSigns(encounter *fhir.Element) int {
+	signs := 0
+	switch status(encounter) {
+	case "planned", "arrived", "cancelled": // never a sender's
+		signs += 4
+	case "triaged":
+		signs--
+	}
+	if code := encounter.Get("reasonCode.coding.code"); code == triageOutcome || RejectionDisplay(code) != "" {
+		signs += 2
+	}
+	return signs
+}
