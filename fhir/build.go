@@ -109,7 +109,8 @@ func (e *Element) Remove(child *Element) {
 	}
 }
 
-// Clone returns a deep copy that has no parent.
+// Clone returns a deep copy that has no parent. The copy forgets the flaws of
+// form that reading put right, so [Validate] judges it as it would be written.
 func (e *Element) Clone() *Element {
 	if e == nil {
 		return nil
@@ -120,7 +121,7 @@ func (e *Element) Clone() *Element {
 
 func (a *arena) clone(e, parent *Element) *Element {
 	c := a.element(parent, e.Name, e.field)
-	c.Value, c.ResourceType = e.Value, e.ResourceType
+	c.Value, c.ResourceType, c.space, c.form = e.Value, e.ResourceType, e.space, e.form
 	if len(e.Children) > 0 {
 		c.Children = a.list(len(e.Children))
 		for _, child := range e.Children {

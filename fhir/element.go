@@ -25,6 +25,9 @@ type Element struct {
 	parent *Element
 	field  *field
 	arena  *arena
+	space  *string // the namespace of a foreign element
+	form   form
+	flaw   flaw
 }
 
 // Child returns the first child with the given name, or nil.
@@ -159,6 +162,9 @@ func (e *Element) appendPath(dst []byte) []byte {
 		return append(dst, loggable(e.rootName())...)
 	}
 	dst = append(e.parent.appendPath(dst), '.')
+	if e.form&renamed != 0 {
+		return append(dst, hiddenName...)
+	}
 	dst = append(dst, loggable(e.Name)...)
 
 	index, count := 0, 0
@@ -183,35 +189,6 @@ func (e *Element) rootName() string {
 	return e.Name
 }
 
-// loggable hides a name that may be data, since a JSON key can be any text.
-func loggable(name string) string {
-	const longestName = 64
-	prefix, local, foreign := strings.Cut(name, ":")
-	if len(name) > longestName || !isName(prefix) || foreign && !isName(local) {
-		return "?"
-	}
-	return name
-}
-
-// isName reports whether s is an ASCII XML name without a prefix.
-func isName(s string) bool {
-	for i := range len(s) {
-		if !isNameByte(s[i], i == 0) {
-			return false
-		}
-	}
-	return s != ""
-}
-
-func isNameByte(c byte, first bool) bool {
-	if 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || c == '_' {
-		return true
-	}
-	return !first && (isDigit(c) || c == '-' || c == '.')
-}
-
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }
-
 func (e *Element) schema() schema {
 	if e.arena == nil {
 		return R4.schema()
@@ -228,7 +205,7 @@ func (e *Element) definition() *field {
 
 func (e *Element) typeDef() *typeDef {
 	if e.ResourceType != "" {
-		return e.schema().resource(e.ResourceType)
+		return e.schema().typeOf(e, nil)
 	}
 	if f := e.definition(); f != nil {
 		return f.typ

@@ -73,11 +73,15 @@ type field struct {
 	choice    string // "value" for valueString
 	owner     *typeDef
 	typ       *typeDef
-	order     int // shared by the types of a choice
+	order     int
 	repeats   bool
 	required  bool
 	attribute bool // XML writes it as an attribute
 }
+
+// anyResource is what can be assumed of a resource whose type is unknown.
+const anyResource = "id:id meta:Meta implicitRules:uri language:code text:Narrative " +
+	"contained*:Resource extension*:Extension modifierExtension*:Extension"
 
 func loadSchema(table string) schema {
 	s := make(schema, strings.Count(table, "\n"))
@@ -89,6 +93,7 @@ func loadSchema(table string) schema {
 		kindName, source, _ := strings.Cut(rest, " ")
 		s[name] = &typeDef{name: name, kind: kinds[kindName], source: source, schema: s}
 	}
+	s[""] = &typeDef{source: anyResource, schema: s}
 	return s
 }
 
@@ -121,7 +126,7 @@ func (t *typeDef) requiredFields() []*field {
 func (t *typeDef) load() {
 	specs := strings.Fields(t.source)
 	t.fields = make(map[string]*field, len(specs))
-	for order, spec := range specs {
+	for _, spec := range specs {
 		marked, types, _ := strings.Cut(spec, ":")
 		name, isChoice := strings.CutSuffix(strings.TrimRight(marked, "!*@"), "[x]")
 		for i, typeName := range strings.Split(types, "|") {
@@ -129,7 +134,7 @@ func (t *typeDef) load() {
 				name:      name,
 				owner:     t,
 				typ:       t.schema[typeName],
-				order:     order,
+				order:     len(t.fields),
 				repeats:   strings.Contains(marked, "*"),
 				required:  strings.Contains(marked, "!"),
 				attribute: strings.Contains(marked, "@"),
@@ -158,7 +163,10 @@ func (t *typeDef) fieldOf(child *Element) *field {
 // typeOf returns the type of an element with the given definition, or nil.
 func (s schema) typeOf(e *Element, f *field) *typeDef {
 	if e.ResourceType != "" {
-		return s.resource(e.ResourceType)
+		if t := s.resource(e.ResourceType); t != nil {
+			return t
+		}
+		return s[""]
 	}
 	if f == nil {
 		return nil
