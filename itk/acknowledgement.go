@@ -1,0 +1,83 @@
+package itk
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/xmltree"
+	"github.com/itkbars/itkbars/soap"
+)
+
+// An Acknowledgement is a receiver's word that it has the request.
+// Both fields are the receiver's free text.
+type Acknowledgement struct {
+	// Reference is the receiver's case reference. It is "" if the receiver
+	// said only "OK", or echoed one of the request's own ids.
+	Reference string
+	// Text is the whole SimpleMessageResponse, as it came.
+	Text string
+}
+
+// Acknowledge returns the SOAP answer to a request, to be sent with HTTP
+// status 200. The text is usually the bare case reference. The request may be nil.
+func Acknowledge(request *soap.Envelope, text string) []byte {
+	header := answerHeader(request, "acknowledgement", text)
+	header.Action = Service + "Response"
+	if request != nil {
+		header.Action = cmp.Or(request.Action, Service) + "Response"
+	}
+	body := xmltree.New("itk:SimpleMessageResponse").Declare("itk", Namespace)
+	body.Text = text
+	return soap.Write(header, body.Fragment())
+}
+
+// answerHeader derives the answer's id from the request's and from what the answer says.
+func answerHeader(request *soap.Envelope, content ...string) soap.Header {
+	header := soap.Header{To: soap.Anonymous}
+	if request != nil {
+		header.RelatesTo = request.MessageID
+	}
+	header.MessageID = deriveID(append(content, header.RelatesTo)...)
+	return header
+}
+
+// ParseAnswer reads the SOAP answer to a request, whose own ids are given so
+// that an echo of one is not taken for a reference. The error is a *Fault if
+// the answer is one, and a Finding if it is neither fault nor acknowledgement.
+func ParseAnswer(data []byte, ownIDs ...string) (Acknowledgement, error) {
+	answer, _, err := soap.Parse(data)
+	if err != nil {
+		return Acknowledgement{}, err
+	}
+	if fault := answer.Fault(); fault != nil {
+		return Acknowledgement{}, readFault(fault)
+	}
+	body := answer.Body
+	if body.Space != Namespace || body.Name != "SimpleMessageResponse" {
+		return Acknowledgement{}, finding.New(finding.Invalid, "/Envelope/Body", "holds neither a SimpleMessageResponse nor a Fault")
+	}
+	if len(body.Children) > 0 {
+		return Acknowledgement{}, finding.New(finding.Invalid, "/Envelope/Body/SimpleMessageResponse", "holds elements, and should be plain text")
+	}
+	return Acknowledgement{Reference: reference(body.Text, ownIDs), Text: body.Text}, nil
+}
+
+func reference(text string, ownIDs []string) string {
+	text, _ = cutPrefixFold(strings.TrimSpace(text), "OK:")
+	text = strings.TrimSpace(text)
+	echo := slices.ContainsFunc(ownIDs, func(id string) bool { return strings.EqualFold(bareID(id), bareID(text)) })
+	if echo || strings.EqualFold(text, "OK") {
+		return ""
+	}
+	return text
+}
+
+// bareID drops what senders and NHS England's test harness put before a UUID.
+func bareID(id string) string {
+	for _, prefix := range []string{"TEST_HARNESS_ID:", "urn:", "uuid:", "uuid_"} {
+		id, _ = cutPrefixFold(id, prefix)
+	}
+	return id
+}
