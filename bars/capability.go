@@ -113,6 +113,8 @@ func (c Capabilities) Definitions(context Context) (*fhir.Element, error) {
 }
 
 // Searchset returns the answer to a search, holding copies of the resources.
+// A urn: reference means something only in the message that it came from, so in
+// the copies it becomes an identifier.
 func Searchset(resources []*fhir.Element, now time.Time) *fhir.Element {
 	bundle := fhir.New("Bundle")
 	bundle.Set("meta.lastUpdated", Stamp(now))
@@ -130,6 +132,15 @@ func Searchset(resources []*fhir.Element, now time.Time) *fhir.Element {
 		for _, child := range resource.Children {
 			match.Append(child.Clone())
 		}
+		eachReference(match, func(reference *fhir.Element) {
+			if url := reference.Get("reference"); isURN(url) {
+				remove(reference, "reference")
+				if reference.Child("identifier") == nil {
+					reference.Set("identifier.system", "urn:ietf:rfc:3986")
+					reference.Set("identifier.value", url)
+				}
+			}
+		})
 		match.Parent().Set("search.mode", "match")
 	}
 	bundle.Set("id", deriveID(seed...))

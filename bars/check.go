@@ -200,8 +200,9 @@ func (m *Message) checkResponse() *Error {
 // last updated before its counterpart in the previous version of the request
 // (or in the answer to that). A missing or unreadable stamp proves nothing and
 // passes. So does the receiver's Encounter, of which a sender has only a copy.
+// A cancellation always passes: no later version can have overtaken it.
 func (m *Message) CheckStamps(previous *Message) error {
-	if previous == nil {
+	if previous == nil || m.Kind == Cancellation {
 		return nil
 	}
 	receiver := m.ReceiverEncounter()

@@ -151,8 +151,10 @@ func readAnswer(body []byte, sent *Message) (*Message, error) {
 		return nil, errors.New("the bundle is not a message")
 	case !oneOf(fold(answer.Header.Get("response.code")), "", "ok"):
 		return nil, errors.New("its MessageHeader reports an error")
-	case !strings.EqualFold(answer.ID(), sent.ID()) && !strings.EqualFold(answer.RespondsTo(), sent.ID()):
-		return nil, errors.New("it neither echoes nor cites the Bundle.id that was sent")
+	case !strings.EqualFold(answer.ID(), sent.ID()) && !strings.EqualFold(answer.RespondsTo(), sent.ID()) &&
+		answer.JourneyID() != sent.JourneyID():
+		// Receivers differ on keeping Bundle.id, but never change the journey.
+		return nil, errors.New("it shares neither Bundle.id nor journey id with what was sent")
 	}
 	return answer, nil
 }
