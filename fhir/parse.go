@@ -92,7 +92,7 @@ func (r *reader) finish(root *Element, err error) (*Element, []Finding, error) {
 	}
 	if r.fromJSON {
 		if !takeResourceType(root) {
-			return nil, nil, finding.New(finding.Missing, "resourceType", "is missing or names no type, so this is no FHIR resource")
+			return nil, nil, finding.New(finding.Unsupported, "resourceType", "is missing or names no type, so this is no FHIR resource")
 		}
 		root.Name = root.ResourceType
 	}

@@ -37,10 +37,10 @@ func (v *validator) element(e *Element, t *typeDef) {
 	}
 	switch {
 	case e.ResourceType != "" && !t.is(kindResource):
-		v.invalid(e, "is no known type of resource")
+		v.found.add(finding.Unexpected, e, "", "is no known type of resource")
 		return
 	case t == nil:
-		v.invalid(e, "is not an element that the standard defines here")
+		v.found.add(finding.Unexpected, e, "", "is not an element that the standard defines here")
 		return
 	case t.kind == kindSlot:
 		v.invalid(e, "must hold a resource, with its type")

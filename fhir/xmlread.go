@@ -16,7 +16,7 @@ const (
 
 func (r *reader) readXML(root *xmltree.Node) (*Element, error) {
 	if root == nil || !isFHIR(root.Space) || !isTypeName(root.Name) {
-		return nil, finding.New(finding.Invalid, documentPath, "is no FHIR resource: expected a resource type in the namespace "+fhirNamespace)
+		return nil, finding.New(finding.Unsupported, documentPath, "is no FHIR resource: expected a resource type in the namespace "+fhirNamespace)
 	}
 	e, err := r.node(root, 1)
 	if err != nil {

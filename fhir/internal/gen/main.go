@@ -88,8 +88,27 @@ func (t table) define(m message, path string) string {
 			line = append(line, spec)
 		}
 	}
+	correct(name, line[1:])
 	t.lines[name] = strings.Join(line, " ")
 	return name
+}
+
+// standardOrder lists the types whose descriptors are not in the standard's order.
+var standardOrder = map[string][]string{
+	"Extension": {"id", "extension", "url", "value"},
+	"Reference": {"id", "extension", "reference", "type", "identifier", "display"},
+}
+
+// correct puts right the places where the descriptors depart from the standard.
+func correct(typeName string, specs []string) {
+	if order, ok := standardOrder[typeName]; ok {
+		rank := func(spec string) int { return slices.Index(order, spec[:strings.IndexAny(spec, "[!*@:")]) }
+		slices.SortFunc(specs, func(a, b string) int { return rank(a) - rank(b) })
+	}
+	// Release 4.0.1 allows Meta as an extension's value.
+	if value := &specs[len(specs)-1]; typeName == "Extension" && !strings.Contains(*value, "|Meta") {
+		*value += "|Meta"
+	}
 }
 
 // typeName names a backbone element by the path that declares it, even when a
