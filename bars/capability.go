@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/itkbars/itkbars/fhir"
@@ -113,8 +114,8 @@ func (c Capabilities) Definitions(context Context) (*fhir.Element, error) {
 }
 
 // Searchset returns the answer to a search, holding copies of the resources.
-// A urn: reference means something only in the message that it came from, so in
-// the copies it becomes an identifier.
+// A fullUrl means something only in its own message, so where a resource is
+// still part of one, the copy refers to the others as Type/id.
 func Searchset(resources []*fhir.Element, now time.Time) *fhir.Element {
 	bundle := fhir.New("Bundle")
 	bundle.Set("meta.lastUpdated", Stamp(now))
@@ -132,17 +133,21 @@ func Searchset(resources []*fhir.Element, now time.Time) *fhir.Element {
 		for _, child := range resource.Children {
 			match.Append(child.Clone())
 		}
-		eachReference(match, func(reference *fhir.Element) {
-			if url := reference.Get("reference"); isURN(url) {
-				remove(reference, "reference")
-				if reference.Child("identifier") == nil {
-					reference.Set("identifier.system", "urn:ietf:rfc:3986")
-					reference.Set("identifier.value", url)
-				}
-			}
-		})
+		if home := resource.Parent().Parent(); home != nil {
+			index(home).referByID(match)
+		}
 		match.Parent().Set("search.mode", "match")
 	}
 	bundle.Set("id", deriveID(seed...))
 	return bundle
+}
+
+// referByID rewrites the references below e that lead to m's entries.
+func (m *Message) referByID(e *fhir.Element) {
+	eachReference(e, func(reference *fhir.Element) {
+		url := reference.Get("reference")
+		if target := m.targets[urlKey(url)]; target != nil && isURN(url) {
+			reference.Set("reference", target.ResourceType+"/"+cmp.Or(target.Get("id"), url[strings.LastIndexByte(url, ':')+1:]))
+		}
+	})
 }

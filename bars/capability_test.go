@@ -44,3 +44,10 @@ func TestDefinitions(t *testing.T) {
 		equal(t, "not found", errors.Is(err, NotFound), true)
 	}
 }
+
+func TestSearchsetRefersByID(t *testing.T) {
+	answer := accepted(referral(t))
+	found := Searchset([]*fhir.Element{answer.ServiceRequest}, minute(2))
+	equal(t, "subject", found.Get("entry.resource.subject.reference"), "Patient/"+answer.Patient().Get("id"))
+	equal(t, "input", answer.ServiceRequest.Get("subject.reference"), entryURL+"05")
+}
