@@ -72,7 +72,7 @@ func (r *reader) bindName(e *Element) {
 func (r *reader) bindValue(e *Element, f *field) {
 	switch {
 	case e.flaw != flawless:
-	case e.Value == "" && len(e.Children) == 0 && e.ResourceType == "":
+	case e.empty():
 		e.flaw = flawEmpty
 	case r.fromJSON:
 		e.flaw = flawOfJSON(e, f)
