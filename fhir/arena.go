@@ -1,9 +1,10 @@
 package fhir
 
 // Slabs start small, for a tree of a few elements, and double up to a limit.
+// These counts fill the allocator's size classes of 2, 4 and 8 KB.
 const (
-	firstSlab   = 16
-	largestSlab = 256
+	firstSlab   = 18
+	largestSlab = 72
 )
 
 // arena hands out one tree's elements and child lists from slabs.
