@@ -1,0 +1,29 @@
+# TAGS=libxml2 adds XML Schema checks; it needs cgo, pkg-config and libxml2's headers.
+TAGS ?=
+FUZZTIME ?= 1m
+
+.PHONY: build test lint ci fuzz
+
+build:
+	go build -tags '$(TAGS)' -o itkbars ./cmd/itkbars
+
+test:
+	go test -tags '$(TAGS)' ./...
+
+lint:
+	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
+	go vet -tags '$(TAGS)' ./...
+	go tool staticcheck -tags '$(TAGS)' ./...
+
+ci:
+	bash .ci/run
+
+# Go fuzzes one target at a time.
+fuzz:
+	@set -e; for package in $$(go list ./...); do \
+		targets=$$(go test -tags '$(TAGS)' -list '^Fuzz' $$package); \
+		for target in $$(echo "$$targets" | grep '^Fuzz'); do \
+			echo "$$package $$target"; \
+			go test -tags '$(TAGS)' -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) $$package; \
+		done; \
+	done
