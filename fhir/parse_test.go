@@ -8,6 +8,10 @@ import (
 	"testing"
 	"unicode/utf16"
 
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/testkit"
 	"github.com/itkbars/itkbars/internal/xmltree"
@@ -26,6 +30,31 @@ func TestBothFormatsSayTheSame(t *testing.T) {
 			check(t, "one line", oneLine(e), compact(t, asJSON))
 			check(t, "XML", outline(t, e.XML()), outline(t, []byte(asXML)))
 			check(t, "findings", texts(Validate(e)), nil)
+		}
+	}
+}
+
+func TestResourcesAsSystemsSendThem(t *testing.T) {
+	const name = "Siân O’Neill"
+	want := patientJSON(`"name":[{"text":"` + name + `"}]`)
+	asXML := patientXML(`<name><text value="` + name + `"/></name>`)
+	docs := []string{
+		want,
+		`<?xml version="1.0" encoding="ISO-8859-1"?>` + asXML,
+		`<?xml version="1.0" encoding="UTF-16"?>` + asXML,
+		`<f:Patient xmlns:f="http://hl7.org/fhir"><!-- c --><f:name><f:text value='` + name + `'/></f:name></f:Patient>`,
+		patientXML(`<name><text>Si<!-- c -->ân <![CDATA[O’Neill]]></text></name>`),
+	}
+	for _, e := range []encoding.Encoding{
+		unicode.UTF8, unicode.UTF8BOM, charmap.Windows1252,
+		unicode.UTF16(unicode.BigEndian, unicode.UseBOM), unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
+	} {
+		for _, doc := range docs {
+			saved, err := e.NewEncoder().String("\r\n\r\n" + doc + "\r\n\x00")
+			if err != nil {
+				t.Fatal(err)
+			}
+			check(t, fmt.Sprint(e, " ", doc), oneLine(mustParse(t, saved)), want)
 		}
 	}
 }

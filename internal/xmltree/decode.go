@@ -3,6 +3,7 @@ package xmltree
 import (
 	"bytes"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -26,19 +27,25 @@ var (
 // outrank the XML declaration, which editors leave stale when they save.
 func Decode(data []byte) (text string, warnings []finding.Finding) {
 	if wide := wideEncoding(data); wide != nil {
+		if last := len(data) - 1; last%2 == 0 && data[last] <= ' ' {
+			data = data[:last] // a line break added by a tool that took the file for ASCII
+		}
 		// These decoders replace what is invalid and never fail.
 		data, _ = wide.NewDecoder().Bytes(data)
 		if bytes.ContainsRune(data, utf8.RuneError) {
 			warnings = append(warnings, brokenUnicode)
 		}
 	}
-	data = bytes.TrimLeft(data, "\uFEFF")
+	data = trimPadding(data)
 	if utf8.Valid(data) {
 		return string(data), warnings
 	}
 	if page := declaredCodePage(data); page != nil {
 		data, _ = page.NewDecoder().Bytes(data)
-		return string(data), nil
+		if bytes.ContainsRune(data, utf8.RuneError) {
+			warnings = append(warnings, brokenUnicode)
+		}
+		return string(data), warnings
 	}
 	// Text pasted from Windows into a UTF-8 message leaves both in one file.
 	var mixed strings.Builder
@@ -51,6 +58,18 @@ func Decode(data []byte) (text string, warnings []finding.Finding) {
 		data = data[size:]
 	}
 	return mixed.String(), []finding.Finding{guessedEncoding}
+}
+
+// trimPadding takes off a byte-order mark, even after blank lines, and the NULs
+// or Ctrl-Z that a buffer or an old tool leaves at the end.
+func trimPadding(data []byte) []byte {
+	const mark = "\uFEFF"
+	data = bytes.TrimLeft(bytes.TrimRight(data, "\x00\x1a"), mark)
+	blank := len(data) - len(bytes.TrimLeft(data, " \t\r\n"))
+	if rest, found := bytes.CutPrefix(data[blank:], []byte(mark)); found {
+		return slices.Concat(data[:blank], rest)
+	}
+	return data
 }
 
 // wideEncoding knows UTF-16 and UTF-32 by a byte-order mark, or by the zero

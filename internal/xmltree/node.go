@@ -21,6 +21,7 @@ type Node struct {
 	Text                string // before the first child
 	Tail                string // after this element, inside its parent
 	raw                 string
+	position            int // among its namesakes, where the parser numbered them
 }
 
 // An Attr is an attribute other than a namespace declaration.
@@ -97,6 +98,19 @@ func (n *Node) Path() string {
 	if n.Parent == nil {
 		return "/" + n.Name
 	}
+	path := n.Parent.Path() + "/" + n.Name
+	if position := n.place(); position != noNamesake {
+		path += "[" + strconv.Itoa(position) + "]"
+	}
+	return path
+}
+
+const noNamesake = -1
+
+func (n *Node) place() int {
+	if n.position != 0 {
+		return n.position
+	}
 	position, namesakes := 0, 0
 	for _, c := range n.Parent.Children {
 		if c.Name == n.Name {
@@ -106,11 +120,29 @@ func (n *Node) Path() string {
 			}
 		}
 	}
-	path := n.Parent.Path() + "/" + n.Name
-	if namesakes > 1 {
-		path += "[" + strconv.Itoa(position) + "]"
+	if namesakes < 2 {
+		return noNamesake
 	}
-	return path
+	return position
+}
+
+// number spares Path its search in a long list, where the path of every
+// element would otherwise take quadratic time.
+func number(siblings []*Node) {
+	const longestSearch = 64
+	if len(siblings) <= longestSearch {
+		return
+	}
+	counts := map[string]int{}
+	for _, n := range siblings {
+		counts[n.Name]++
+		n.position = counts[n.Name]
+	}
+	for _, n := range siblings {
+		if counts[n.Name] == 1 {
+			n.position = noNamesake
+		}
+	}
 }
 
 // Raw returns the text that a parsed element was read from, tags included.

@@ -132,6 +132,7 @@ func (p *parser) content(n *Node, depth int) {
 	}
 	n.Children = carve(&p.childSlab, p.pending[first:])
 	p.pending = p.pending[:first]
+	number(n.Children)
 }
 
 func (p *parser) endTag(tag string) {

@@ -97,8 +97,37 @@ func TestEveryEncodingGivesTheSameText(t *testing.T) {
 	}
 }
 
+func TestPaddingAroundADocumentIsIgnored(t *testing.T) {
+	for _, input := range []string{
+		"<a>x</a>\x00\x00\x00",
+		"<a>x</a>\r\n\x1a",
+		"\r\n\uFEFF<?xml version='1.0'?><a>x</a>",
+		"\uFEFF\uFEFF<a>x</a>",
+		"\xFF\xFE<\x00a\x00>\x00x\x00<\x00/\x00a\x00>\x00\n",
+		"\xFE\xFF\x00<\x00a\x00>\x00x\x00<\x00/\x00a\x00>\x00\x00\x00",
+	} {
+		root, warnings, err := Parse([]byte(input), Limits{})
+		if err != nil || root.Text != "x" || warnings != nil {
+			t.Errorf("%q: got %q, %v, %v", input, root.Content(), warnings, err)
+		}
+	}
+}
+
+func TestPathsInALongList(t *testing.T) {
+	root, _, err := ParseText("<a><c/>"+strings.Repeat("<b/>", 100)+"</a>", Limits{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, want := range map[int]string{0: "/a/c", 1: "/a/b[1]", 100: "/a/b[100]"} {
+		if got := root.Children[i].Path(); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
 func TestIllegalCharactersAreReplacedWithAWarning(t *testing.T) {
-	for _, input := range []string{"<a>x\x0by</a>", "<a>x&#11;y</a>", "<a>x\uFFFEy</a>", "<a>x&#xD800;y</a>"} {
+	for _, input := range []string{"<a>x\x0by</a>", "<a>x&#11;y</a>", "<a>x\uFFFEy</a>", "<a>x&#xD800;y</a>",
+		"<?xml version='1.0' encoding='windows-1252'?><a>x\x81y</a>"} {
 		root, warnings, err := Parse([]byte(input), Limits{})
 		if err != nil || root.Text != "x\uFFFDy" || len(warnings) != 1 {
 			t.Errorf("%q: got %q, %v, %v", input, root.Content(), warnings, err)
