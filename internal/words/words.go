@@ -42,7 +42,7 @@ func Capital(text string) string {
 func OneLine(text string) string {
 	text = strings.TrimSpace(text)
 	for i := range len(text) {
-		if text[i] < ' ' || text[i] == ' ' && text[i+1] == ' ' {
+		if text[i] < ' ' || text[i] >= utf8.RuneSelf || text[i] == ' ' && text[i+1] == ' ' {
 			return strings.Join(strings.Fields(text), " ")
 		}
 	}
