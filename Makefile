@@ -1,6 +1,7 @@
 # TAGS=libxml2 adds XML Schema checks; it needs cgo, pkg-config and libxml2's headers.
 TAGS ?=
 FUZZTIME ?= 1m
+STATICCHECK ?= go tool staticcheck
 
 .PHONY: build test lint ci fuzz
 
@@ -13,7 +14,7 @@ test:
 lint:
 	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
 	go vet -tags '$(TAGS)' ./...
-	go tool staticcheck -tags '$(TAGS)' ./...
+	$(STATICCHECK) -tags '$(TAGS)' ./...
 
 ci:
 	bash .ci/run
