@@ -25,6 +25,7 @@ func Read(root *xmltree.Node) (*Request, []Finding, error) {
 	}
 	r := &reader{namespace: root.Space, values: make([]Value, 0, len(root.Raw())/48)}
 	r.disputed, r.seen = map[string]bool{}, map[string]bool{}
+	r.findDisputes(root)
 	if root.Space != namespace {
 		r.warn(root, "the namespace should be "+namespace)
 	}
@@ -97,57 +98,27 @@ func (r *reader) observation(n *xmltree.Node, code string, value childReader) bo
 	})
 }
 
-func negated(n *xmltree.Node) bool { return parseFlag(n.Attr("negationInd")) == Yes }
-
-// flag takes a warning wherever it stands, and reassurance only where every
-// statement of the flag agrees on it.
-func (r *reader) flag(n *xmltree.Node, flag flagElement) bool {
-	return r.observation(n, flag.code, func(value *xmltree.Node) bool {
-		state := parseFlag(value.Attr("value"))
-		if state == Unknown {
-			return value.Attr("value") == "" && r.element(value, nil)
-		}
-		if *flag.field != Unknown {
-			return false
-		}
-		return (state == flag.warning || r.undisputed(n.Parent.Parent, flag, state)) && r.boolean(value, flag.field)
-	})
-}
-
-func (r *reader) undisputed(request *xmltree.Node, flag flagElement, state Flag) bool {
-	if r.disputed[flag.code] {
-		return false
-	}
-	for _, wrapper := range request.Children {
-		for _, act := range wrapper.All(r.namespace, flag.element) {
-			code := act.Child(r.namespace, "code").Attr("code")
-			mislabelled := code != "" && !strings.EqualFold(code, flag.code)
-			for _, value := range act.All(r.namespace, "value") {
-				if mislabelled || negated(act) || value.Attr("nullFlavor") != "" || parseFlag(value.Attr("value")) != state {
-					r.disputed[flag.code] = true
-					return false
-				}
-			}
-		}
-	}
-	return true
-}
-
 func (r *reader) note(n *xmltree.Node, note *Note) bool {
 	if negated(n) {
 		return false
 	}
+	before := len(r.values)
 	r.element(n, func(n *xmltree.Node) bool {
 		switch n.Name {
 		case "code":
-			return note.Kind == "" &&
-				r.element(n, nil, binding{"code", &note.Kind}, binding{attr: "codeSystem"}, binding{attr: "displayName"})
+			bindings := []binding{{"code", &note.Kind}, {attr: "codeSystem"}, {attr: "displayName"}}
+			if !isNoteKind(n.Attr("code")) {
+				bindings = bindings[:2] // its displayName may be all that explains it
+			}
+			return note.Kind == "" && r.element(n, nil, bindings...)
 		case "text":
 			return r.text(n, &note.Text)
 		}
 		return false
 	})
-	note.Kind = strings.ToUpper(note.Kind)
+	if note.Kind = strings.ToUpper(note.Kind); note.Text == "" && isNoteKind(note.Kind) {
+		r.vacate(before)
+	}
 	return true
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
@@ -13,10 +14,18 @@ import (
 // that a repeat neither overwrites the first nor mixes with it.
 
 func (r *reader) code(n *xmltree.Node, c *Code) bool {
-	return *c == Code{} && r.element(n, func(child *xmltree.Node) bool {
+	if *c != (Code{}) {
+		return false
+	}
+	before := len(r.values)
+	r.element(n, func(child *xmltree.Node) bool {
 		return child.Name == "originalText" && r.text(child, &c.Text)
 	}, binding{"code", &c.Code}, binding{"codeSystem", &c.System}, binding{"displayName", &c.Display},
 		binding{attr: "codeSystemName"}, binding{attr: "codeSystemVersion"})
+	if *c == (Code{System: c.System}) {
+		r.vacate(before)
+	}
+	return true
 }
 
 // fixedCode reads a code that the standard fixes, and declines any other.
@@ -29,9 +38,13 @@ func (r *reader) id(n *xmltree.Node, id *ID) bool {
 	if *id != (ID{}) {
 		return false
 	}
+	before := len(r.values)
 	r.element(n, nil, binding{"root", &id.Root}, binding{"extension", &id.Extension},
 		binding{"assigningAuthorityName", &id.Authority}, binding{attr: "displayable"})
 	id.Root = canonicalUUID(id.Root)
+	if *id == (ID{Root: id.Root}) && (isScheme(id.Root) || isNull(n) && isOID(id.Root)) {
+		r.vacate(before)
+	}
 	return true
 }
 
@@ -86,6 +99,7 @@ func parseFlag(s string) Flag {
 }
 
 func (r *reader) telecom(n *xmltree.Node, t *Telecom) bool {
+	before := len(r.values)
 	r.element(n, nil, binding{"value", &t.Value}, binding{"use", &t.Use})
 	t.Use = strings.ToUpper(words.OneLine(t.Use))
 	scheme, rest, found := strings.Cut(t.Value, ":")
@@ -96,6 +110,9 @@ func (r *reader) telecom(n *xmltree.Node, t *Telecom) bool {
 		t.Value = "mailto:" + t.Value
 	case t.Value != "":
 		t.Value = "tel:" + t.Value
+	}
+	if t.Value == "" || t.Value == "tel:" || t.Value == "mailto:" {
+		r.vacate(before)
 	}
 	return true
 }
@@ -109,8 +126,11 @@ func (r *reader) text(n *xmltree.Node, field *string) bool {
 	text := r.flatten(n)
 	if n.Attr("representation") == "B64" {
 		if data, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(text), "")); err == nil {
-			text, _ = xmltree.Decode(data)
-			text, _ = xmltree.Clean(text)
+			decoded, guesses := xmltree.Decode(data)
+			var replaced bool
+			if text, replaced = xmltree.Clean(decoded); replaced || len(guesses) > 0 {
+				r.warnOf(finding.Encoding, n, "characters of the base64 text were guessed or replaced")
+			}
 		}
 	}
 	*field = words.Lines(text)
@@ -151,6 +171,7 @@ func (r *reader) parts(n *xmltree.Node, use *string, parts *[]*Part, kinds []str
 	if len(*parts) > 0 || *use != "" {
 		return false
 	}
+	before := len(r.values)
 	r.attributes(n, binding{"use", use})
 	*use = strings.ToUpper(words.OneLine(*use))
 	plain := func(text string) {
@@ -166,6 +187,9 @@ func (r *reader) parts(n *xmltree.Node, use *string, parts *[]*Part, kinds []str
 			return slices.Contains(kinds, child.Name) && appendRead(r, child, parts, r.part)
 		})
 		plain(child.Tail)
+	}
+	if len(*parts) == 0 {
+		r.vacate(before)
 	}
 	return true
 }

@@ -19,8 +19,10 @@ func (r *reader) soleRole(n *xmltree.Node, role string, read childReader) bool {
 		if !isRole(n, role) || r.seen[role] {
 			return false
 		}
-		r.seen[role] = true
-		return r.element(n, read)
+		before := len(r.values)
+		r.element(n, read)
+		r.seen[role] = r.listed(before, Modelled)
+		return true
 	})
 }
 

@@ -1,6 +1,7 @@
 package hl7v3
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/itkbars/itkbars/internal/finding"
@@ -54,7 +55,7 @@ func (r *reader) child(n *xmltree.Node, read childReader) {
 	case !ours || read == nil || !read(n):
 		before := len(r.values)
 		r.skip(n)
-		if len(r.values) > before {
+		if r.listed(before, Unexpected) {
 			r.warn(n, "the element is repeated, unreadable or not in the standard; it travels as text")
 		}
 	}
@@ -101,7 +102,7 @@ func classOf(a xmltree.Attr) Class {
 	case "nullFlavor":
 		return Null
 	}
-	if a.Space == schemaInstanceNamespace {
+	if a.Space == schemaInstanceNamespace || isNegation(a) && parseFlag(strings.TrimSpace(a.Value)) == No {
 		return Fixed
 	}
 	return Unexpected
@@ -121,9 +122,27 @@ func (r *reader) list(n *xmltree.Node, attr, text string, class Class, field *st
 	return text != ""
 }
 
-func (r *reader) warn(n *xmltree.Node, message string) {
+// listed reports whether a value of the class was listed at or after an index.
+func (r *reader) listed(from int, class Class) bool {
+	return slices.ContainsFunc(r.values[from:], func(v Value) bool { return v.Class == class })
+}
+
+// vacate takes back what was read from an index on, because it only qualifies
+// a value that is absent: the use of a null telecom, the system of a null code.
+func (r *reader) vacate(from int) {
+	for i := from; i < len(r.values); i++ {
+		if v := &r.values[i]; v.Class == Modelled {
+			*v.Field = ""
+			v.Class, v.Field = Null, nil
+		}
+	}
+}
+
+func (r *reader) warn(n *xmltree.Node, message string) { r.warnOf(finding.Unexpected, n, message) }
+
+func (r *reader) warnOf(kind string, n *xmltree.Node, message string) {
 	if len(r.warnings) < maxUnexpectedWarnings {
-		r.warnings = append(r.warnings, finding.New(finding.Unexpected, n.Path(), message))
+		r.warnings = append(r.warnings, finding.New(kind, n.Path(), message))
 	}
 }
 
@@ -133,11 +152,8 @@ func appendRead[T any](r *reader, n *xmltree.Node, items *[]*T, read func(*xmltr
 	if !read(n, item) {
 		return false
 	}
-	for _, v := range r.values[before:] {
-		if v.Class == Modelled {
-			*items = append(*items, item)
-			break
-		}
+	if r.listed(before, Modelled) {
+		*items = append(*items, item)
 	}
 	return true
 }

@@ -216,7 +216,7 @@ func firstODS(roles []*Role) string {
 // Complaint returns the primary reason for the call.
 func (r *Request) Complaint() string {
 	for _, note := range r.Notes {
-		if note.Kind == NoteComplaint {
+		if note.Kind == NoteComplaint && note.Text != "" {
 			return note.Text
 		}
 	}
@@ -226,7 +226,7 @@ func (r *Request) Complaint() string {
 // NHSNumber returns the patient's NHS number, verified or not.
 func (r *Request) NHSNumber() string {
 	for _, id := range r.Patient.IDs {
-		if id.Root == OIDNHSNumber || id.Root == OIDNHSNumberUnverified {
+		if (id.Root == OIDNHSNumber || id.Root == OIDNHSNumberUnverified) && id.Extension != "" {
 			return id.Extension
 		}
 	}

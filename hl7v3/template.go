@@ -75,8 +75,7 @@ func templateFor(slot string, role *Role) *template {
 			usual = t
 		}
 		lacksCode := t.codeNeedsDisplay && t.code == required && !role.Code.fitsPlain()
-		lacksOrganisation := slot == informantSlot && !role.Organisation.ID.fitsOrganisation()
-		if t.id == role.Template && !lacksCode && !lacksOrganisation {
+		if t.id == role.Template && !lacksCode {
 			return t
 		}
 	}

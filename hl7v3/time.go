@@ -26,6 +26,7 @@ var errTime = errors.New("not a possible date or time")
 // ParseTime reads an HL7 timestamp. It also takes ISO 8601, a Z for UTC, and
 // Java's default format, all of which senders use. A time with no offset is in zone.
 func ParseTime(s string, zone *time.Location) (Time, error) {
+	s = strings.TrimSpace(s)
 	digits, offset := splitOffset(s)
 	if !isOID(digits) || offset != "" && (len(digits) <= 8 || !isDigits(offset[1:])) {
 		digits, offset = splitOffset(compactTime(s))

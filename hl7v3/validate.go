@@ -18,7 +18,7 @@ func Validate(r *Request) []Finding {
 	}
 	const encounter = "pertinentInformation5/pertinentEncounterEvent/"
 	need(r.Stage.Code == StageInterim || r.Stage.Code == StageFinal, "code", "the request is neither interim nor final")
-	need(r.Time != "", "effectiveTime", "the request has no time")
+	need(schemaTime(r.Time) != "", "effectiveTime", "the request has no time that can be read")
 	need(isUUID(r.ID), "id", "the request id is not a UUID")
 	need(r.Replaces == "" || isUUID(r.Replaces), "replacementOf", "the replaced request's id is not a UUID")
 	need(r.AuthorODS() != "", "author", "no author has an ODS code")
@@ -27,6 +27,7 @@ func Validate(r *Request) []Finding {
 	need(len(r.Location.IDs)+len(r.Location.Address.Parts) > 0 || r.Location.Name != "", encounter+"location", "there is no incident location")
 	need(r.Patient.Identified(), encounter+"recordTarget", "the patient has no id; an unknown patient needs a local one")
 	need(r.Priority.Code != "", "reason", "there is no priority")
+	need(r.Priority.Code == "" || r.Priority.fits(), "reason", "the priority is not one word in a system that an OID names")
 
 	times := []*string{&r.Time, &r.Case.Start, &r.Case.End, &r.Patient.BirthTime, &r.Permission.Start, &r.Permission.End}
 	for _, author := range r.Authors {

@@ -28,7 +28,7 @@ type Class uint8
 const (
 	Modelled   Class = iota // held in Field
 	Fixed                   // the same in every request, such as a classCode
-	Null                    // a nullFlavor
+	Null                    // a nullFlavor, or what only qualifies an absent value
 	Unexpected              // not in the standard, or repeated where one is allowed
 	Displaced               // written into a note, as release 2.1 cannot hold it in its place
 )
@@ -80,18 +80,24 @@ func plainWord(name string) string {
 	return words.Split(strings.TrimPrefix(name, "pertinent"))
 }
 
+// A label is repeated on each line, so long names must not multiply.
+const longestLabel = 120
+
 func elementLabel(n *xmltree.Node) string {
-	if n == nil {
+	if n == nil || n.Name == "AmbulanceRequest" {
 		return ""
 	}
-	above, word := elementLabel(n.Parent), plainWord(n.Name)
-	if n.Name == "AmbulanceRequest" {
-		return ""
+	label := elementLabel(n.Parent)
+	if len(label) < longestLabel {
+		if word := plainWord(n.Name[:min(len(n.Name), longestLabel)]); !strings.HasSuffix(label, word) {
+			label = words.Join(" ", label, word)
+		}
 	}
-	if word == "" || strings.HasSuffix(above, word) {
-		return above
+	// Without this, the text of a negated act would read as its opposite.
+	if negated(n) {
+		label = words.Join(" ", label, "(negated)")
 	}
-	return strings.TrimSpace(above + " " + word)
+	return label
 }
 
 // Describe puts values into plain words, a line for each element.

@@ -73,6 +73,16 @@ const (
 	NoteRationale = "RAT" // release 3.0
 )
 
+func isNoteKind(code string) bool {
+	return slices.Contains([]string{NoteComplaint, NotePatient, NoteAccess, NoteOther, NoteRationale}, strings.ToUpper(code))
+}
+
+// isScheme knows the roots that name a scheme, and so are no id on their own.
+func isScheme(root string) bool {
+	return root == OIDNHSNumber || root == OIDStaffUser || root == OIDStaffRoleProfile ||
+		strings.HasPrefix(root, nhs+".18.") || strings.HasPrefix(root, nhs+".19.")
+}
+
 // A flagElement says where one of the five flags stands.
 type flagElement struct {
 	wrapper, element, code string
@@ -101,9 +111,10 @@ var (
 	telecomUses = strings.Fields("H HP HV WP AS EC PG MC")
 )
 
+// allIn splits at spaces only, since the schema knows fewer kinds than Unicode.
 func allIn(list string, allowed []string) bool {
-	for item := range strings.FieldsSeq(list) {
-		if !slices.Contains(allowed, item) {
+	for item := range strings.SplitSeq(list, " ") {
+		if item != "" && !slices.Contains(allowed, item) {
 			return false
 		}
 	}

@@ -54,8 +54,10 @@ func (w *writer) roleElement(parent *xmltree.Node, label string, role *Role, t *
 	switch {
 	case t.codeNeedsDisplay:
 		w.plainCode(n, "code", label+" role", &role.Code)
-	case t.code == required:
+	case t.isRelative():
 		w.code(n, "code", label+" role", &role.Code)
+	case t.code == required:
+		w.bareCode(n, "code", label+" role", &role.Code)
 	case t.roleCode == absent:
 		w.displaceCode(label+" role", &role.Code)
 	}
@@ -90,9 +92,10 @@ func (w *writer) roleElement(parent *xmltree.Node, label string, role *Role, t *
 
 func (w *writer) organisation(parent *xmltree.Node, label string, o *Organisation, t *template) {
 	n := entity(parent, "representedOrganization", "ORG")
-	w.organisationIdentity(n, label, o)
+	w.organisationIdentity(n, label, o, t.slot == informantSlot)
 	if name := organisationTypeName(o.Type); t.organisationType && name != "" {
 		w.fittingCode(n, "standardIndustryClassCode", &o.Type, name)
+		w.displace(label+" type", &o.Type.Text)
 	} else {
 		w.displaceCode(label+" type", &o.Type)
 	}
@@ -101,14 +104,17 @@ func (w *writer) organisation(parent *xmltree.Node, label string, o *Organisatio
 	templateID(n, t.id, n.Name)
 }
 
-func (w *writer) organisationIdentity(n *xmltree.Node, label string, o *Organisation) {
-	if o.ID.fitsOrganisation() {
+func (w *writer) organisationIdentity(n *xmltree.Node, label string, o *Organisation, nullable bool) {
+	switch {
+	case o.ID.fitsOrganisation():
 		id := n.Add("id")
 		w.put(id, "root", &o.ID.Root)
 		w.put(id, "extension", &o.ID.Extension)
 		w.displace(label+" id issued by", &o.ID.Authority)
-	} else {
-		// The schema allows no null here.
+	case nullable:
+		w.displaceID(label+" id", &o.ID)
+		null(n, "id", "UNK")
+	default:
 		w.displaceID(label+" id", &o.ID)
 		n.Add("id", "root", OIDOrganisation, "extension", "UNKNOWN")
 	}
@@ -159,7 +165,7 @@ func (w *writer) patient(parent *xmltree.Node, p *Patient) {
 	templateID(n, patientTemplate, "PatientRole")
 
 	person := entity(n, "patientPatient", "PSN")
-	w.code(person, "administrativeGenderCode", "patient sex", &p.Sex)
+	w.bareCode(person, "administrativeGenderCode", "patient sex", &p.Sex)
 	w.time(person, "birthTime", "patient date of birth", &p.BirthTime)
 	for _, name := range p.Names {
 		w.name(person, "patient", name)
@@ -201,7 +207,7 @@ func (w *writer) practice(parent *xmltree.Node, o *Organisation) {
 	if len(o.Address.Parts) > 0 || o.Address.Use != "" {
 		w.addresses(n, label, []*Address{&o.Address}, 1)
 	}
-	w.organisationIdentity(n, label, o)
+	w.organisationIdentity(n, label, o, false)
 	n.Add("standardIndustryClassCode", "code", "001", "codeSystem", oidPracticeType, "displayName", "GP Practice")
 	w.displaceCode(label+" type", &o.Type)
 	w.telecoms(n, label, o.Telecoms, many)

@@ -76,7 +76,20 @@ func (w *writer) code(parent *xmltree.Node, name, label string, c *Code) {
 		null(parent, name, "UNK")
 		return
 	}
+	n := w.fittingCode(parent, name, c, c.Display)
+	if c.Text != "" {
+		w.put(n.Add("originalText"), "", &c.Text)
+	}
+}
+
+// bareCode is code for the flavour that has no room for an originalText.
+func (w *writer) bareCode(parent *xmltree.Node, name, label string, c *Code) {
+	if !c.fits() {
+		w.code(parent, name, label, c)
+		return
+	}
 	w.fittingCode(parent, name, c, c.Display)
+	w.displace(label, &c.Text)
 }
 
 // plainCode writes an optional code that needs a system and a displayName.
@@ -86,16 +99,15 @@ func (w *writer) plainCode(parent *xmltree.Node, name, label string, c *Code) {
 		return
 	}
 	w.fittingCode(parent, name, c, cmp.Or(c.Display, c.Code))
+	w.displace(label, &c.Text)
 }
 
-func (w *writer) fittingCode(parent *xmltree.Node, name string, c *Code, display string) {
+func (w *writer) fittingCode(parent *xmltree.Node, name string, c *Code, display string) *xmltree.Node {
 	n := parent.Add(name)
 	w.put(n, "code", &c.Code)
 	w.put(n, "codeSystem", &c.System)
 	w.putAs(n, "displayName", &c.Display, display)
-	if c.Text != "" {
-		w.put(n.Add("originalText"), "", &c.Text)
-	}
+	return n
 }
 
 func (id *ID) fitsOID() bool { return isOID(id.Root) }
@@ -132,7 +144,7 @@ func (w *writer) ids(parent *xmltree.Node, label string, ids []*ID, room int, fi
 // schemaTime spells a time as the schema wants it, or returns "". An impossible
 // date in the right form is kept, as the schema allows it.
 func schemaTime(s string) string {
-	if s == "" || timestampPattern.MatchString(s) {
+	if s = strings.TrimSpace(s); s == "" || timestampPattern.MatchString(s) {
 		return s
 	}
 	return compactTime(s)
@@ -182,15 +194,24 @@ func (w *writer) use(n *xmltree.Node, label string, use *string, allowed []strin
 
 var uriEscapes = strings.NewReplacer("%", "%25", "#", "%23", "[", "%5B", "]", "%5D")
 
+// uri spells the value as the schema wants it, or returns "".
+func (t *Telecom) uri() string {
+	value := t.Value
+	if _, err := url.PathUnescape(value); err != nil || strings.ContainsAny(value, "#[]") {
+		value = uriEscapes.Replace(value)
+	}
+	if !telecomPattern.MatchString(value) {
+		return ""
+	}
+	return value
+}
+
 // telecoms writes up to room telecoms, making sure of the preferred one.
 func (w *writer) telecoms(parent *xmltree.Node, label string, telecoms []*Telecom, room int) {
-	preferred := slices.IndexFunc(telecoms, (*Telecom).Preferred)
+	preferred := slices.IndexFunc(telecoms, func(t *Telecom) bool { return t.Preferred() && t.uri() != "" })
 	for i, t := range telecoms {
-		value := t.Value
-		if _, err := url.PathUnescape(value); err != nil || strings.ContainsAny(value, "#[]") {
-			value = uriEscapes.Replace(value)
-		}
-		if room == 0 || room == 1 && i < preferred || !telecomPattern.MatchString(value) {
+		value := t.uri()
+		if room == 0 || room == 1 && i < preferred || value == "" {
 			w.displace(label+" contact", &t.Value, &t.Use)
 			continue
 		}
@@ -236,7 +257,7 @@ func (w *writer) parts(n *xmltree.Node, label string, use *string, uses []string
 			w.plain = append(w.plain, Value{Text: part.Value, Field: &part.Value, node: n})
 		}
 	}
-	if len(parts) > 1 && slices.ContainsFunc(parts, func(p *Part) bool { return p.Kind == "" }) {
+	if len(parts) > 1 && slices.ContainsFunc(parts, func(p *Part) bool { return !slices.Contains(kinds, p.Kind) }) {
 		spaceOut(n)
 	}
 }
