@@ -82,8 +82,8 @@ func TestOfficialExamplesSurviveWriting(t *testing.T) {
 
 		// Only what release 2.1 has no room for may move.
 		r.CallBack, r.Discriminators = nil, nil
-		r.Case.IDs = leadWith(OIDCaseUnique, r.Case.IDs)
-		r.Location.IDs = leadWith(OIDUPRN, r.Location.IDs)
+		r.Case.IDs = schemeFirst(OIDCaseUnique, r.Case.IDs)
+		r.Location.IDs = schemeFirst(OIDUPRN, r.Location.IDs)
 		if strings.HasPrefix(name, "iuc-3.0") {
 			r.Notes, again.Notes = nil, nil
 		}

@@ -185,7 +185,7 @@ func (w *writer) permission(root *xmltree.Node, p *Permission) {
 func (w *writer) encounter(parent *xmltree.Node, r *Request) {
 	n := parent.Add("pertinentEncounterEvent", "classCode", "ENC", "moodCode", "EVN")
 	w.interval(n, "case", &r.Case.Start, &r.Case.End)
-	w.ids(n, "case id", leadWith(OIDCaseUnique, r.Case.IDs), many, (*ID).fitsAny, "UNK")
+	w.ids(n, "case id", schemeFirst(OIDCaseUnique, r.Case.IDs), many, (*ID).fitsAny, "UNK")
 	if r.Case.Summary != "" {
 		w.put(n.Add("text", "mediaType", "text/plain"), "", &r.Case.Summary)
 	}
@@ -196,8 +196,8 @@ func (w *writer) encounter(parent *xmltree.Node, r *Request) {
 	w.patient(n.Add("recordTarget", "typeCode", "RCT", "contextControlCode", "OP"), &r.Patient)
 }
 
-// leadWith puts first the id that a receiver looks for there.
-func leadWith(root string, ids []*ID) []*ID {
+// schemeFirst puts first the id that a receiver looks for there.
+func schemeFirst(root string, ids []*ID) []*ID {
 	i := slices.IndexFunc(ids, func(id *ID) bool { return id.Root == root })
 	if i <= 0 {
 		return ids
@@ -210,7 +210,7 @@ func (w *writer) location(parent *xmltree.Node, l *Location) {
 	contentID(parent, id, role)
 	n := parent.Add(id+"."+role, "classCode", "ISDLOC")
 	w.plainCode(n, "code", "type of place", &l.Type)
-	w.ids(n, "location id", leadWith(OIDUPRN, l.IDs), 3, (*ID).fitsGazetteer, "NA")
+	w.ids(n, "location id", schemeFirst(OIDUPRN, l.IDs), 3, (*ID).fitsGazetteer, "NA")
 	templateID(n, id, role)
 	place := entity(n, "location", "PLC")
 	w.addresses(place, "incident", []*Address{&l.Address}, 1)

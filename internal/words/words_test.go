@@ -50,3 +50,7 @@ func TestJoin(t *testing.T) {
 		}
 	}
 }
+
+func TestSentence(t *testing.T) {
+	checkAll(t, Sentence, map[string]string{"": "", "Dog loose": "Dog loose.", "Fell.": "Fell.", "Knife?": "Knife?"})
+}
