@@ -23,7 +23,13 @@ const (
 	Unconfirmed  State = "unconfirmed" // it was sent, and no answer has said whether it arrived
 	Active       State = "active"
 	Cancelled    State = "cancelled"
+	Rejected     State = "rejected"
+	Completed    State = "completed" // a validation has its outcome
+	Breached     State = "breached"  // a validation had no outcome in time
 )
+
+// Closed reports whether the case takes no more updates.
+func (s State) Closed() bool { return s != NotDelivered && s != Unconfirmed && s != Active }
 
 // Case is one request for an ambulance with all its updates.
 type Case struct {
@@ -40,13 +46,19 @@ type Case struct {
 	ClockStart        string // as HL7 v3 writes a time
 	Priority          string // the HL7 v3 code
 	State             State
-	Attention         string // why an operator should look; "" if there is no need
+	Status            string    // of the receiver's Encounter, as last reported
+	StatusAt          time.Time // by the receiver's clock
+	Breach            time.Time // of a validation that we asked for
+	Timer             time.Time // when the fail-safe is due; zero once it has fired or is not needed
+	Attention         string    // why an operator should look; "" if there is no need
+	Backlog           string    // the same for the outbox, which alone clears it
 	Patient           Patient
 	Created, Updated  time.Time
 }
 
 const caseColumns = `id, direction, peer, peer_service_id, use_case, sender_reference, receiver_reference,
-	service_request_id, bundle_id, correlation_id, clock_start, priority, state, attention, patient, created_at, updated_at`
+	service_request_id, bundle_id, correlation_id, clock_start, priority, state, status, status_at,
+	breach_at, timer_at, attention, backlog, patient, created_at, updated_at`
 
 var upsertCase = upsert("cases", caseColumns)
 
@@ -57,25 +69,23 @@ func (s *Store) saveCase(ctx context.Context, tx *sql.Tx, c *Case) error {
 	}
 	_, err = tx.ExecContext(ctx, upsertCase,
 		c.ID, c.Direction, c.Peer, c.PeerServiceID, c.UseCase, c.SenderReference, c.ReceiverReference,
-		c.ServiceRequestID, c.BundleID, c.CorrelationID, c.ClockStart, c.Priority, c.State, c.Attention,
-		patient, c.Created.UnixMicro(), c.Updated.UnixMicro())
+		c.ServiceRequestID, c.BundleID, c.CorrelationID, c.ClockStart, c.Priority, c.State, c.Status, toMicros(c.StatusAt),
+		toMicros(c.Breach), toMicros(c.Timer), c.Attention, c.Backlog, patient, toMicros(c.Created), toMicros(c.Updated))
 	return err
 }
 
 func (s *Store) scanCase(rows *sql.Rows) (*Case, error) {
 	var (
-		c                Case
-		patient          []byte
-		created, updated int64
+		c       Case
+		patient []byte
 	)
 	err := rows.Scan(
 		&c.ID, &c.Direction, &c.Peer, &c.PeerServiceID, &c.UseCase, &c.SenderReference, &c.ReceiverReference,
-		&c.ServiceRequestID, &c.BundleID, &c.CorrelationID, &c.ClockStart, &c.Priority, &c.State, &c.Attention,
-		&patient, &created, &updated)
+		&c.ServiceRequestID, &c.BundleID, &c.CorrelationID, &c.ClockStart, &c.Priority, &c.State, &c.Status, micros{&c.StatusAt},
+		micros{&c.Breach}, micros{&c.Timer}, &c.Attention, &c.Backlog, &patient, micros{&c.Created}, micros{&c.Updated})
 	if err != nil {
 		return nil, err
 	}
-	c.Created, c.Updated = fromMicros(created), fromMicros(updated)
 	c.Patient, err = s.decodePatient(patient)
 	return &c, err
 }
@@ -89,10 +99,11 @@ func (s *Store) Case(ctx context.Context, id string) (*Case, error) {
 type KeyKind string
 
 const (
-	ByRequestID        KeyKind = "request-id"  // of an HL7 v3 request, or an X-Request-Id
-	ByReplacedID       KeyKind = "replaced-id" // of a request that one of the case's requests replaces
+	ByRequestID        KeyKind = "request-id" // of an HL7 v3 request, or an X-Request-Id
 	ByCaseID           KeyKind = "case-id"
 	ByServiceRequestID KeyKind = "service-request-id"
+	ByRequestURL       KeyKind = "request-url" // the ServiceRequest's fullUrl, which its sender chose
+	ByCorrelationID    KeyKind = "correlation-id"
 	ByBundleID         KeyKind = "bundle-id"
 	ByReference        KeyKind = "reference" // the sender's or the receiver's
 	ByNHSNumber        KeyKind = "nhs-number"

@@ -18,6 +18,8 @@ const (
 	Refused   Outcome = "refused"   // it did not arrive, and sending it again would not help
 	Failed    Outcome = "failed"    // it did not arrive, and its sender may try again
 	Unknown   Outcome = "unknown"   // it may have arrived, and its sender may try again
+	Queued    Outcome = "queued"    // it is in the outbox
+	Dropped   Outcome = "dropped"   // it was taken out of the outbox undelivered
 )
 
 // MessageKind is what a message asks of the far side.
@@ -27,7 +29,16 @@ const (
 	NewRequest   MessageKind = "new"
 	Update       MessageKind = "update"
 	Cancellation MessageKind = "cancellation"
+	Response     MessageKind = "response" // from the receiver of a request that we sent
+
+	// These go through the outbox.
+	Notice     MessageKind = "notice"     // to our CAD, as a replacement
+	Report     MessageKind = "report"     // a response, to the sender of a request that we took
+	Withdrawal MessageKind = "withdrawal" // the cancellation of a validation that has been overtaken
 )
+
+// IsRequest reports whether a message is a version of the request, carried while its sender waits.
+func (k MessageKind) IsRequest() bool { return k == NewRequest || k == Update || k == Cancellation }
 
 // Message is one entry in the journal. It holds no patient data: that is in its bodies.
 type Message struct {
@@ -36,21 +47,24 @@ type Message struct {
 	Sequence          int // its place in the case, from 1
 	Kind              MessageKind
 	Sender            string // ODS code, as the message gave it
+	Recipient         string // of an outbox item: a service id, or "" for our CAD
 	ContentHash       string
 	RequestID         string // of its HL7 v3 form, whichever way it went
 	SentID            string // the X-Request-Id or ITK tracking id that it went out with; "" if nothing was built
 	SentCorrelationID string
 	Priority          string // the HL7 v3 code
+	Status            string // of a response or report: that of the receiver's Encounter
 	Attempts          int
 	Outcome           Outcome
 	Reference         string // the far side's, if it was delivered
 	Problem, Reason   string // if it was not: a code, and the words for its sender
 	Warnings          []finding.Finding
+	Due               time.Time // of the next attempt, while it is queued
 	Created, Updated  time.Time
 }
 
-const messageColumns = `dedup_key, case_id, sequence, kind, sender, content_hash, request_id, sent_id,
-	sent_correlation_id, priority, attempts, outcome, reference, problem, reason, warnings, created_at, updated_at`
+const messageColumns = `dedup_key, case_id, sequence, kind, sender, recipient, content_hash, request_id, sent_id,
+	sent_correlation_id, priority, status, attempts, outcome, reference, problem, reason, warnings, due_at, created_at, updated_at`
 
 var upsertMessage = upsert("messages", messageColumns)
 
@@ -60,26 +74,24 @@ func saveMessage(ctx context.Context, tx *sql.Tx, m *Message) error {
 		return err
 	}
 	_, err = tx.ExecContext(ctx, upsertMessage,
-		m.Key, m.CaseID, m.Sequence, m.Kind, m.Sender, m.ContentHash, m.RequestID, m.SentID,
-		m.SentCorrelationID, m.Priority, m.Attempts, m.Outcome, m.Reference, m.Problem, m.Reason,
-		string(warnings), m.Created.UnixMicro(), m.Updated.UnixMicro())
+		m.Key, m.CaseID, m.Sequence, m.Kind, m.Sender, m.Recipient, m.ContentHash, m.RequestID, m.SentID,
+		m.SentCorrelationID, m.Priority, m.Status, m.Attempts, m.Outcome, m.Reference, m.Problem, m.Reason,
+		string(warnings), toMicros(m.Due), toMicros(m.Created), toMicros(m.Updated))
 	return err
 }
 
 func scanMessage(rows *sql.Rows) (*Message, error) {
 	var (
-		m                Message
-		warnings         []byte
-		created, updated int64
+		m        Message
+		warnings []byte
 	)
 	err := rows.Scan(
-		&m.Key, &m.CaseID, &m.Sequence, &m.Kind, &m.Sender, &m.ContentHash, &m.RequestID, &m.SentID,
-		&m.SentCorrelationID, &m.Priority, &m.Attempts, &m.Outcome, &m.Reference, &m.Problem, &m.Reason,
-		&warnings, &created, &updated)
+		&m.Key, &m.CaseID, &m.Sequence, &m.Kind, &m.Sender, &m.Recipient, &m.ContentHash, &m.RequestID, &m.SentID,
+		&m.SentCorrelationID, &m.Priority, &m.Status, &m.Attempts, &m.Outcome, &m.Reference, &m.Problem, &m.Reason,
+		&warnings, micros{&m.Due}, micros{&m.Created}, micros{&m.Updated})
 	if err != nil {
 		return nil, err
 	}
-	m.Created, m.Updated = fromMicros(created), fromMicros(updated)
 	return &m, json.Unmarshal(warnings, &m.Warnings)
 }
 

@@ -49,4 +49,23 @@ func first[T any](all []T, err error) (item T, _ error) {
 	return all[0], nil
 }
 
-func fromMicros(micros int64) time.Time { return time.UnixMicro(micros).UTC() }
+func toMicros(t time.Time) int64 {
+	if t.IsZero() {
+		return 0
+	}
+	return t.UnixMicro()
+}
+
+// micros scans a column that toMicros wrote.
+type micros struct{ into *time.Time }
+
+func (m micros) Scan(value any) error {
+	n, ok := value.(int64)
+	if !ok {
+		return fmt.Errorf("a time is stored as %T", value)
+	}
+	if n != 0 {
+		*m.into = time.UnixMicro(n).UTC()
+	}
+	return nil
+}

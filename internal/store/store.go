@@ -1,5 +1,5 @@
-// Package store is the gateway's durable memory: cases, the keys that find them, and the journal
-// of their messages. Its SQL keeps to what SQLite and PostgreSQL share.
+// Package store is the gateway's durable memory: cases, the keys that find them, the journal of
+// their messages, the outbox and the timers. Its SQL keeps to what SQLite and PostgreSQL share.
 //
 // A Store is safe for concurrent use. Whoever changes a case holds its Lock from reading it to saving it.
 package store
@@ -114,6 +114,7 @@ type Change struct {
 	Keys    []Key // added to those that the case has; one with no value is left out
 	Message *Message
 	Bodies  map[Part][]byte // of Message; a part that is left out stays as it is
+	Outbox  []Item
 }
 
 // Save writes all of a change or none of it, and returns once it is on disk.
@@ -139,11 +140,20 @@ func (s *Store) apply(ctx context.Context, tx *sql.Tx, change Change) error {
 	if err := s.saveKeys(ctx, tx, change.Case.ID, change.Keys); err != nil {
 		return err
 	}
+	for _, item := range change.Outbox {
+		if err := s.saveEntry(ctx, tx, item.Message, map[Part][]byte{Sent: item.Body}); err != nil {
+			return err
+		}
+	}
 	if change.Message == nil {
 		return nil
 	}
-	if err := saveMessage(ctx, tx, change.Message); err != nil {
+	return s.saveEntry(ctx, tx, change.Message, change.Bodies)
+}
+
+func (s *Store) saveEntry(ctx context.Context, tx *sql.Tx, m *Message, bodies map[Part][]byte) error {
+	if err := saveMessage(ctx, tx, m); err != nil {
 		return err
 	}
-	return s.saveBodies(ctx, tx, change.Message.Key, change.Bodies)
+	return s.saveBodies(ctx, tx, m.Key, bodies)
 }

@@ -1,5 +1,6 @@
 -- +goose Up
--- The types are those that SQLite and PostgreSQL both take. Times are microseconds since 1970.
+-- The types are those that SQLite and PostgreSQL both take. Times are microseconds since 1970,
+-- and 0 is no time.
 
 CREATE TABLE cases (
     id                 TEXT PRIMARY KEY,
@@ -15,13 +16,19 @@ CREATE TABLE cases (
     clock_start        TEXT NOT NULL,
     priority           TEXT NOT NULL,
     state              TEXT NOT NULL,
+    status             TEXT NOT NULL,
+    status_at          BIGINT NOT NULL,
+    breach_at          BIGINT NOT NULL,
+    timer_at           BIGINT NOT NULL,
     attention          TEXT NOT NULL,
+    backlog            TEXT NOT NULL,
     patient            BYTEA NOT NULL,
     created_at         BIGINT NOT NULL,
     updated_at         BIGINT NOT NULL
 );
 CREATE INDEX cases_by_time ON cases (created_at);
-CREATE INDEX cases_needing_attention ON cases (created_at) WHERE attention <> '';
+CREATE INDEX cases_needing_attention ON cases (created_at) WHERE attention <> '' OR backlog <> '';
+CREATE INDEX cases_with_timers ON cases (timer_at) WHERE timer_at > 0;
 
 CREATE TABLE case_keys (
     value   TEXT NOT NULL,
@@ -37,22 +44,27 @@ CREATE TABLE messages (
     sequence            INTEGER NOT NULL,
     kind                TEXT NOT NULL,
     sender              TEXT NOT NULL,
+    recipient           TEXT NOT NULL,
     content_hash        TEXT NOT NULL,
     request_id          TEXT NOT NULL,
     sent_id             TEXT NOT NULL,
     sent_correlation_id TEXT NOT NULL,
     priority            TEXT NOT NULL,
+    status              TEXT NOT NULL,
     attempts            INTEGER NOT NULL,
     outcome             TEXT NOT NULL,
     reference           TEXT NOT NULL,
     problem             TEXT NOT NULL,
     reason              TEXT NOT NULL,
     warnings            TEXT NOT NULL,
+    due_at              BIGINT NOT NULL,
     created_at          BIGINT NOT NULL,
     updated_at          BIGINT NOT NULL,
     UNIQUE (case_id, sequence)
 );
 CREATE INDEX messages_in_flight ON messages (created_at) WHERE outcome = 'sending';
+-- The outbox is the messages that are queued, so an item and its journal entry cannot disagree.
+CREATE INDEX messages_in_outbox ON messages (due_at) WHERE outcome = 'queued';
 
 -- Bodies are apart from their messages so that recording an outcome does not write them again.
 CREATE TABLE bodies (

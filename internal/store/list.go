@@ -1,0 +1,52 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"strings"
+)
+
+// Query chooses a page of cases.
+type Query struct {
+	Text          string // the whole of a case's id, its peer's ODS code or any of its keys; "" for all
+	AttentionOnly bool
+	Offset, Limit int
+}
+
+const needsAttention = `(attention <> '' OR backlog <> '')`
+
+// List returns a page of cases: those that need attention, then the rest, each newest first.
+// more says whether there is a next page.
+func (s *Store) List(ctx context.Context, q Query) (page []*Case, more bool, err error) {
+	matches, args := "1 = 1", []any{}
+	if text := strings.TrimSpace(q.Text); text != "" {
+		matches = `(id = $1 OR peer = $2 OR id IN (SELECT case_id FROM case_keys WHERE value = $3))`
+		args = []any{strings.ToLower(text), strings.ToUpper(text), s.keyValue(Key{Value: text})}
+	}
+	// Two queries, since each can follow an index and a sort of both together cannot.
+	part := func(condition string, offset, limit int) ([]*Case, error) {
+		return queryAll(ctx, s.reader, s.scanCase, fmt.Sprintf(
+			`SELECT %s FROM cases WHERE %s AND %s ORDER BY created_at DESC, id LIMIT %d OFFSET %d`,
+			caseColumns, matches, condition, limit, offset), args...)
+	}
+	if page, err = part(needsAttention, q.Offset, q.Limit+1); err != nil {
+		return nil, false, err
+	}
+	if len(page) <= q.Limit && !q.AttentionOnly {
+		count := func(rows *sql.Rows) (n int, err error) {
+			err = rows.Scan(&n)
+			return n, err
+		}
+		urgent, err := first(queryAll(ctx, s.reader, count, `SELECT count(*) FROM cases WHERE `+matches+` AND `+needsAttention, args...))
+		if err != nil {
+			return nil, false, err
+		}
+		rest, err := part("NOT "+needsAttention, max(q.Offset-urgent, 0), q.Limit+1-len(page))
+		if err != nil {
+			return nil, false, err
+		}
+		page = append(page, rest...)
+	}
+	return page[:min(len(page), q.Limit)], len(page) > q.Limit, nil
+}

@@ -1,0 +1,29 @@
+package store
+
+import (
+	"context"
+	"time"
+)
+
+// Item is a message for the outbox. Its Body is nil if it is to be built when it is sent.
+type Item struct {
+	Message *Message
+	Body    []byte
+}
+
+// DueItems returns the outbox items to try now, longest due first. An item waits behind any
+// earlier one of its case for the same recipient. The caller must claim one with TryLock.
+func (s *Store) DueItems(ctx context.Context, now time.Time) ([]*Message, error) {
+	return queryAll(ctx, s.reader, scanMessage, selectMessages+`AS item
+		WHERE outcome = 'queued' AND due_at <= $1 AND NOT EXISTS (
+			SELECT 1 FROM messages AS earlier
+			WHERE earlier.case_id = item.case_id AND earlier.sequence < item.sequence
+			AND earlier.recipient = item.recipient AND earlier.outcome = 'queued')
+		ORDER BY due_at`, toMicros(now))
+}
+
+// DueTimers returns the cases whose Timer has come, longest due first.
+func (s *Store) DueTimers(ctx context.Context, now time.Time) ([]*Case, error) {
+	return queryAll(ctx, s.reader, s.scanCase,
+		`SELECT `+caseColumns+` FROM cases WHERE timer_at > 0 AND timer_at <= $1 ORDER BY timer_at`, toMicros(now))
+}
