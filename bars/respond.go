@@ -13,17 +13,19 @@ import (
 type StatusChange struct {
 	// Status is the new status of the receiver's Encounter. For a referral it is
 	// planned, in-progress, arrived or finished; for a validation request,
-	// in-progress gives the interim response. Cancelled is a rejection.
-	Status string
-	Reason string // for a rejection: RRNA, FC or OTH
-	Text   string // for a rejection; required with OTH
+	// in-progress gives the interim response and finished the final one.
+	// Cancelled is a rejection.
+	Status  string
+	Reason  string   // for a rejection: RRNA, FC or OTH
+	Text    string   // for a rejection; required with OTH
+	Outcome *Outcome // for a final response, and no other
 	// Seed is what the new Bundle.id is derived from. It must differ from
 	// response to response: use the X-Request-Id that this one will travel under.
 	Seed string
 	Now  time.Time
 }
 
-// Respond returns a status response or a rejection. m is the receiver's latest
+// Respond returns a status, rejection, interim or final response. m is the receiver's latest
 // answer to the request, which holds its ids and its Encounter. The response is
 // addressed to the request's source.
 func (m *Message) Respond(c StatusChange) (*fhir.Element, error) {
@@ -37,7 +39,7 @@ func (m *Message) Respond(c StatusChange) (*fhir.Element, error) {
 		encounter = d.addPlannedEncounter(Acceptance{Seed: m.ID() + m.ServiceRequestID(), Now: c.Now}, sender)
 	}
 	d.keepOnly(func(resource *fhir.Element) bool {
-		return resource == sender || resource == encounter ||
+		return resource == sender || resource == encounter || c.Outcome != nil ||
 			oneOf(resource.ResourceType, "Organization", "Practitioner", "PractitionerRole", "HealthcareService")
 	})
 
@@ -55,6 +57,9 @@ func (m *Message) Respond(c StatusChange) (*fhir.Element, error) {
 	}
 
 	d.reverseHeader(encounter)
+	if c.Outcome != nil {
+		d.conclude(c, encounter)
+	}
 	d.Header.Set("meta.lastUpdated", stamp)
 	d.Header.Parent().Set("fullUrl", "urn:uuid:"+deriveID("response header", m.ID(), c.Seed))
 	d.Bundle.Set("id", deriveID("response", m.ID(), c.Seed, c.Status, Stamp(c.Now)))
@@ -67,9 +72,13 @@ func (m *Message) checkChange(c StatusChange) error {
 	switch {
 	case m.Kind != NewRequest && m.Kind != Update:
 		return errors.New("only a request or an update can be responded to")
+	case m.Validation && c.Status == "finished":
+		return c.Outcome.check()
+	case c.Outcome != nil:
+		return errors.New("only a finished validation has an outcome")
 	case c.Status != "cancelled":
 		if m.Validation && c.Status != "in-progress" {
-			return errors.New("the status of a validation must be in-progress or cancelled")
+			return errors.New("the status of a validation must be in-progress, finished or cancelled")
 		}
 		if !oneOf(c.Status, "planned", "in-progress", "arrived", "finished") {
 			return errors.New("the status must be planned, in-progress, arrived, finished or cancelled")
