@@ -36,6 +36,9 @@ func (d *document) check(c *Config) {
 		d.fail("store", "must be the path of an SQLite file")
 	}
 	d.checkCAD(c)
+	if c.Proxy != nil {
+		d.checkProxy(c.Proxy)
+	}
 	for i := range c.Peers {
 		d.checkPeer(c, i)
 	}
@@ -94,7 +97,7 @@ func (d *document) checkCAD(c *Config) {
 		d.fail("cad.use_cases", "must name at least one use case")
 	}
 	for i, code := range c.CAD.UseCases {
-		d.oneOf(fmt.Sprintf("cad.use_cases[%d]", i), code, referralUseCases...)
+		d.oneOf(fmt.Sprintf("cad.use_cases[%d]", i), code, slices.Concat(referralUseCases, validationUseCases)...)
 	}
 }
 
@@ -110,12 +113,36 @@ func (d *document) checkPeer(c *Config, i int) {
 	case peer.ITK != nil:
 		d.checkURL(key+".itk.url", peer.ITK.URL)
 	default:
-		d.checkURL(key+".bars.url", peer.BaRS.URL)
+		if peer.BaRS.URL != "" || c.Proxy == nil {
+			d.checkURL(key+".bars.url", peer.BaRS.URL)
+		}
 		d.oneOf(key+".bars.format", peer.BaRS.Format, "json", "xml")
 		d.oneOf(key+".bars.use_case", peer.BaRS.UseCase, slices.Concat(referralUseCases, validationUseCases)...)
-		if peer.BaRS.Breach != 0 && !peer.BaRS.Validation() {
-			d.fail(key+".bars.breach", "is only for the use cases %s", strings.Join(validationUseCases, ", "))
+		d.checkValidation(c, key+".bars", peer.BaRS)
+	}
+}
+
+func (d *document) checkValidation(c *Config, key string, p *BaRSPeer) {
+	if !p.Validation() {
+		for _, name := range []string{".breach", ".breach_by_priority", ".priorities"} {
+			if d.lines[key+name] != 0 {
+				d.fail(key+name, "is only for the use cases %s", strings.Join(validationUseCases, ", "))
+			}
 		}
+		return
+	}
+	if c.Listen.ITK != nil && c.Listen.BaRS == nil {
+		d.fail(key+".use_case", "needs listen.bars, where the outcome of a validation comes back")
+	}
+	if len(p.Priorities) == 0 {
+		d.fail(key+".priorities", "must name at least one of C2, C3, C4")
+	}
+	for i, category := range p.Priorities {
+		// C1 is never validated.
+		d.oneOf(fmt.Sprintf("%s.priorities[%d]", key, i), category, "C2", "C3", "C4")
+	}
+	if slices.ContainsFunc(p.Priorities, func(category string) bool { return p.BreachFor(category) == 0 }) {
+		d.fail(key+".breach", "is required: it is how long a patient may wait for the validation, such as 20m")
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 )
@@ -17,6 +18,7 @@ type Config struct {
 	Store    string    `yaml:"store"`
 	CAD      CAD       `yaml:"cad"`
 	Peers    []Peer    `yaml:"peers"`
+	Proxy    *Proxy    `yaml:"proxy"`
 	Mappings string    `yaml:"mappings"`
 	Timeouts Timeouts  `yaml:"timeouts"`
 }
@@ -72,10 +74,29 @@ type Peer struct {
 
 // BaRSPeer says how to reach a service that speaks BaRS.
 type BaRSPeer struct {
-	URL     string        `yaml:"url"`
+	URL     string        `yaml:"url"` // "" goes through the proxy
 	UseCase string        `yaml:"use_case"`
 	Format  string        `yaml:"format"`
 	Breach  time.Duration `yaml:"breach"`
+
+	BreachByPriority BreachTimes `yaml:"breach_by_priority"`
+	Priorities       []string    `yaml:"priorities"` // the ARP categories that may go for validation
+}
+
+// BreachTimes override a peer's breach time for one ARP category.
+type BreachTimes struct {
+	C2 time.Duration `yaml:"C2"`
+	C3 time.Duration `yaml:"C3"`
+	C4 time.Duration `yaml:"C4"`
+}
+
+// BreachFor returns the time that a validation may take, or 0 if the category may not be validated.
+func (p *BaRSPeer) BreachFor(category string) time.Duration {
+	if !slices.Contains(p.Priorities, category) {
+		return 0
+	}
+	own := p.BreachByPriority
+	return cmp.Or(map[string]time.Duration{"C2": own.C2, "C3": own.C3, "C4": own.C4}[category], p.Breach)
 }
 
 // Validation reports whether the peer is asked to check a triage (Application 4), not to dispatch.
@@ -88,9 +109,10 @@ type ITKPeer struct {
 
 // Timeouts bound the wait for a far side.
 type Timeouts struct {
-	ITK  time.Duration `yaml:"itk"`  // until an ITK caller is told that the outcome is unknown
-	BaRS time.Duration `yaml:"bars"` // the same for a BaRS caller
-	Late time.Duration `yaml:"late"` // until the call to the far side is given up
+	ITK   time.Duration `yaml:"itk"`   // until an ITK caller is told that the outcome is unknown
+	BaRS  time.Duration `yaml:"bars"`  // the same for a BaRS caller
+	Late  time.Duration `yaml:"late"`  // until the call to the far side is given up
+	Check time.Duration `yaml:"check"` // until a request goes without the check of its peer's metadata
 }
 
 // Load reads and checks a configuration file. Its errors name the file and the line.
@@ -139,8 +161,18 @@ func (c *Config) setDefaults() {
 		if peer.BaRS != nil {
 			peer.BaRS.UseCase = cmp.Or(strings.ToLower(peer.BaRS.UseCase), "a6t1")
 			peer.BaRS.Format = cmp.Or(peer.BaRS.Format, "json")
+			if peer.BaRS.Priorities == nil && peer.BaRS.Validation() {
+				peer.BaRS.Priorities = []string{"C3", "C4"}
+			}
+			for i, code := range peer.BaRS.Priorities {
+				peer.BaRS.Priorities[i] = strings.ToUpper(code)
+			}
 		}
 	}
+	if c.Proxy != nil {
+		c.Proxy.setDefaults()
+	}
+	c.Timeouts.Check = cmp.Or(c.Timeouts.Check, 500*time.Millisecond)
 	c.Timeouts.ITK = cmp.Or(c.Timeouts.ITK, 20*time.Second)
 	c.Timeouts.BaRS = cmp.Or(c.Timeouts.BaRS, 4500*time.Millisecond)
 	c.Timeouts.Late = cmp.Or(c.Timeouts.Late, max(time.Minute, c.Timeouts.ITK))
@@ -148,6 +180,9 @@ func (c *Config) setDefaults() {
 
 func (c *Config) resolvePaths(dir string) {
 	paths := []*string{&c.Store, &c.Mappings}
+	if c.Proxy != nil {
+		paths = append(paths, &c.Proxy.KeyFile)
+	}
 	if c.Listen.Admin != nil {
 		paths = append(paths, &c.Listen.Admin.TokenFile)
 	}

@@ -17,18 +17,27 @@ func (l *AdminListener) Token() (string, error) {
 	if l.TokenFile == "" {
 		return "", nil
 	}
-	data, err := os.ReadFile(l.TokenFile)
+	token, err := ReadToken(l.TokenFile)
 	if errors.Is(err, fs.ErrNotExist) {
-		data = []byte(rand.Text() + "\n")
-		err = os.WriteFile(l.TokenFile, data, 0o600)
+		token = rand.Text()
+		err = os.WriteFile(l.TokenFile, []byte(token+"\n"), 0o600)
 	}
 	if err != nil {
 		return "", fmt.Errorf("listen.admin.token_file: %w", err)
 	}
+	return token, nil
+}
+
+// ReadToken returns the token in a file.
+func ReadToken(file string) (string, error) {
+	data, err := os.ReadFile(file)
+	if err != nil {
+		return "", err
+	}
 	text, _ := xmltree.Decode(data)
 	token := strings.TrimSpace(text)
 	if token == "" {
-		return "", fmt.Errorf("listen.admin.token_file: %s is empty; delete it to get a new token", l.TokenFile)
+		return "", fmt.Errorf("%s is empty; delete it to get a new token", file)
 	}
 	return token, nil
 }
