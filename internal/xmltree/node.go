@@ -169,3 +169,16 @@ func (n *Node) Inherited() []Namespace {
 	}
 	return inScope
 }
+
+// Standalone returns a parsed element's source as a UTF-8 document, with the declarations that it inherits.
+func (n *Node) Standalone() []byte {
+	tagEnd := strings.IndexAny(n.raw, " \t\r\n/>")
+	doc := []byte(n.raw[:tagEnd])
+	for _, d := range n.Inherited() {
+		if !slices.ContainsFunc(n.Declared, func(own Namespace) bool { return own.Prefix == d.Prefix }) {
+			doc = append(doc, " "+strings.TrimSuffix("xmlns:"+d.Prefix, ":")+`="`...)
+			doc = append(AppendAttr(doc, d.URI), '"')
+		}
+	}
+	return append(doc, n.raw[tagEnd:]...)
+}

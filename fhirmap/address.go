@@ -1,0 +1,145 @@
+package fhirmap
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+const partExtension = "iso21090-ADXP-"
+
+var (
+	addressUses   = pairs{{"H", "home"}, {"HP", "home"}, {"WP", "work"}, {"TMP", "temp"}, {"BAD", "old"}}
+	addressTypes  = pairs{{"PHYS", "physical"}, {"PST", "postal"}}
+	addressFields = pairs{{"city", "city"}, {"county", "district"}, {"state", "state"}, {"postalCode", "postalCode"}, {"country", "country"}}
+	// streetParts make up a line, and are kept apart in extensions of it.
+	streetParts = strings.Fields("houseNumber houseNumberNumeric streetName streetNameBase streetNameType direction unitID unitType precinct censusTract")
+	// locatorParts are no part of a postal address.
+	locatorParts = []string{"desc", "addressKey", "additionalLocator"}
+
+	postcodeShape = regexp.MustCompile(`^[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z]{2}$`)
+)
+
+// putAddress leaves the locator parts to its caller, or to go as text.
+func (c *toBaRS) putAddress(parent *fhir.Element, a *hl7v3.Address) {
+	if !slices.ContainsFunc(a.Parts, func(p *hl7v3.Part) bool { return !slices.Contains(locatorParts, p.Kind) }) {
+		return
+	}
+	e := parent.Add("address")
+	c.putUse(e, &a.Use, addressUses, addressTypes)
+	var street *fhir.Element
+	for _, part := range a.Parts {
+		field := addressFields.toFHIR(part.Kind)
+		switch {
+		case part.Value == "" || slices.Contains(locatorParts, part.Kind):
+		case slices.Contains(streetParts, part.Kind):
+			if street == nil {
+				street = e.Add("line")
+			}
+			street.Value = words.Join(" ", street.Value, part.Value)
+			c.mapTo(street, &part.Value)
+			c.put(addExtension(street, hl7Profile+partExtension+part.Kind), "valueString", &part.Value)
+		case field != "" && e.Child(field) == nil:
+			c.put(e, field, &part.Value)
+		default:
+			street = nil
+			c.mapTo(e.AddValue("line", part.Value), &part.Value)
+		}
+	}
+	// A receiver searches by postcode, and some senders put it in a line.
+	if e.Child("postalCode") == nil {
+		for _, line := range e.All("line") {
+			if postcodeShape.MatchString(line.Value) {
+				c.supply(Derived, e.AddValue("postalCode", line.Value))
+				break
+			}
+		}
+	}
+}
+
+// putUse maps a list of use codes. If FHIR cannot hold them all, the list also goes as text.
+func (c *toBaRS) putUse(e *fhir.Element, use *string, uses, types pairs) {
+	var target *fhir.Element
+	complete := true
+	for code := range strings.FieldsSeq(*use) {
+		name, mapped := "use", uses.toFHIR(code)
+		if mapped == "" {
+			name, mapped = "type", types.toFHIR(code)
+		}
+		switch {
+		case code == "EC" && e.Child("rank") != nil:
+			target = e.Child("rank")
+		case mapped == "" || e.Child(name) != nil || mapped == "home" && e.Parent().ResourceType == "Organization":
+			complete = false
+		default:
+			target = e.AddValue(name, mapped)
+		}
+	}
+	if complete {
+		c.mapTo(target, use)
+	}
+}
+
+// takeAddress reports whether there was an address in use to take.
+func (c *toV3) takeAddress(a *hl7v3.Address, e *fhir.Element) bool {
+	if e == nil || !isCurrent(e) {
+		return false
+	}
+	for _, line := range e.All("line") {
+		if !c.takeStreet(a, line) {
+			c.takePart(&a.Parts, "streetAddressLine", line)
+		}
+	}
+	hasLines := len(a.Parts) > 0
+	for _, field := range addressFields {
+		c.takePart(&a.Parts, field[0], e.Child(field[1]))
+	}
+	if text := e.Child("text"); repeats(value(text), a.String()) {
+		c.ignore("repeat", text)
+	} else if !hasLines {
+		var line []*hl7v3.Part
+		c.takePart(&line, "streetAddressLine", text)
+		a.Parts = append(line, a.Parts...)
+	}
+	if len(a.Parts) == 0 {
+		return false
+	}
+	c.takeAs(&a.Use, addressUses.toV3(token(e, "use")), e.Child("use"))
+	if kind := addressTypes.toV3(token(e, "type")); kind != "" {
+		c.takeAs(&a.Use, words.Join(" ", a.Use, kind), e.Child("type"))
+	} else if token(e, "type") == "both" {
+		c.ignore("use", e.Child("type"))
+	}
+	return true
+}
+
+// takeStreet takes the parts of a line, if together they are the whole of it.
+func (c *toV3) takeStreet(a *hl7v3.Address, line *fhir.Element) bool {
+	var kinds, texts []string
+	for _, e := range line.All("extension") {
+		_, kind, _ := strings.Cut(e.Get("url"), partExtension)
+		if !slices.Contains(streetParts, kind) {
+			return false
+		}
+		kinds, texts = append(kinds, kind), append(texts, value(e.Child("valueString")))
+	}
+	if len(kinds) == 0 || strings.Join(texts, " ") != value(line) {
+		return false
+	}
+	for i, e := range line.All("extension") {
+		c.takePart(&a.Parts, kinds[i], e.Child("valueString"))
+	}
+	c.ignore("repeat", line)
+	return true
+}
+
+func (c *toV3) sayAddress(e *fhir.Element) string {
+	if token(e, "type") != "postal" {
+		c.ignore("use", e.Child("type"))
+	}
+	return c.sayParts(e, ", ", []string{"line", "city", "district", "state", "postalCode", "country"})
+}

@@ -1,0 +1,245 @@
+package fhirmap
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+const (
+	nhs        = "https://fhir.nhs.uk/"
+	nhsCodes   = nhs + "CodeSystem/"
+	nhsProfile = nhs + "StructureDefinition/"
+	ukCodes    = "https://fhir.hl7.org.uk/CodeSystem/"
+	ukProfile  = "https://fhir.hl7.org.uk/StructureDefinition/"
+	hl7Codes   = "http://terminology.hl7.org/CodeSystem/"
+	hl7Profile = "http://hl7.org/fhir/StructureDefinition/"
+
+	snomed       = "http://snomed.info/sct"
+	useCaseCodes = nhsCodes + "usecases-categories-bars"
+	uriSystem    = "urn:ietf:rfc:3986"
+	odsSystem    = nhs + "Id/ods-organization-code"
+	siteSystem   = nhs + "Id/ods-site-code"
+	nhsSystem    = nhs + "Id/nhs-number"
+)
+
+// systems lists the OIDs that have a URL of their own. Any other is written as urn:oid.
+var systems = pairs{
+	{hl7v3.OIDSNOMED, snomed},
+	{"2.16.840.1.113883.6.96", snomed},
+	{hl7v3.OIDLanguage, ukCodes + "UKCore-HumanLanguage"},
+	{"2.16.840.1.113883.5.60", hl7Codes + "v3-LanguageAbilityMode"},
+	{"2.16.840.1.113883.5.61", hl7Codes + "v3-LanguageAbilityProficiency"},
+	{hl7v3.OIDStaffUser, nhs + "Id/sds-user-id"},
+	{hl7v3.OIDStaffRoleProfile, nhs + "Id/sds-role-profile-id"},
+}
+
+// isOID follows FHIR's rule, which is stricter than that of the v3 schema.
+func isOID(s string) bool {
+	for arc := range strings.SplitSeq(s, ".") {
+		if !isDigits(arc) || len(arc) > 1 && arc[0] == '0' {
+			return false
+		}
+	}
+	return len(s) > 2 && s[0] <= '2' && s[1] == '.'
+}
+
+// systemOf returns the URI for an OID or UUID, or "".
+func systemOf(root string) string {
+	switch url := systems.toFHIR(root); {
+	case url != "":
+		return url
+	case isOID(root):
+		return "urn:oid:" + root
+	case isUUID(root):
+		return "urn:uuid:" + strings.ToLower(root)
+	}
+	return ""
+}
+
+// rootOf returns the OID or UUID for a URI, or "".
+func rootOf(system string) string {
+	system = strings.ToLower(strings.TrimSpace(system))
+	if oid, ok := strings.CutPrefix(system, "urn:oid:"); ok && isOID(oid) {
+		return oid
+	}
+	if id, ok := strings.CutPrefix(system, "urn:uuid:"); ok && isUUID(id) {
+		return strings.ToUpper(id)
+	}
+	for _, pair := range systems {
+		if bars.SameSystem(pair[1], system) {
+			return pair[0]
+		}
+	}
+	return ""
+}
+
+// lastSegment returns the end of a URL in lower case. The sources disagree on the rest.
+func lastSegment(url string) string {
+	url = strings.TrimSpace(url)
+	return strings.ToLower(url[strings.LastIndexByte(url, '/')+1:])
+}
+
+// coding fills in a Coding and returns its code.
+func coding(e *fhir.Element, system, code, display string) *fhir.Element {
+	e.AddValue("system", system)
+	e.AddValue("display", display)
+	return e.AddValue("code", code)
+}
+
+// concept adds a CodeableConcept with one coding, and returns its code.
+func concept(parent *fhir.Element, name, system, code, display string) *fhir.Element {
+	return coding(parent.Add(name).Add("coding"), system, code, display)
+}
+
+func addExtension(parent *fhir.Element, url string) *fhir.Element {
+	e := parent.Add("extension")
+	e.AddValue("url", url)
+	return e
+}
+
+// extensions returns those whose URL ends in a name, in any case.
+func extensions(parent *fhir.Element, name string) []*fhir.Element {
+	return slices.DeleteFunc(parent.All("extension"), func(e *fhir.Element) bool {
+		return !strings.EqualFold(lastSegment(e.Get("url")), name)
+	})
+}
+
+// extensionValue returns the value of the first such extension, whatever its type.
+func extensionValue(parent *fhir.Element, name string) *fhir.Element {
+	for _, e := range extensions(parent, name) {
+		return e.Choice("value")
+	}
+	return nil
+}
+
+// findCoding returns the first coding at path with the given code, in any case.
+func findCoding(e *fhir.Element, path, code string) *fhir.Element {
+	for _, found := range e.All(path) {
+		if strings.EqualFold(value(found.Child("code")), code) {
+			return found
+		}
+	}
+	return nil
+}
+
+// findOID returns the first coding of a concept whose system is the given OID.
+func findOID(concept *fhir.Element, oid string) *fhir.Element {
+	for _, found := range concept.All("coding") {
+		if rootOf(found.Get("system")) == oid {
+			return found
+		}
+	}
+	return nil
+}
+
+func (c *toBaRS) putCoding(e *fhir.Element, code *hl7v3.Code) {
+	c.mapTo(e.AddValue("system", systemOf(code.System)), &code.System)
+	c.mapTo(e.AddValue("code", strings.Join(strings.Fields(code.Code), " ")), &code.Code)
+	c.put(e, "display", &code.Display)
+}
+
+// putConcept adds a CodeableConcept, or returns nil if the code says nothing.
+func (c *toBaRS) putConcept(parent *fhir.Element, name string, code *hl7v3.Code) *fhir.Element {
+	if code.Code == "" && code.Display == "" && code.Text == "" {
+		return nil
+	}
+	e := parent.Add(name)
+	if code.Code != "" || code.Display != "" {
+		c.putCoding(e.Add("coding"), code)
+	}
+	c.put(e, "text", &code.Text)
+	return e
+}
+
+// takeCoding maps a coding that v3 can hold: one word, from a system with an OID.
+func (c *toV3) takeCoding(code *hl7v3.Code, e *fhir.Element) bool {
+	oid, text := rootOf(e.Get("system")), value(e.Child("code"))
+	if !isOID(oid) || len(strings.Fields(text)) != 1 {
+		return false
+	}
+	c.takeAs(&code.System, oid, e.Child("system"))
+	c.take(&code.Display, e.Child("display"))
+	return c.take(&code.Code, e.Child("code"))
+}
+
+// takeConcept maps the first coding that v3 can hold, with the concept's text.
+func (c *toV3) takeConcept(code *hl7v3.Code, concept *fhir.Element) bool {
+	for _, e := range concept.All("coding") {
+		if c.takeCoding(code, e) {
+			c.take(&code.Text, concept.Child("text"))
+			return true
+		}
+	}
+	return false
+}
+
+// meant records that a coding has been understood, and stands for a field's value.
+func (c *toV3) meant(field *string, text string, e *fhir.Element) {
+	c.takeAs(field, text, e.Child("code"))
+	c.ignore("code-wording", e.Child("system"), e.Child("display"))
+}
+
+// known ignores a coding whose meaning is shown in some other way.
+func (c *toV3) known(rule string, e *fhir.Element) {
+	c.ignore(rule, e.Child("code"))
+	c.ignore("code-wording", e.Child("system"), e.Child("display"))
+}
+
+// putID adds an Identifier. One whose root is no OID or UUID is left to go as text.
+func (c *toBaRS) putID(parent *fhir.Element, id *hl7v3.ID) {
+	system := systemOf(id.Root)
+	if system == "" || id.Extension == "" && !strings.HasPrefix(system, "urn:") {
+		return
+	}
+	e := parent.Add("identifier")
+	if id.Extension == "" {
+		e.AddValue("system", uriSystem)
+		c.mapTo(e.AddValue("value", system), &id.Root)
+	} else {
+		c.mapTo(e.AddValue("system", system), &id.Root)
+		c.put(e, "value", &id.Extension)
+	}
+	c.put(e, "assigner.display", &id.Authority)
+}
+
+// takeID maps an Identifier that is in use. One from a system with no OID goes
+// under localRoot, if there is one, as issued by the sender.
+func (c *toV3) takeID(e *fhir.Element, localRoot string) *hl7v3.ID {
+	id, system, number := &hl7v3.ID{}, e.Child("system"), e.Child("value")
+	switch root := rootOf(value(system)); {
+	case value(number) == "" || !isCurrent(e):
+		return nil
+	case value(system) == uriSystem && rootOf(value(number)) != "":
+		c.takeAs(&id.Root, rootOf(value(number)), system, number)
+	case root != "":
+		c.takeAs(&id.Root, root, system)
+		c.take(&id.Extension, number)
+	case localRoot != "":
+		c.takeAs(&id.Root, localRoot, system)
+		c.take(&id.Extension, number)
+		if e.Get("assigner.display") == "" {
+			c.supply(Derived, &id.Authority, c.senderAuthority())
+		}
+	default:
+		return nil
+	}
+	c.take(&id.Authority, e.Find("assigner.display"))
+	return id
+}
+
+// senderAuthority names the sender as v3 names the issuer of an id.
+func (c *toV3) senderAuthority() string {
+	o := c.r.Authors[0].Organisation
+	return cmp.Or(words.Join(":", o.ID.Extension, o.Name), "UNKNOWN")
+}
+
+// isCurrent is false of an identifier, address, number or contact that is, or may be, out of use.
+func isCurrent(e *fhir.Element) bool {
+	return token(e, "use") != "old" && e.Find("period.end") == nil && e.Child("modifierExtension") == nil
+}

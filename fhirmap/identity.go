@@ -1,0 +1,216 @@
+package fhirmap
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+const unseenOriginal = "This updates an earlier request that was not seen here. Check for an existing incident."
+
+// firstRequestID returns the id of the case's first request, as a lower-case UUID.
+func (c *toBaRS) firstRequestID() string {
+	id := c.r.ID
+	if c.History == nil {
+		id = cmp.Or(c.r.Replaces, id)
+	} else if len(c.History.RequestIDs) > 0 {
+		id = c.History.RequestIDs[0]
+	}
+	switch {
+	case isUUID(id):
+		return strings.ToLower(id)
+	case id == "":
+		return deriveID(string(c.r.XML()))
+	}
+	return deriveID(strings.ToUpper(id))
+}
+
+func (c *toBaRS) identity() {
+	r := c.r
+	c.rule = "request-id"
+	c.supply(Derived, c.bundle.AddValue("id", c.bundleID))
+	if !c.putUUID(c.request, &r.ID) {
+		c.warn(finding.Invalid, at(v3Root+"/id"), "the request id is not a UUID, so one was derived")
+	}
+
+	c.rule = "replacement"
+	reason := "new"
+	switch {
+	case c.History != nil && len(c.History.RequestIDs) > 0:
+		reason = "update"
+	case r.Replaces == "":
+	case c.History == nil:
+		reason = "update"
+		c.warn(finding.History, c.pathOf(&r.Replaces), "converted alone, an update takes the replaced request "+
+			"for the first of its case, and lacks the first clock start and the receiver's ids")
+	default:
+		c.warn(finding.History, c.pathOf(&r.Replaces), "the replaced request is not known, so this one goes as new")
+		c.remark(unseenOriginal+" Earlier request: "+r.Replaces, &r.Replaces)
+	}
+	if reason == "update" && isUUID(r.Replaces) {
+		c.putUUID(c.request.Add("replaces"), &r.Replaces)
+	}
+	c.supply(Derived, concept(c.header, "reason", nhsCodes+"message-reason-bars", reason, words.Capital(reason)))
+
+	c.rule = "stage"
+	switch r.Stage.Code {
+	case hl7v3.StageInterim:
+		c.mapTo(c.encounter.AddValue("status", "in-progress"), &r.Stage.Code, &r.Stage.System, &r.Stage.Display)
+	case hl7v3.StageFinal:
+		c.mapTo(c.encounter.AddValue("status", "triaged"), &r.Stage.Code, &r.Stage.System, &r.Stage.Display)
+	default:
+		c.supply(Defaulted, c.encounter.AddValue("status", "triaged"))
+		c.unknownCode("stage", r.Stage.Code, at(v3Root+"/code"), "the request is neither interim nor final; it goes as final")
+	}
+	c.caseIDs()
+}
+
+func (c *toBaRS) putUUID(parent *fhir.Element, field *string) bool {
+	if !isUUID(*field) {
+		return false
+	}
+	e := parent.Add("identifier")
+	e.AddValue("system", uriSystem)
+	c.mapTo(e.AddValue("value", "urn:uuid:"+strings.ToLower(*field)), field)
+	return true
+}
+
+// uniqueFirst orders case ids as release 2.1 does. Receivers quote the first.
+func uniqueFirst(a, b *hl7v3.ID) int {
+	order := []string{hl7v3.OIDCaseLocal, hl7v3.OIDCaseUnique}
+	return slices.Index(order, b.Root) - slices.Index(order, a.Root)
+}
+
+func (c *toBaRS) caseIDs() {
+	c.rule = "case-id"
+	c.encounter.AddValue("id", strings.TrimPrefix(c.encounter.Parent().Get("fullUrl"), "urn:uuid:"))
+	journey := deriveID(c.bundleID, "journey")
+	for _, id := range slices.SortedStableFunc(slices.Values(c.r.Case.IDs), uniqueFirst) {
+		c.putID(c.encounter, id)
+		if id.Root == hl7v3.OIDJourney && isUUID(id.Extension) {
+			journey = strings.ToLower(id.Extension)
+		}
+	}
+	c.rule = "journey-id"
+	c.supply(Derived, c.encounter.Set("episodeOfCare.reference", "EpisodeOfCare/"+journey))
+}
+
+func (c *toV3) identity() {
+	r, header := c.r, c.m.Header
+	c.ignore("bars-structure", c.m.Bundle.Child("type"), header.Child("definition"))
+	c.ignoreWhole("bars-structure", header.Child("response"), c.m.Bundle.Child("signature"))
+	c.known("bars-structure", header.Child("eventCoding"))
+	c.known("replacement", header.Find("reason.coding"))
+	c.known("bars-structure", c.encounter.Child("class"))
+
+	c.rule = "stage"
+	r.Stage.System = hl7v3.OIDSNOMED
+	switch status := c.encounter.Child("status"); token(c.encounter, "status") {
+	case "in-progress":
+		c.takeAs(&r.Stage.Code, hl7v3.StageInterim, status)
+	case "triaged", "finished", "complete":
+		c.takeAs(&r.Stage.Code, hl7v3.StageFinal, status)
+	default:
+		c.supply(Defaulted, &r.Stage.Code, hl7v3.StageFinal)
+	}
+	c.caseIDs()
+	c.replacement()
+
+	if echo := c.m.ReceiverEncounter(); echo != nil && c.m.Kind != bars.NewRequest {
+		c.ignoreRecord(echo)
+	}
+}
+
+// ignoreRecord passes over the bookkeeping of an Encounter that is not the sender's.
+func (c *toV3) ignoreRecord(encounter *fhir.Element) {
+	for _, name := range []string{"identifier", "status", "statusHistory", "class", "episodeOfCare", "period"} {
+		for _, e := range encounter.All(name) {
+			eachLeaf(e, func(leaf *fhir.Element) { c.ignore("receiver-encounter", leaf) })
+		}
+	}
+}
+
+// carriedID returns the element that holds a v3 request id, and the id.
+func carriedID(owner *fhir.Element, path string) (*fhir.Element, string) {
+	for _, e := range owner.All(path) {
+		if id := rootOf(e.Get("value")); value(e.Child("system")) == uriSystem && isUUID(id) {
+			return e, id
+		}
+	}
+	return nil, ""
+}
+
+func (c *toV3) replacement() {
+	c.rule = "request-id"
+	if e, id := carriedID(c.m.ServiceRequest, "identifier"); e != nil {
+		used := c.History != nil && slices.ContainsFunc(c.History.RequestIDs, func(s string) bool { return strings.EqualFold(s, id) })
+		// A cancellation or response echoes the id of the request that it follows.
+		if used || c.m.Kind == bars.Cancellation || c.m.Kind == bars.Response {
+			c.ignore(c.rule, e.Child("system"), e.Child("value"))
+		} else {
+			c.takeAs(&c.r.ID, id, e.Child("system"), e.Child("value"))
+		}
+	}
+
+	c.rule = "replacement"
+	e, carried := carriedID(c.m.ServiceRequest, "replaces.identifier")
+	if c.m.Kind == bars.Cancellation || c.m.Kind == bars.Response {
+		c.ignore(c.rule, e.Child("system"), e.Child("value"))
+		e, carried = carriedID(c.m.ServiceRequest, "identifier")
+	}
+	switch {
+	case c.original != nil:
+	case c.History != nil && len(c.History.RequestIDs) > 0:
+		c.ignore(c.rule, e.Child("system"), e.Child("value"))
+		c.supply(Derived, &c.r.Replaces, strings.ToUpper(c.History.RequestIDs[len(c.History.RequestIDs)-1]))
+	case c.History == nil && carried != "":
+		c.takeAs(&c.r.Replaces, carried, e.Child("system"), e.Child("value"))
+	case c.m.Kind != bars.NewRequest:
+		c.warn(finding.History, c.m.Header.Child("reason").Path, "the request that this one replaces is not known, so it has no replacementOf")
+		reference := c.quote(c.m.ReceiverEncounter().Find("identifier.value"))
+		c.note(rankHandling, words.Join(" ", unseenOriginal, labelled("Receiver's reference", reference)))
+	}
+}
+
+// requestID comes last, since an id that is not carried is derived from all the rest.
+func (c *toV3) requestID() {
+	if c.r.ID == "" {
+		c.rule = "request-id"
+		c.supply(Derived, &c.r.ID, strings.ToUpper(deriveID(strings.ToLower(c.m.ID()), string(c.r.XML()))))
+	}
+}
+
+func (c *toV3) caseIDs() {
+	c.rule = "case-id"
+	ids := &c.r.Case.IDs
+	root := hl7v3.OIDCaseUnique
+	for _, e := range c.encounter.All("identifier") {
+		if id := c.takeID(e, root); id != nil {
+			if *ids = append(*ids, id); id.Root == root {
+				root = hl7v3.OIDCaseLocal
+			}
+		}
+	}
+	slices.SortStableFunc(*ids, uniqueFirst)
+	if len(*ids) == 0 {
+		id := &hl7v3.ID{Root: hl7v3.OIDCaseUnique}
+		c.supply(Derived, &id.Extension, strings.ToUpper(cmp.Or(c.m.JourneyID(), c.m.ID(), deriveID(c.sent.String()))))
+		c.supply(Derived, &id.Authority, c.senderAuthority())
+		*ids = append(*ids, id)
+	}
+
+	// Release 2.1 does not define the journey id, so it is an id only if it came from v3 as one.
+	c.rule = "journey-id"
+	journey, episode := c.m.JourneyID(), c.encounter.Find("episodeOfCare.reference")
+	if journey == deriveID(c.m.ID(), "journey") || slices.ContainsFunc(*ids, func(id *hl7v3.ID) bool { return strings.EqualFold(id.Extension, journey) }) {
+		c.ignore(c.rule, episode)
+	} else if c.quote(episode) != "" {
+		c.note(rankBackground, "Journey id: "+journey)
+	}
+}

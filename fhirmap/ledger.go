@@ -1,0 +1,238 @@
+package fhirmap
+
+import (
+	"slices"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+)
+
+// A Ledger accounts for one conversion.
+type Ledger struct {
+	Warnings []Finding
+	// UnknownCodes come from the message, so unlike Warnings they are not for logs.
+	UnknownCodes []UnknownCode
+
+	// Paths cost more than the conversion does, so they are worked out on demand.
+	entries func() []Entry
+	carried func() []string
+}
+
+// An UnknownCode is one that a table, such as "priority", does not hold.
+type UnknownCode struct{ Table, Code string }
+
+// An Entry says what became of a source value, or where a target value came from.
+type Entry struct {
+	Source string `json:"source,omitempty"` // a path; none for a value that was added
+	Target string `json:"target,omitempty"` // a path; none for a value that was ignored
+	Value  string `json:"value"`            // the source's, or else the target's; may be patient data
+	Fate   Fate   `json:"fate"`
+	Rule   string `json:"rule"` // the id of a rule in the mappings package's catalogue
+}
+
+// A Fate is what became of a value.
+type Fate string
+
+// The fates. Every source value has one of the first three.
+const (
+	Mapped    Fate = "mapped"    // it has a field on the other side
+	Narrative Fate = "narrative" // it is carried as text
+	Ignored   Fate = "ignored"   // the rule says why
+	Derived   Fate = "derived"   // a target value worked out from the message
+	Defaulted Fate = "defaulted" // a target value that the message did not give
+)
+
+// Entries lists every populated source value in the order of the source, and
+// then every target value that was added. It reads the source and the result,
+// so call it before changing either.
+func (l *Ledger) Entries() []Entry {
+	if l.entries == nil {
+		return nil
+	}
+	return l.entries()
+}
+
+// Carried returns the path of each value that went as text. It is much quicker than Entries.
+func (l *Ledger) Carried() []string {
+	if l.carried == nil {
+		return nil
+	}
+	return l.carried()
+}
+
+// A link joins a field of the request to an element of the bundle. Either may be nil.
+type link struct {
+	field   *string
+	element *fhir.Element
+	fate    Fate
+	rule    string
+}
+
+func (l link) added() bool { return l.fate == Derived || l.fate == Defaulted }
+
+func eachLeaf(e *fhir.Element, visit func(*fhir.Element)) {
+	if e.Value != "" {
+		visit(e)
+	}
+	for _, child := range e.Children {
+		eachLeaf(child, visit)
+	}
+}
+
+// structuralRule returns the rule that ignores a v3 value of no meaning, or "".
+func structuralRule(v hl7v3.Value) string {
+	switch {
+	case v.Class == hl7v3.Null:
+		return "null-flavor"
+	case v.Class == hl7v3.Fixed, v.Field != nil && *v.Field == "":
+		return "v3-structure"
+	}
+	return ""
+}
+
+func (c *toBaRS) entries() []Entry {
+	var entries, added []Entry
+	byField, linked := map[*string][]link{}, map[*fhir.Element]bool{}
+	for _, l := range c.links {
+		if linked[l.element] = true; l.added() {
+			added = append(added, Entry{Target: l.element.Path(), Value: l.element.Value, Fate: l.fate, Rule: l.rule})
+		} else {
+			byField[l.field] = append(byField[l.field], l)
+		}
+	}
+	for _, v := range c.values {
+		links := byField[v.Field]
+		if rule := structuralRule(v); rule != "" {
+			links = []link{{fate: Ignored, rule: rule}}
+		}
+		for _, l := range links {
+			entries = append(entries, Entry{v.Path(), l.element.Path(), v.Text, l.fate, l.rule})
+		}
+	}
+	eachLeaf(c.bundle, func(e *fhir.Element) {
+		if !linked[e] {
+			added = append(added, Entry{Target: e.Path(), Value: e.Value, Fate: Defaulted, Rule: "bars-structure"})
+		}
+	})
+	return append(entries, added...)
+}
+
+func (c *toBaRS) carried() (paths []string) {
+	for _, v := range c.values {
+		if c.fates[v.Field] == Narrative && structuralRule(v) == "" {
+			paths = append(paths, v.Path())
+		}
+	}
+	return paths
+}
+
+func (c *toV3) entries() []Entry {
+	written := c.r.Written()
+	targets := map[*string]hl7v3.Value{}
+	for _, v := range written {
+		targets[v.Field] = v
+	}
+	byElement, linked, additions := map[*fhir.Element][]link{}, map[*string]bool{}, map[*string]link{}
+	for _, l := range c.links {
+		if l.added() {
+			additions[l.field] = l
+		} else {
+			byElement[l.element], linked[l.field] = append(byElement[l.element], l), true
+		}
+	}
+
+	var entries []Entry
+	var walk func(e *fhir.Element, inherited []link)
+	walk = func(e *fhir.Element, inherited []link) {
+		links := byElement[e]
+		if links == nil {
+			links = inherited
+		} else if c.taken[e] == whole {
+			inherited = links
+		}
+		for _, l := range links {
+			if e.Value != "" {
+				entries = append(entries, v3Entry(e, l, targets))
+			}
+		}
+		for _, child := range e.Children {
+			walk(child, inherited)
+		}
+	}
+	walk(c.m.Bundle, nil)
+
+	for _, v := range written {
+		l, added := additions[v.Field]
+		if !added {
+			l = link{fate: Defaulted, rule: c.unlinkedRule(v)}
+		}
+		if v.Text != "" && (added || v.Field == nil || !linked[v.Field]) {
+			entries = append(entries, Entry{Target: v.Path(), Value: v.Text, Fate: l.fate, Rule: l.rule})
+		}
+	}
+	return entries
+}
+
+func v3Entry(source *fhir.Element, l link, targets map[*string]hl7v3.Value) Entry {
+	entry := Entry{Source: source.Path(), Value: source.Value, Fate: l.fate, Rule: l.rule}
+	target, written := targets[l.field]
+	switch {
+	case l.fate == Ignored || !written:
+	case target.Class == hl7v3.Displaced:
+		entry.Target, entry.Fate = target.Path(), Narrative
+	default:
+		entry.Target = target.Path()
+	}
+	return entry
+}
+
+func (c *toV3) unlinkedRule(v hl7v3.Value) string {
+	switch {
+	case v.Class == hl7v3.Null:
+		return "null-flavor"
+	case c.original != nil && v.Field != nil:
+		return "outcome-echo"
+	}
+	return "v3-structure"
+}
+
+func (c *toV3) carried() (paths []string) {
+	for _, l := range c.links {
+		if l.fate == Narrative {
+			paths = append(paths, l.element.Path())
+		}
+	}
+	return paths
+}
+
+// Rewrite returns the ledger for writing a request as release 2.1, which is
+// what [hl7v3.Request.XML] does.
+func Rewrite(r *hl7v3.Request) *Ledger {
+	l := &Ledger{Warnings: hl7v3.Validate(r)}
+	l.entries = func() (entries []Entry) {
+		written := r.Written()
+		for _, v := range r.Values() {
+			entry := Entry{Source: v.Path(), Value: v.Text, Fate: Ignored, Rule: structuralRule(v)}
+			i := slices.IndexFunc(written, func(w hl7v3.Value) bool {
+				return w.Field == v.Field && (v.Field != nil || w.Class == hl7v3.Unexpected)
+			})
+			if entry.Rule == "" && i >= 0 {
+				entry.Target, entry.Fate, entry.Rule = written[i].Path(), Mapped, "rewrite"
+				if written[i].Class != hl7v3.Modelled {
+					entry.Fate = Narrative
+				}
+			}
+			entries = append(entries, entry)
+		}
+		return entries
+	}
+	l.carried = func() (paths []string) {
+		for _, entry := range l.entries() {
+			if entry.Fate == Narrative {
+				paths = append(paths, entry.Source)
+			}
+		}
+		return paths
+	}
+	return l
+}

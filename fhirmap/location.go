@@ -1,0 +1,259 @@
+package fhirmap
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+const (
+	locationExtension = "LocationExtension"
+	noLocation        = "there is no incident location: no address, gazetteer id, coordinates or place name"
+)
+
+var locationTypes = map[string]string{
+	"ILOC": "Incident Location", "CLOC": "Caller location", "RLOC": "Rendezvous point", "OLOC": "Other location",
+	"HLOCFR": "Helimed from", "HLOCTO": "Helimed to",
+}
+
+// locates reports whether there is anything by which a dispatcher could find the place.
+func locates(l *hl7v3.Location) bool {
+	return l.Name != "" ||
+		slices.ContainsFunc(l.IDs, func(id *hl7v3.ID) bool { return id.Extension != "" }) ||
+		slices.ContainsFunc(l.Address.Parts, func(p *hl7v3.Part) bool {
+			return p.Value != "" && p.Kind != "country" && (p.Kind != "additionalLocator" || !isOrigin(p.Value))
+		})
+}
+
+// locator adds a value to the location extension, or returns nil if it has one of that name.
+func (c *toBaRS) locator(name, text string) *fhir.Element {
+	outer := c.incident.Child("extension")
+	if text == "" || extensionValue(outer, name) != nil {
+		return nil
+	}
+	if outer == nil {
+		outer = addExtension(c.incident, nhsProfile+locationExtension)
+	}
+	return addExtension(outer, name).AddValue("valueString", text)
+}
+
+func (c *toBaRS) location() {
+	l, e := &c.r.Location, c.incident
+	c.rule = "gazetteer"
+	for _, id := range l.IDs {
+		if id.Root != hl7v3.OIDUPRN || c.mapTo(c.locator("UPRN", id.Extension), &id.Root, &id.Extension) == nil {
+			c.putID(e, id)
+		}
+	}
+	placed := false
+	for _, part := range l.Address.Parts {
+		switch c.rule = "gazetteer"; part.Kind {
+		case "addressKey":
+			if c.mapTo(c.locator("PAF", part.Value), &part.Value) != nil && len(part.Value) > 8 {
+				c.warn(finding.Location, c.pathOf(&part.Value), "the address key goes as a PAF key, but is too long for one and may be a UPRN")
+			}
+		case "additionalLocator":
+			placed = placed || c.putCoordinates(&part.Value)
+		case "desc":
+			c.rule = "place"
+			c.mapTo(e.Set("description", words.Join("\n", e.Get("description"), part.Value)), &part.Value)
+		}
+	}
+
+	c.rule = "incident-address"
+	if c.putAddress(e, &l.Address); l.Address.Use == "PHYS" && e.Child("address") == nil {
+		c.link(Ignored, nil, &l.Address.Use)
+	}
+	c.rule = "place"
+	c.put(e, "name", &l.Name)
+	c.putConcept(e, "physicalType", &l.Type)
+	if !saysWhere(e) {
+		c.supply(Defaulted, e.AddValue("description", "The location could not be read. See the notes."))
+	}
+	concept(e, "type", nhsCodes+"location-types-bars", "ILOC", locationTypes["ILOC"])
+	where := c.encounter.Add("location")
+	refer(where, "location", e)
+	where.AddValue("status", "active")
+}
+
+func saysWhere(location *fhir.Element) bool {
+	for _, path := range []string{
+		"name", "description", "identifier.value", "address.text", "address.line", "address.city", "address.district",
+		"address.postalCode", "extension.valueString", "extension.extension.valueString", "position.latitude",
+	} {
+		for _, e := range location.All(path) {
+			if !isOrigin(e.Value) && !strings.EqualFold(e.Parent().Get("url"), "accuracy") {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func locatorValue(location *fhir.Element, name string) *fhir.Element {
+	for _, outer := range extensions(location, locationExtension) {
+		if e := extensionValue(outer, name); value(e) != "" {
+			return e
+		}
+	}
+	return extensionValue(location, name)
+}
+
+func locationType(location *fhir.Element) (string, *fhir.Element) {
+	for _, e := range location.All("type.coding") {
+		if code := strings.ToUpper(value(e.Child("code"))); locationTypes[code] != "" {
+			return code, e
+		}
+	}
+	return "", nil
+}
+
+// findIncident goes by type, then by what the request points at. It returns nil if no Location says where it is.
+func (c *toV3) findIncident() *fhir.Element {
+	named := map[*fhir.Element]int{}
+	for _, reference := range c.encounter.All("location.location") {
+		named[c.m.Resolve(reference)] = 1
+	}
+	for _, reference := range c.m.ServiceRequest.All("locationReference") {
+		named[c.m.Resolve(reference)] = 2
+	}
+	claim := func(location *fhir.Element) int {
+		claim := named[location]
+		if code, _ := locationType(location); code == "ILOC" {
+			claim += 8
+		} else if code == "" && claim > 0 {
+			claim += 8
+		} else if code == "" {
+			claim += 4
+		}
+		if c.standing(location) != withdrawn {
+			claim += 16
+		}
+		return claim
+	}
+	locations := slices.DeleteFunc(c.all("Location"), func(e *fhir.Element) bool { return !saysWhere(e) })
+	slices.SortFunc(locations, func(a, b *fhir.Element) int {
+		if order := claim(b) - claim(a); order != 0 {
+			return order
+		}
+		return cmp.Compare(a.Parent().Get("fullUrl"), b.Parent().Get("fullUrl"))
+	})
+	if len(locations) == 0 {
+		return nil
+	}
+	code, _ := locationType(locations[0])
+	switch {
+	case code != "" && code != "ILOC":
+		c.doubtLocation(locations[0], "no incident location was given, so this is another: "+strings.ToLower(locationTypes[code]))
+	case len(locations) > 1 && claim(locations[0]) == claim(locations[1]):
+		c.doubtLocation(locations[0], "more than one incident location was given; the others are in the access note")
+	case code == "" && named[locations[0]] == 0:
+		c.doubtLocation(locations[0], "nothing says that this place is that of the incident")
+	}
+	return locations[0]
+}
+
+func (c *toV3) doubtLocation(location *fhir.Element, why string) {
+	c.rule = "other-location"
+	c.warn(finding.Location, location.Path, why)
+	c.note(rankHandling, "CHECK THE LOCATION: "+why+".")
+}
+
+func (c *toV3) location() {
+	if c.incident != nil {
+		c.incidentLocation()
+	}
+	for _, location := range c.all("Location") {
+		if location != c.incident {
+			c.otherLocation(location)
+		}
+	}
+	c.rule = "place"
+	for _, where := range c.encounter.All("location") {
+		if c.m.Resolve(where.Child("location")) != c.incident {
+			continue
+		}
+		c.ignore(c.rule, where.Find("period.start"))
+		if status := where.Child("status"); token(where, "status") == "active" {
+			c.ignore("status", status)
+		} else if c.quote(status) != "" {
+			c.note(rankHandling, "THE INCIDENT LOCATION IS NOT CONFIRMED: its status is "+value(status)+".")
+		}
+	}
+}
+
+func (c *toV3) incidentLocation() {
+	l, e := &c.r.Location, c.incident
+	c.rule = "gazetteer"
+	if id := (&hl7v3.ID{Root: hl7v3.OIDUPRN}); c.take(&id.Extension, locatorValue(e, "UPRN")) {
+		l.IDs = append(l.IDs, id)
+	}
+	for _, identifier := range e.All("identifier") {
+		if isOID(rootOf(identifier.Get("system"))) {
+			if id := c.takeID(identifier, ""); id != nil {
+				l.IDs = append(l.IDs, id)
+			}
+		}
+	}
+
+	c.rule = "incident-address"
+	c.ignore("use", e.Find("address.type"))
+	c.takeAddress(&l.Address, e.Child("address"))
+	c.rule = "place"
+	c.takePart(&l.Address.Parts, "desc", e.Child("description"))
+	c.take(&l.Name, e.Child("name"))
+	c.takeConcept(&l.Type, e.Child("physicalType"))
+	_, kind := locationType(e)
+	c.known(c.rule, kind)
+	c.rule = "gazetteer"
+	c.takePart(&l.Address.Parts, "addressKey", locatorValue(e, "PAF"))
+
+	c.rule = "coordinates"
+	part := &hl7v3.Part{Kind: "additionalLocator"}
+	if locator, sources := c.coordinates(e); c.takeAs(&part.Value, locator, sources...) {
+		l.Address.Parts = append(l.Address.Parts, part)
+	}
+	if len(l.Address.Parts) > 0 && l.Address.Use == "" {
+		c.rule = "incident-address"
+		c.supply(Defaulted, &l.Address.Use, "PHYS")
+	}
+
+	c.rule = "other-location"
+	rest := c.statementOf(e, "", c.sayLocators(e))
+	c.note(rankAccess, labelled("Incident location", rest))
+	if !locates(l) { // what3words, or coordinates in doubt, must not leave the location blank
+		c.supply(Derived, &l.Name, words.OneLine(rest))
+	}
+}
+
+func (c *toV3) sayLocators(location *fhir.Element) string {
+	var found []string
+	for _, name := range []string{"what3words", "UPRN", "PAF", "eastings", "northings"} {
+		found = append(found, after(name, c.quote(locatorValue(location, name))))
+	}
+	return words.Join("; ", append(found, after("accuracy of coordinates", c.quote(locatorValue(location, "accuracy"))))...)
+}
+
+func (c *toV3) otherLocation(location *fhir.Element) {
+	c.rule = "other-location"
+	locator, sources := c.coordinates(location)
+	for _, e := range sources {
+		c.quote(e)
+	}
+	code, kind := locationType(location)
+	c.quote(kind.Child("code"))
+	c.ignore("code-wording", kind.Child("display"))
+	heading := cmp.Or(locationTypes[code], locationTypes["OLOC"])
+	if code == "ILOC" {
+		heading = "Also given as the incident location"
+	}
+	place := words.Join("; ", c.sayAll(location, "name", "address"), locator, c.sayLocators(location))
+	if l := c.note(rankAccess, c.statementOf(location, heading, place)); l != nil && code == "RLOC" {
+		l.order = -1 // where the crew should go comes first
+	}
+}

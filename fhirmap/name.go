@@ -1,0 +1,101 @@
+package fhirmap
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+var (
+	nameUses  = pairs{{"L", "official"}, {"PREFERRED", "usual"}, {"PREVIOUS", "old"}, {"PREVIOUS-MAIDEN", "maiden"}}
+	nameKinds = []string{"prefix", "given", "family", "suffix"}
+)
+
+// putName adds a HumanName, or returns nil. A name with plain text in it is also written whole.
+func (c *toBaRS) putName(parent *fhir.Element, name *hl7v3.Name) *fhir.Element {
+	if len(name.Parts) == 0 {
+		return nil
+	}
+	e := parent.Add("name")
+	c.mapTo(e.AddValue("use", nameUses.toFHIR(name.Use)), &name.Use)
+	for _, part := range name.Parts {
+		switch {
+		case part.Value == "":
+		case part.Kind == "family":
+			c.mapTo(e.Set("family", words.Join(" ", e.Get("family"), part.Value)), &part.Value)
+		case slices.Contains(nameKinds, part.Kind):
+			c.mapTo(e.AddValue(part.Kind, part.Value), &part.Value)
+		default:
+			c.mapTo(e.Set("text", name.String()), &part.Value)
+		}
+	}
+	return e
+}
+
+// takeName reports whether there was a name to take.
+func (c *toV3) takeName(name *hl7v3.Name, e *fhir.Element) bool {
+	for _, kind := range nameKinds {
+		for _, source := range e.All(kind) {
+			c.takePart(&name.Parts, kind, source)
+		}
+	}
+	if text := e.Child("text"); len(name.Parts) == 0 {
+		c.takePart(&name.Parts, "", text)
+	} else if repeats(value(text), name.String()) {
+		c.ignore("repeat", text)
+	}
+	if len(name.Parts) > 0 {
+		c.takeAs(&name.Use, nameUses.toV3(token(e, "use")), e.Child("use"))
+	}
+	return len(name.Parts) > 0
+}
+
+func (c *toV3) takePart(parts *[]*hl7v3.Part, kind string, source *fhir.Element) {
+	if part := (&hl7v3.Part{Kind: kind}); c.take(&part.Value, source) {
+		*parts = append(*parts, part)
+	}
+}
+
+// repeats reports whether every word of text is in other.
+func repeats(text, other string) bool {
+	if text == "" {
+		return true
+	}
+	split := func(s string) []string { return strings.Fields(strings.ToLower(strings.ReplaceAll(s, ",", " "))) }
+	known := map[string]bool{}
+	for _, word := range split(other) {
+		known[word] = true
+	}
+	return !slices.ContainsFunc(split(text), func(word string) bool { return !known[word] })
+}
+
+func (c *toV3) sayName(e *fhir.Element) string {
+	if use := token(e, "use"); use == "official" || use == "usual" {
+		c.ignore("use", e.Child("use"))
+	}
+	return c.sayParts(e, " ", nameKinds)
+}
+
+// sayParts says a name or address once, though FHIR may give it both whole and in parts.
+func (c *toV3) sayParts(e *fhir.Element, separator string, kinds []string) string {
+	var parts []string
+	for _, kind := range kinds {
+		for _, part := range e.All(kind) {
+			parts = append(parts, c.quote(part))
+		}
+	}
+	text, whole := words.Join(separator, parts...), c.quote(e.Child("text"))
+	if separator != " " {
+		text = distinct(separator, parts...)
+	}
+	switch {
+	case repeats(whole, text):
+		return text
+	case repeats(text, whole):
+		return whole
+	}
+	return text + " " + bracketed(whole)
+}

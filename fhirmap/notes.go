@@ -1,0 +1,231 @@
+package fhirmap
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+const (
+	presentingComplaint = "33962009"
+	noComplaint         = "No reason for the call was given"
+
+	remarkTopic   = "Translation note"
+	leftoverTopic = "Further details"
+)
+
+// topics names each kind of note in BaRS.
+var topics = pairs{
+	{hl7v3.NoteComplaint, "Primary reason for call"},
+	{hl7v3.NoteAccess, "Location access information"},
+	{hl7v3.NoteOther, "Additional note"},
+	{hl7v3.NoteRationale, "Rationale"},
+	{hl7v3.NoteOther, remarkTopic},
+	{hl7v3.NoteOther, leftoverTopic},
+}
+
+// A remark is something that the translation has to tell the dispatcher.
+type remark struct {
+	text, rule string
+	fields     []*string
+}
+
+func (c *toBaRS) remark(text string, fields ...*string) {
+	c.remarks = append(c.remarks, remark{text, c.rule, fields})
+	for _, field := range fields {
+		c.fates[field] = cmp.Or(c.fates[field], Narrative)
+	}
+}
+
+// noteName keeps a note's fullUrl for as long as its text is the same.
+func (c *toBaRS) noteName(topic, text string) string {
+	if c.repeats == nil {
+		c.repeats = map[string]int{}
+	}
+	name := topic + "\x00" + text
+	c.repeats[name]++
+	return name + strconv.Itoa(c.repeats[name])
+}
+
+// note returns the element that holds the text. A validation request has no
+// Communication or Condition, so there it is in the plan.
+func (c *toBaRS) note(topic, text string) *fhir.Element {
+	if c.validation {
+		return c.outcome().AddValue("text", topic+": "+text)
+	}
+	e := c.add("Communication", c.noteName(topic, text))
+	e.AddValue("status", "completed")
+	e.Set("topic.text", topic)
+	e.AddValue("sent", c.sent)
+	c.about(e, c.patient)
+	refer(c.request, "supportingInfo", e)
+	return e.Set("payload.contentString", text)
+}
+
+func (c *toBaRS) notes() {
+	c.complaint()
+	for _, n := range c.r.Notes {
+		switch {
+		case n.Text == "":
+			c.rule = "null-flavor"
+			c.link(Ignored, nil, &n.Kind)
+		case n.Kind == hl7v3.NoteComplaint:
+		case n.Kind == hl7v3.NotePatient:
+			c.rule = "patient-note"
+			flag := c.flag(c.noteName(n.Kind, n.Text), "API", c.patient)
+			c.mapTo(flag.Set("code.text", n.Text), &n.Kind, &n.Text)
+			refer(c.request, "supportingInfo", flag)
+		default:
+			c.rule = "note"
+			topic := topics.toFHIR(cmp.Or(n.Kind, hl7v3.NoteOther))
+			if topic == "" {
+				topic = n.Kind
+				c.unknownCode("note", n.Kind, c.pathOf(&n.Kind), "the kind of note is not known; it goes as the topic")
+			}
+			c.mapTo(c.note(topic, n.Text), &n.Kind, &n.Text)
+		}
+	}
+}
+
+// complaint makes the one Condition that a referral has.
+func (c *toBaRS) complaint() {
+	c.rule = "complaint"
+	var text string
+	var fields []*string
+	for _, n := range c.r.Notes {
+		if n.Kind == hl7v3.NoteComplaint && n.Text != "" {
+			text, fields = words.Join("\n", text, n.Text), append(fields, &n.Kind, &n.Text)
+		}
+	}
+	if text == "" && !c.r.Interim() {
+		c.warn(finding.Missing, at(v3Root+"/pertinentInformation7"), "there is no primary reason for the call")
+	}
+	if c.validation {
+		if text != "" {
+			c.mapTo(c.note(topics.toFHIR(hl7v3.NoteComplaint), text), fields...)
+		}
+		return
+	}
+	condition := c.add("Condition", "")
+	concept(condition, "clinicalStatus", hl7Codes+"condition-clinical", "active", "Active")
+	concept(condition, "category", snomed, presentingComplaint, "Presenting complaint")
+	c.about(condition, c.patient)
+	if c.mapTo(condition.Set("code.text", text), fields...) == nil {
+		c.supply(Defaulted, condition.Set("code.text", noComplaint))
+	}
+}
+
+// leftovers carries the remarks, and then every value that no step has taken.
+func (c *toBaRS) leftovers() {
+	for _, r := range c.remarks {
+		c.rule = r.rule
+		target := c.note(remarkTopic, r.text)
+		c.link(Narrative, target, r.fields...)
+		c.supply(Derived, target)
+	}
+	c.rule = "leftover"
+	var left []hl7v3.Value
+	for _, v := range c.values {
+		if structuralRule(v) == "" && c.fates[v.Field] == "" {
+			left = append(left, v)
+		}
+	}
+	if len(left) == 0 {
+		return
+	}
+	target := c.note(leftoverTopic, hl7v3.Describe(left))
+	for _, v := range left {
+		if c.fates[v.Field] == "" { // unexpected values share the nil field
+			c.links, c.fates[v.Field] = append(c.links, link{v.Field, target, Narrative, c.rule}), Narrative
+		}
+	}
+}
+
+func (c *toV3) notes() {
+	c.complaint()
+	for _, e := range c.all("Communication") {
+		c.communication(e)
+	}
+}
+
+func (c *toV3) complaint() {
+	c.rule = "complaint"
+	for _, condition := range c.all("Condition") {
+		category := findCoding(condition, "category.coding", presentingComplaint)
+		if category != nil && c.standing(condition) != withdrawn && c.concerns(condition, c.patient) {
+			c.known(c.rule, category)
+			c.carriedNote(rankComplaint, hl7v3.NoteComplaint, condition, c.statement(condition, "", "code"))
+		}
+	}
+}
+
+// ensureComplaint gives a referral with no presenting complaint the best that it has.
+func (c *toV3) ensureComplaint() {
+	if slices.ContainsFunc(c.lines, func(l *line) bool { return l.rank == rankComplaint }) {
+		return
+	}
+	c.rule = "complaint"
+	var found []string
+	for _, response := range c.all("QuestionnaireResponse") {
+		if nationalQuestionnaire(response) == "noc" && c.standing(response) == plain {
+			found = append(found, response.Get("item.answer.valueCoding.display"))
+		}
+	}
+	slices.Sort(found)
+	for _, e := range c.plan.All("activity.outcomeCodeableConcept.coding") {
+		if outcomeKind(e) == sgOutcome && c.standing(c.plan) == plain {
+			found = append(found, e.Get("display"))
+		}
+	}
+	c.note(rankComplaint, words.OneLine(cmp.Or(append(found, noComplaint)...)))
+}
+
+func (c *toV3) communication(e *fhir.Element) {
+	c.rule = "note"
+	topic := e.Find("topic.text")
+	kind, heading := topics.toV3(value(topic)), ""
+	if kind != "" && c.standing(e) != withdrawn {
+		c.quote(topic)
+	} else if kind, heading = hl7v3.NoteOther, cmp.Or(c.say(e.Child("topic")), "Note"); strings.EqualFold(heading, "Crew Note or Call Log Entry") {
+		heading = "Call log"
+	}
+	if sent := e.Child("sent"); heading == "" {
+		c.ignore(c.rule, sent)
+	} else {
+		heading = words.Join(" at ", heading, c.say(sent))
+	}
+	var texts []string
+	for _, payload := range e.All("payload") {
+		texts = append(texts, c.say(payload.Choice("content")))
+	}
+	c.carriedNote(rankOf(kind), kind, e, c.statementOf(e, heading, words.Join("\n", texts...)))
+}
+
+// planNote takes a note that a validation request carries in its plan, behind its topic.
+func (c *toV3) planNote(e *fhir.Element) bool {
+	topic, text, _ := strings.Cut(freeText(e), ": ")
+	kind := topics.toV3(topic)
+	if !c.m.Validation || kind == "" || text == "" {
+		return false
+	}
+	c.rule = "note"
+	c.quote(e)
+	c.carriedNote(rankOf(kind), kind, nil, text)
+	return true
+}
+
+func rankOf(kind string) rank {
+	switch kind {
+	case hl7v3.NoteComplaint:
+		return rankComplaint
+	case hl7v3.NoteAccess:
+		return rankAccess
+	}
+	return rankLog
+}

@@ -1,0 +1,280 @@
+package fhirmap
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+const unknownODS = "UNKNOWN"
+
+func hasODS(o *hl7v3.Organisation) bool {
+	return (o.ID.Root == hl7v3.OIDOrganisation || o.ID.Root == hl7v3.OIDSite) && o.ID.Extension != ""
+}
+
+// organisation adds an Organization, or returns nil for one with neither code nor name.
+func (c *toBaRS) organisation(name string, o *hl7v3.Organisation) *fhir.Element {
+	if !hasODS(o) && o.Name == "" {
+		return nil
+	}
+	e := c.add("Organization", name)
+	if hasODS(o) {
+		c.mapTo(addIdentifier(e, odsSystem, o.ID.Extension), &o.ID.Root, &o.ID.Extension)
+		if o.ID.Root == hl7v3.OIDSite {
+			c.mapTo(addIdentifier(e, siteSystem, o.ID.Extension), &o.ID.Root)
+		}
+	}
+	c.put(e, "name", &o.Name)
+	c.putConcept(e, "type", &o.Type)
+	c.putAddress(e, &o.Address)
+	c.putTelecoms(e, o.Telecoms)
+	return e
+}
+
+func addIdentifier(parent *fhir.Element, system, text string) *fhir.Element {
+	if text == "" {
+		return nil
+	}
+	e := parent.Add("identifier")
+	e.AddValue("system", system)
+	return e.AddValue("value", text)
+}
+
+// end returns one end of the message, and its Organization. That is the
+// request's own if it has the same ODS code, and otherwise the configured one.
+func (c *toBaRS) end(name string, s Service, own *hl7v3.Organisation) (_ Service, organisation *fhir.Element, isOwn bool) {
+	if s.ODS == "" {
+		s = c.lookUp(func(s Service) bool { return s.ODS != "" && strings.EqualFold(s.ODS, own.ID.Extension) })
+	}
+	if s.ODS == "" || strings.EqualFold(s.ODS, own.ID.Extension) {
+		organisation = c.organisation(name, own)
+	}
+	if isOwn = organisation != nil; isOwn {
+		s.ODS, s.Name = cmp.Or(s.ODS, own.ID.Extension), cmp.Or(s.Name, own.Name)
+	} else {
+		organisation = c.add("Organization", name)
+	}
+	c.rule = "endpoint"
+	s.Name = cmp.Or(s.Name, s.ODS, "Not known")
+	if !isOwn {
+		c.supply(Defaulted, addIdentifier(organisation, odsSystem, s.ODS))
+	}
+	if organisation.Child("name") == nil {
+		c.supply(Defaulted, organisation.AddValue("name", s.Name))
+	}
+	return s, organisation, isOwn
+}
+
+func (c *toBaRS) endpoint(parent *fhir.Element, s Service) {
+	endpoint := bars.Endpoint(s.ServiceID)
+	if s.ServiceID == "" {
+		endpoint = odsSystem + "|" + cmp.Or(strings.Join(strings.Fields(s.ODS), ""), unknownODS)
+		c.warn(finding.Endpoint, at("MessageHeader."+parent.Name+".endpoint"), "no service id is configured, so the ODS code stands in for it")
+	}
+	c.supply(Derived, parent.AddValue("endpoint", endpoint))
+}
+
+// parties maps the first author who is no device, and the first recipient. Any others go as text.
+func (c *toBaRS) parties() {
+	author, recipient := &hl7v3.Role{}, &hl7v3.Role{}
+	if len(c.r.Authors) > 0 {
+		author = c.r.Authors[max(0, slices.IndexFunc(c.r.Authors, func(r *hl7v3.Role) bool { return r.Software == "" && r.DeviceModel == "" }))]
+	}
+	if len(c.r.Recipients) > 0 {
+		recipient = c.r.Recipients[0]
+	}
+
+	c.rule = "author"
+	sender, organisation, isAuthors := c.end("sender", c.Sender, &author.Organisation)
+	c.sender = organisation
+	refer(c.header, "sender", organisation)
+	source := c.header.Add("source")
+	source.AddValue("name", sender.Name)
+	source.AddValue("software", "itkbars")
+	if c.endpoint(source, sender); sender.Phone != "" {
+		source.Set("contact.system", "phone")
+		source.Set("contact.value", sender.Phone)
+	}
+	if c.rule = "author"; !isAuthors {
+		organisation = cmp.Or(c.organisation("author", &author.Organisation), organisation)
+	}
+	c.author(author, organisation)
+
+	c.rule = "recipient"
+	receiver, organisation, _ := c.end("receiver", c.Receiver, &recipient.Organisation)
+	destination := c.header.Add("destination")
+	c.endpoint(destination, receiver)
+	refer(destination, "receiver", organisation)
+	service := c.add("HealthcareService", "")
+	if addIdentifier(service, nhs+"Id/dos-service-id", receiver.ServiceID) == nil {
+		addIdentifier(service, odsSystem, receiver.ODS)
+	}
+	service.AddValue("active", "true")
+	service.AddValue("name", receiver.Name)
+	refer(service, "providedBy", organisation)
+	refer(c.request, "performer", service)
+}
+
+func (c *toBaRS) author(author *hl7v3.Role, organisation *fhir.Element) {
+	if !c.putTime(c.request, "authoredOn", &author.Time) {
+		c.supply(Defaulted, c.request.AddValue("authoredOn", c.sent))
+	}
+	person := c.add("Practitioner", "")
+	refer(c.request, "requester", person)
+	for _, id := range author.IDs {
+		// UK Core allows one id of each national kind.
+		if !slices.ContainsFunc(person.All("identifier.system"), func(e *fhir.Element) bool { return e.Value == systems.toFHIR(id.Root) }) {
+			c.putID(person, id)
+		}
+	}
+	c.putName(person, &author.Name)
+	c.putTelecoms(person, author.Telecoms)
+	for _, address := range author.Addresses {
+		c.putAddress(person, address)
+	}
+	role := c.add("PractitionerRole", "")
+	refer(role, "practitioner", person)
+	refer(role, "organization", organisation)
+	c.putConcept(role, "code", &author.Code)
+}
+
+// takeOrganisation takes only one with an ODS code, without which v3 cannot hold it.
+func (c *toV3) takeOrganisation(o *hl7v3.Organisation, e *fhir.Element) bool {
+	if e == nil || e.ResourceType != "Organization" {
+		return false
+	}
+	for _, scheme := range [][2]string{{odsSystem, hl7v3.OIDOrganisation}, {siteSystem, hl7v3.OIDSite}} {
+		for _, id := range e.All("identifier") {
+			code := words.OneLine(id.Get("value"))
+			if bars.SameSystem(value(id.Child("system")), scheme[0]) && code != "" && cmp.Or(o.ID.Extension, code) == code {
+				c.takeAs(&o.ID.Root, scheme[1], id.Child("system"))
+				c.take(&o.ID.Extension, id.Child("value"))
+			}
+		}
+	}
+	if !hasODS(o) {
+		return false
+	}
+	c.take(&o.Name, e.Child("name"))
+	return true
+}
+
+// identify fills in an organisation from the first candidate that has an ODS code, or else from the configuration.
+func (c *toV3) identify(o *hl7v3.Organisation, known Service, path string, candidates ...*fhir.Element) {
+	for _, e := range candidates {
+		if c.takeOrganisation(o, e) {
+			if kind := e.Child("type"); findOID(kind, oidOrganisationType) != nil && o != &c.r.Authors[0].Organisation {
+				c.takeConcept(&o.Type, kind)
+			}
+			return
+		}
+	}
+	if known.ODS == "" {
+		c.warn(finding.Endpoint, at(c.m.Header.Path()+path), "the organisation has no ODS code")
+	}
+	o.ID.Root = hl7v3.OIDOrganisation
+	c.supply(Defaulted, &o.ID.Extension, cmp.Or(known.ODS, unknownODS))
+	for _, e := range candidates {
+		if c.take(&o.Name, e.Child("name")) {
+			return
+		}
+	}
+	c.supply(Defaulted, &o.Name, known.Name)
+}
+
+const oidOrganisationType = "2.16.840.1.113883.2.1.3.2.4.17.191"
+
+func (c *toV3) service(id string) Service {
+	return c.lookUp(func(s Service) bool { return id != "" && s.ServiceID == id })
+}
+
+func (c *toV3) parties() {
+	header, request := c.m.Header, c.m.ServiceRequest
+	author, recipient := &hl7v3.Role{}, &hl7v3.Role{}
+	c.r.Authors, c.r.Recipients = []*hl7v3.Role{author}, []*hl7v3.Role{recipient}
+
+	c.rule = "author"
+	role := c.follow(request, "requester", "PractitionerRole")
+	if c.requester = cmp.Or(c.follow(request, "requester", "Practitioner"), c.follow(role, "practitioner", "Practitioner")); role == nil {
+		if roles := c.rolesOf(c.requester); len(roles) == 1 {
+			role = roles[0]
+		}
+	}
+	c.author(author, role)
+	sender, employer := c.m.Resolve(header.Child("sender")), c.m.Resolve(role.Child("organization"))
+	known := c.service(c.m.SourceID())
+	known.ODS = cmp.Or(c.m.SenderODS(), known.ODS)
+	c.identify(&author.Organisation, known, ".sender", employer, sender)
+	if c.taken[employer.Find("identifier.value")] != 0 {
+		c.ignore("reference", role.Find("organization.reference"))
+	}
+
+	c.rule = "endpoint"
+	source := header.Child("source")
+	c.ignore(c.rule, source.Child("endpoint"), source.Child("software"), source.Child("version"), header.Find("destination.endpoint"))
+	if c.ignore("reference", header.Find("sender.reference")); value(source.Child("name")) == nameOf(sender) || source.Get("software") == "itkbars" {
+		c.ignore("repeat", source.Child("name"))
+	}
+	sentBy := words.Join(", ", c.quote(sender.Child("name")), c.sayAll(sender, "identifier"), c.quote(source.Child("name")), c.say(source.Child("contact")))
+	c.note(rankContact, labelled("Sent by", sentBy)).last()
+
+	// A receiver needs no note of its own names and ids.
+	c.rule = "recipient"
+	service := c.follow(request, "performer", "HealthcareService")
+	names := []*fhir.Element{c.follow(header, "destination.receiver", "Organization"), c.follow(service, "providedBy", "Organization")}
+	known = cmp.Or(c.Receiver, c.service(c.m.DestinationID()))
+	known.ODS = cmp.Or(c.m.ReceiverODS(), known.ODS)
+	c.identify(&recipient.Organisation, known, ".destination.receiver", names...)
+	for _, e := range append(names, service) {
+		c.ignore(c.rule, slices.Concat(e.All("name"), e.All("identifier.system"), e.All("identifier.value"))...)
+	}
+}
+
+func (c *toV3) rolesOf(person *fhir.Element) []*fhir.Element {
+	return slices.DeleteFunc(c.all("PractitionerRole"), func(role *fhir.Element) bool {
+		return person == nil || c.m.Resolve(role.Child("practitioner")) != person
+	})
+}
+
+func (c *toV3) author(author *hl7v3.Role, role *fhir.Element) {
+	if !c.takeTime(&author.Time, c.m.ServiceRequest.Child("authoredOn")) {
+		c.supply(Defaulted, &author.Time, c.r.Time)
+	}
+	for _, e := range c.requester.All("identifier") {
+		if isOID(rootOf(e.Get("system"))) {
+			if id := c.takeID(e, ""); id != nil {
+				author.IDs = append(author.IDs, id)
+			}
+		}
+	}
+	c.takeName(&author.Name, c.requester.Child("name"))
+	author.Telecoms = c.takeTelecoms(c.requester)
+	for _, e := range c.requester.All("address") {
+		if address := (&hl7v3.Address{}); c.takeAddress(address, e) {
+			author.Addresses = append(author.Addresses, address)
+		}
+	}
+	c.takeConcept(&author.Code, role.Child("code"))
+}
+
+// describeStaff says a person together with their roles.
+func (c *toV3) describeStaff(person *fhir.Element) {
+	c.rule = "other-party"
+	var roles []string
+	for _, role := range c.rolesOf(person) {
+		c.ignore("reference", role.Find("practitioner.reference"))
+		roles = append(roles, c.statement(role, "", "code"))
+	}
+	slices.Sort(roles)
+	heading := "Staff"
+	if person == c.requester {
+		heading = words.Join(" ", "Author", nameOf(person))
+	}
+	c.note(rankBackground, c.statementOf(person, heading, words.Join("; ", append([]string{c.sayAll(person, "name", "telecom")}, roles...)...)))
+}

@@ -1,0 +1,262 @@
+package fhirmap
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+const (
+	verificationExtension = "Extension-UKCore-NHSNumberVerificationStatus"
+	verified              = "number-present-and-verified"
+	notTraced             = "number-present-but-not-traced"
+	badNumber             = "The NHS number fails its check. Confirm who the patient is."
+)
+
+var sexes = pairs{{"1", "male"}, {"2", "female"}, {"0", "unknown"}, {"9", "other"}}
+
+// validNHSNumber applies the modulus 11 check.
+func validNHSNumber(number string) bool {
+	if len(number) != 10 || !isDigits(number) {
+		return false
+	}
+	sum := 0
+	for i := range 10 {
+		sum += int(number[i]-'0') * (10 - i)
+	}
+	return sum%11 == 0
+}
+
+var numberSpacing = strings.NewReplacer(" ", "", "-", "")
+
+func (c *toBaRS) patientDetails() {
+	p := &c.r.Patient
+	c.patientIDs()
+
+	c.rule = "patient-name"
+	for i, name := range p.Names {
+		// Receivers look for the official name, and v3 seldom marks one.
+		if e := c.putName(c.patient, name); i == 0 && name.Use == "" {
+			c.supply(Defaulted, e.AddValue("use", "official"))
+		}
+	}
+
+	c.rule = "patient-sex"
+	if gender := sexes.toFHIR(p.Sex.Code); gender != "" {
+		c.mapTo(c.patient.AddValue("gender", gender), &p.Sex.Code, &p.Sex.System, &p.Sex.Display)
+	} else if p.Sex.Code != "" {
+		c.unknownCode("sex", p.Sex.Code, c.pathOf(&p.Sex.Code), "the code is not known; it travels as text")
+	}
+
+	c.rule = "patient-birth"
+	if born, ok := c.time(&p.BirthTime); ok {
+		day := born
+		day.Digits = min(day.Digits, dayDigits)
+		if date := c.mapTo(c.patient.AddValue("birthDate", dateTime(day)), &p.BirthTime); born.Digits > dayDigits {
+			c.putTime(addExtension(date, hl7Profile+"patient-birthTime"), "valueDateTime", &p.BirthTime)
+		}
+	}
+
+	c.rule = "patient-address"
+	for _, address := range p.Addresses {
+		c.putAddress(c.patient, address)
+	}
+	c.languages()
+
+	c.rule = "gp-practice"
+	if practice := c.organisation("practice", &p.Practice); practice != nil {
+		refer(c.patient, "generalPractitioner", practice)
+	}
+}
+
+func (c *toBaRS) patientIDs() {
+	c.rule = "patient-id"
+	// UK Core allows one NHS number. A verified one takes the place; any other keeps its OID.
+	var chosen *hl7v3.ID
+	for _, id := range c.r.Patient.IDs {
+		if id.Root != hl7v3.OIDNHSNumber && id.Root != hl7v3.OIDNHSNumberUnverified {
+			continue
+		}
+		number := numberSpacing.Replace(id.Extension)
+		if !validNHSNumber(number) {
+			c.warn(finding.NHSNumber, c.pathOf(&id.Extension), "the NHS number fails its check")
+			c.remark(badNumber)
+		}
+		if len(number) == 10 && isDigits(number) && (chosen == nil || chosen.Root != id.Root && id.Root == hl7v3.OIDNHSNumber) {
+			chosen = id
+		}
+	}
+	if chosen != nil {
+		e := c.patient.Add("identifier")
+		status, display := notTraced, "Number present but not traced"
+		if chosen.Root == hl7v3.OIDNHSNumber {
+			status, display = verified, "Number present and verified"
+		}
+		extension := addExtension(e, ukProfile+verificationExtension)
+		c.mapTo(concept(extension, "valueCodeableConcept", ukCodes+"UKCore-NHSNumberVerificationStatus", status, display), &chosen.Root)
+		e.AddValue("system", nhsSystem)
+		c.mapTo(e.AddValue("value", numberSpacing.Replace(chosen.Extension)), &chosen.Extension)
+		c.put(e, "assigner.display", &chosen.Authority)
+	}
+	for _, id := range c.r.Patient.IDs {
+		if id != chosen {
+			c.putID(c.patient, id)
+		}
+	}
+}
+
+func (c *toBaRS) languages() {
+	c.rule = "language"
+	for _, l := range c.r.Patient.Languages {
+		if l.Code.Code == "" {
+			continue
+		}
+		e := c.patient.Add("communication")
+		c.putConcept(e, "language", &l.Code)
+		if l.Preferred == hl7v3.Yes || l.Preferred == hl7v3.No {
+			c.put(e, "preferred", (*string)(&l.Preferred))
+		}
+		if l.Mode.Code != "" || l.Proficiency.Code != "" {
+			proficiency := addExtension(e, hl7Profile+"patient-proficiency")
+			for i, code := range []*hl7v3.Code{&l.Proficiency, &l.Mode} {
+				if code.Code != "" {
+					c.putCoding(addExtension(proficiency, []string{"level", "type"}[i]).Add("valueCoding"), code)
+				}
+			}
+		}
+	}
+}
+
+// checkPatient refuses to guess which patient a request is for.
+func (c *toV3) checkPatient() error {
+	subject := c.m.ServiceRequest.Child("subject")
+	if subject.Get("reference") != "" && (c.patient == nil || c.m.Resolve(subject) != c.patient) {
+		return finding.New(finding.Ambiguous, subject.Path(), "the patient reference is dangling: it leads to no Patient in the bundle")
+	}
+	if subject.Get("reference") == "" && len(c.all("Patient")) > 1 {
+		return finding.New(finding.Ambiguous, c.m.ServiceRequest.Path()+".subject", "there are several patients, and the request names none")
+	}
+	return nil
+}
+
+func (c *toV3) patientDetails() {
+	p := &c.r.Patient
+	c.patientIDs()
+	if active := c.patient.Child("active"); value(active) == "true" {
+		c.ignore("status", active)
+	}
+
+	c.rule = "patient-name"
+	for _, use := range [][]string{{"official"}, {"usual", ""}, {"old", "maiden"}} {
+		for _, e := range c.patient.All("name") {
+			if name := (&hl7v3.Name{}); slices.Contains(use, token(e, "use")) && c.takeName(name, e) {
+				p.Names = append(p.Names, name)
+			}
+		}
+	}
+
+	c.rule = "patient-sex"
+	if c.takeAs(&p.Sex.Code, sexes.toV3(token(c.patient, "gender")), c.patient.Child("gender")) {
+		p.Sex.System = hl7v3.OIDSex
+	}
+
+	c.rule = "patient-birth"
+	date := c.patient.Child("birthDate")
+	if exact := extensionValue(date, "patient-birthTime"); strings.HasPrefix(value(exact), value(date)) && c.takeTime(&p.BirthTime, exact) {
+		c.ignore("repeat", date)
+	} else {
+		c.takeTime(&p.BirthTime, date)
+	}
+
+	c.rule = "patient-address"
+	for _, e := range c.patient.All("address") {
+		if address := (&hl7v3.Address{}); c.takeAddress(address, e) {
+			p.Addresses = append(p.Addresses, address)
+		}
+	}
+	c.languages()
+
+	c.rule = "gp-practice"
+	for _, reference := range c.patient.All("generalPractitioner") {
+		if practice := c.m.Resolve(reference); p.Practice.ID.Root == "" && c.takeOrganisation(&p.Practice, practice) {
+			c.ignore("reference", reference.Child("reference"))
+			c.takeAddress(&p.Practice.Address, practice.Child("address"))
+			p.Practice.Telecoms = c.takeTelecoms(practice)
+		}
+	}
+}
+
+func (c *toV3) patientIDs() {
+	c.rule = "patient-id"
+	p := &c.r.Patient
+	for _, e := range c.patient.All("identifier") {
+		if lastSegment(e.Get("system")) == "nhs-number" && isCurrent(e) && value(e.Child("value")) != "" {
+			p.IDs = append(p.IDs, c.takeNHSNumber(e))
+		} else if root := rootOf(e.Get("system")); e.Get("system") != uriSystem && (root == "" || isOID(root)) {
+			if id := c.takeID(e, hl7v3.OIDLocalPerson); id != nil {
+				p.IDs = append(p.IDs, id)
+				if scheme := extensionLabel(e.Get("system")); root == "" && scheme != "" {
+					id.Authority += " " + bracketed(scheme)
+				}
+			}
+		}
+	}
+	if !p.Identified() {
+		id := &hl7v3.ID{Root: hl7v3.OIDLocalPerson}
+		kase := c.r.Case.IDs[0]
+		c.supply(Derived, &id.Extension, "UNKNOWN-"+cmp.Or(kase.Extension, kase.Root))
+		c.supply(Derived, &id.Authority, c.senderAuthority())
+		p.IDs = append(p.IDs, id)
+	}
+}
+
+// takeNHSNumber takes a number as verified only if the message says that it is.
+func (c *toV3) takeNHSNumber(e *fhir.Element) *hl7v3.ID {
+	id := &hl7v3.ID{}
+	c.takeAs(&id.Root, hl7v3.OIDNHSNumberUnverified, e.Child("system"))
+	c.takeAs(&id.Extension, cmp.Or(numberSpacing.Replace(words.OneLine(e.Get("value"))), "-"), e.Child("value"))
+	c.take(&id.Authority, e.Find("assigner.display"))
+	switch status := extensionValue(e, verificationExtension).Child("coding"); token(status, "code") {
+	case verified, "01":
+		c.meant(&id.Root, hl7v3.OIDNHSNumber, status)
+	case notTraced, "02":
+		c.meant(&id.Root, hl7v3.OIDNHSNumberUnverified, status)
+	}
+	if !validNHSNumber(id.Extension) {
+		c.warn(finding.NHSNumber, e.Child("value").Path, "the NHS number fails its check")
+		c.note(rankContact, badNumber)
+	}
+	return id
+}
+
+func (c *toV3) languages() {
+	c.rule = "language"
+	for _, e := range c.patient.All("communication") {
+		l, language := &hl7v3.Language{}, e.Find("language.coding")
+		system, code := lastSegment(language.Get("system")), token(language, "code")
+		switch {
+		case len(code) == 2 && (strings.HasSuffix(system, "humanlanguage") || system == "urn:ietf:bcp:47"):
+			// The field has no room for the name, which only a local code such as q4 needs.
+			c.takeAs(&l.Code.Code, code, language.Child("code"))
+			if c.takeAs(&l.Code.System, hl7v3.OIDLanguage, language.Child("system")); code[0] != 'q' {
+				c.ignore("code-wording", language.Child("display"))
+			}
+		case !c.takeConcept(&l.Code, e.Child("language")):
+			continue
+		}
+		if preferred := token(e, "preferred"); preferred == "true" || preferred == "false" {
+			c.takeAs((*string)(&l.Preferred), preferred, e.Child("preferred"))
+		}
+		for _, proficiency := range extensions(e, "patient-proficiency") {
+			c.takeCoding(&l.Proficiency, extensionValue(proficiency, "level"))
+			c.takeCoding(&l.Mode, extensionValue(proficiency, "type"))
+			break
+		}
+		c.r.Patient.Languages = append(c.r.Patient.Languages, l)
+	}
+}

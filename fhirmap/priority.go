@@ -1,0 +1,265 @@
+package fhirmap
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/words"
+	"github.com/itkbars/itkbars/mappings"
+)
+
+const (
+	arpCodes = nhsCodes + "arp-priority-codes"
+	// oidOtherPriority is for any vocabulary but Red and Green.
+	oidOtherPriority = "2.16.840.1.113883.2.1.3.2.4.17.539"
+)
+
+var redAndGreen = []string{"R1", "R2", "G2", "G3", "G4"}
+
+// mostUrgent passes over empty categories. A tie goes by code, so order never matters.
+func mostUrgent(categories ...mappings.Category) (most mappings.Category) {
+	for _, c := range categories {
+		if c != "" && (most == "" || cmp.Or(c.Level()-most.Level(), cmp.Compare(c, most)) < 0) {
+			most = c
+		}
+	}
+	return most
+}
+
+func priorityOID(code string) string {
+	if slices.Contains(redAndGreen, code) {
+		return hl7v3.OIDPriority
+	}
+	return oidOtherPriority
+}
+
+func (c *toBaRS) priority() {
+	c.rule = "priority"
+	var chosen *hl7v3.Code
+	var stated mappings.Category
+	unclear := false
+	for _, code := range append([]*hl7v3.Code{&c.r.Priority}, c.r.ExtraPriorities...) {
+		_, category := c.Tables.Priority(code.Code)
+		if category == "" && code.Code != "" {
+			unclear = true
+			c.unknownCode("priority", code.Code, c.pathOf(&code.Code), "the priority is in no table; it travels as text")
+		} else if mostUrgent(stated, category) != stated {
+			chosen, stated = code, category
+		}
+	}
+	if len(c.r.ExtraPriorities) > 0 {
+		c.warn(finding.Priority, at(v3Root+"/reason"), "there is more than one priority; the most urgent was taken")
+	}
+
+	category := stated
+	if stated == "" || unclear {
+		fallback, because := c.Tables.Disposition(dxCode(c.r.Disposition.Code, false)), "from the disposition"
+		if fallback == "" {
+			fallback, because = c.Tables.DefaultCategory(), "by default"
+		}
+		if category = mostUrgent(stated, fallback); category != stated {
+			c.rule = "priority-default"
+			c.warn(finding.Priority, at(v3Root+"/reason"), "there is no usable priority; "+string(category)+" was set "+because)
+			c.remark("NO USABLE PRIORITY WAS SENT. " + string(category) + " was set " + because + ".")
+			c.supply(Defaulted, coding(c.outcome().Add("coding"), arpCodes, string(category), category.Display()))
+			return
+		}
+	}
+	arp := coding(c.outcome().Add("coding"), arpCodes, string(category), category.Display())
+	c.mapTo(arp, &chosen.Code, &chosen.System)
+	if spelling, _ := c.Tables.Priority(chosen.Code); spelling != string(category) {
+		outcome := c.outcome()
+		e := outcome.Add("coding")
+		c.mapTo(coding(e, systemOf(priorityOID(spelling)), spelling, ""), &chosen.Code)
+		if c.put(e, "display", &chosen.Display) == nil {
+			e.AddValue("display", spelling)
+		}
+		c.put(outcome, "text", &chosen.Text)
+	}
+}
+
+// urgency is what a bundle says about its priority.
+type urgency struct {
+	stated       mappings.Category
+	statedBy     []*fhir.Element
+	unclear      bool // a code is unknown, or its plan is in doubt
+	carried      *fhir.Element
+	disposition  mappings.Category
+	lifeThreats  []string
+	planIsUsable bool
+}
+
+func isARP(e *fhir.Element) bool {
+	switch lastSegment(e.Get("system")) {
+	case "arp-priority-codes", "arp-priority-code", "pathways-arp-code", "pathways-arp-codes":
+		return true
+	}
+	return e.Get("system") == "" && mappings.Category(strings.ToUpper(value(e.Child("code")))).Level() > 0
+}
+
+func (c *toV3) readUrgency() urgency {
+	u := urgency{lifeThreats: c.lifeThreats(), planIsUsable: c.standing(c.plan) == plain}
+	u.unclear = !u.planIsUsable
+	for _, plan := range c.all("CarePlan") {
+		// A response may hold the plan that it overrules.
+		if plan != c.plan && (c.m.Kind == bars.Response || c.standing(plan) == withdrawn) {
+			continue
+		}
+		for _, e := range plan.All("activity.outcomeCodeableConcept.coding") {
+			code, root := value(e.Child("code")), rootOf(e.Get("system"))
+			_, category := c.Tables.Priority(code)
+			switch {
+			case isARP(e) && category == "":
+				u.unclear = true
+				c.unknownCode("priority", code, e.Path, "the priority is in no table; it travels as text")
+			case isARP(e):
+				u.stated, u.statedBy = mostUrgent(u.stated, category), append(u.statedBy, e)
+			case (root == hl7v3.OIDPriority || root == oidOtherPriority) && category != "":
+				if _, before := c.Tables.Priority(u.carried.Get("code")); mostUrgent(before, category) != before {
+					u.carried = e
+				}
+			case outcomeKind(e) == dxOutcome:
+				u.disposition = mostUrgent(u.disposition, c.Tables.Disposition(dxCode(code, true)))
+			}
+		}
+	}
+	return u
+}
+
+func (c *toV3) priority() {
+	u := c.readUrgency()
+	c.rule = "priority"
+	var all []string
+	for _, e := range u.statedBy {
+		_, category := c.Tables.Priority(c.quote(e.Child("code")))
+		all = append(all, string(category)+" ("+category.Display()+")")
+		c.ignore("code-wording", e.Child("system"), e.Child("display"))
+	}
+	slices.Sort(all)
+	if all = slices.Compact(all); len(all) > 1 {
+		c.warn(finding.Priority, c.planPath, "there is more than one priority; the most urgent was taken")
+	}
+	c.note(rankHandling, labelled("ARP category", strings.Join(all, ", ")))
+
+	if c.original != nil {
+		c.outcomePriority(u)
+	} else if category := c.fallback(u); category == u.stated {
+		c.setPriority(u)
+	} else {
+		c.supply(Defaulted, &c.r.Priority.Code, c.Tables.V3Priority(category))
+	}
+	c.r.Priority.System = cmp.Or(c.r.Priority.System, priorityOID(c.r.Priority.Code))
+	if c.m.Kind == bars.Response {
+		c.outcomeNotice(u)
+	}
+	if u.carried != nil && c.taken[u.carried.Child("code")] == 0 {
+		c.rule = "priority"
+		c.ignore("code-wording", u.carried.Child("system"))
+		c.note(rankTriage, "Earlier priority: "+distinct(" ", c.quote(u.carried.Child("code")), c.quote(u.carried.Child("display"))))
+	}
+}
+
+// setPriority prefers the carried v3 code, which may be finer, while it still agrees with the ARP code.
+func (c *toV3) setPriority(u urgency) {
+	p := &c.r.Priority
+	var codes []*fhir.Element
+	for _, e := range u.statedBy {
+		if _, category := c.Tables.Priority(e.Get("code")); category == u.stated {
+			codes = append(codes, e.Child("code"))
+		}
+	}
+	c.takeAs(&p.Code, c.Tables.V3Priority(u.stated), codes...)
+	if spelling, category := c.Tables.Priority(u.carried.Get("code")); category == u.stated {
+		c.takeAs(&p.Code, spelling, u.carried.Child("code"))
+		c.takeAs(&p.System, priorityOID(spelling), u.carried.Child("system"))
+		if display := u.carried.Child("display"); value(display) == spelling {
+			c.ignore("code-wording", display)
+		} else {
+			c.take(&p.Display, display)
+		}
+		c.take(&p.Text, u.carried.Parent().Child("text"))
+	}
+	if len(u.lifeThreats) > 0 && u.stated.Level() > c.Tables.LifeThreatCategory().Level() {
+		c.warn(finding.Priority, c.planPath, "a finding suggests a threat to life, but the sender's lower priority stands")
+	}
+}
+
+// fallback returns the category to use: the stated one, unless it is missing
+// or unclear and something more urgent is to be had.
+func (c *toV3) fallback(u urgency) mappings.Category {
+	if u.stated != "" && !u.unclear {
+		return u.stated
+	}
+	category, because := c.Tables.DefaultCategory(), "by default"
+	if u.disposition != "" && (u.planIsUsable || mostUrgent(u.disposition, category) == u.disposition) {
+		category, because = u.disposition, "from the disposition"
+	}
+	if _, carried := c.Tables.Priority(u.carried.Get("code")); mostUrgent(category, carried) != category {
+		category, because = carried, "from the earlier priority"
+	}
+	detail := ""
+	if threat := c.Tables.LifeThreatCategory(); len(u.lifeThreats) > 0 && threat.Level() <= category.Level() {
+		category, because, detail = threat, "for a threat to life", strings.Join(u.lifeThreats, "; ")
+	}
+	if u.stated != "" && u.stated.Level() <= category.Level() {
+		return u.stated
+	}
+	c.rule = "priority-default"
+	set := c.Tables.V3Priority(category) + " was set " + because
+	c.warn(finding.Priority, c.planPath, "there is no usable priority; "+set)
+	c.note(rankHandling, "NO USABLE PRIORITY WAS SENT. "+words.Join(": ", set, detail)+".")
+	return category
+}
+
+func (c *toV3) planPath() string { return cmp.Or(c.plan.Path(), "Bundle.entry") }
+
+// lifeThreats returns the meanings of the signs of a threat to life that have not been withdrawn or denied.
+func (c *toV3) lifeThreats() (found []string) {
+	check := func(elements ...*fhir.Element) {
+		for _, e := range elements {
+			if meaning := c.Tables.LifeThreat(withoutTag(value(e))); meaning != "" {
+				found = append(found, meaning)
+			}
+		}
+	}
+	var answers func(parent *fhir.Element)
+	answers = func(parent *fhir.Element) {
+		for _, e := range parent.Children {
+			if e.Name == "item" || e.Name == "answer" {
+				check(e.Find("valueCoding.code"), e.Find("valueCoding.display"), e.Child("valueString"))
+				if deniesBreathing(e) {
+					found = append(found, c.Tables.LifeThreat("1023001"))
+				}
+				answers(e)
+			}
+		}
+	}
+	for _, resource := range c.resources {
+		switch resource.ResourceType {
+		case "QuestionnaireResponse":
+			if c.standing(resource) != withdrawn {
+				answers(resource)
+			}
+		case "Observation", "Condition", "Procedure":
+			if c.standing(resource) != withdrawn && token(resource, "valueBoolean") != "false" {
+				for _, concept := range append(resource.All("code"), resource.All("valueCodeableConcept")...) {
+					check(slices.Concat(concept.All("coding.code"), concept.All("coding.display"), concept.All("text"))...)
+				}
+			}
+		}
+	}
+	slices.Sort(found)
+	return slices.DeleteFunc(slices.Compact(found), func(s string) bool { return s == "" })
+}
+
+// deniesBreathing finds the sieve's first question answered with a plain no.
+func deniesBreathing(item *fhir.Element) bool {
+	return strings.TrimRight(token(item, "text"), "? ") == "is the patient breathing" &&
+		(token(item, "answer.valueBoolean") == "false" || token(item, "answer.valueString") == "no" ||
+			token(item, "answer.valueCoding.display") == "no")
+}

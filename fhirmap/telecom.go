@@ -1,0 +1,123 @@
+package fhirmap
+
+import (
+	"cmp"
+	"math"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+var (
+	telecomSystems = pairs{{"tel", "phone"}, {"mailto", "email"}, {"fax", "fax"}, {"sms", "sms"}}
+	telecomUses    = pairs{{"H", "home"}, {"HP", "home"}, {"WP", "work"}, {"MC", "mobile"}, {"HV", "temp"}}
+)
+
+// splitTelecom returns the FHIR system and the number or address, or no system for one that has none.
+func splitTelecom(t *hl7v3.Telecom) (system, text string) {
+	scheme, text, _ := strings.Cut(t.Value, ":")
+	if unescaped, err := url.PathUnescape(text); err == nil && !strings.ContainsFunc(unescaped, func(r rune) bool { return r < ' ' || r > '~' }) {
+		text = unescaped
+	}
+	if text = strings.TrimSpace(text); text == "" {
+		return "", ""
+	}
+	return telecomSystems.toFHIR(scheme), text
+}
+
+func isPhone(t *hl7v3.Telecom) bool {
+	system, text := splitTelecom(t)
+	return system == "phone" && strings.ContainsAny(text, "0123456789")
+}
+
+// putTelecom gives a telecom a rank, unless that is 0. One with a strange scheme is left to go as text.
+func (c *toBaRS) putTelecom(parent *fhir.Element, t *hl7v3.Telecom, rank int) {
+	system, text := splitTelecom(t)
+	if system == "" {
+		return
+	}
+	e := parent.Add("telecom")
+	e.AddValue("system", system)
+	c.mapTo(e.AddValue("value", text), &t.Value)
+	if rank > 0 {
+		e.AddValue("rank", strconv.Itoa(rank))
+	}
+	c.putUse(e, &t.Use, telecomUses, nil)
+}
+
+// putTelecoms is for staff and organisations, where rank 1 only stands for the preferred mark.
+func (c *toBaRS) putTelecoms(parent *fhir.Element, telecoms []*hl7v3.Telecom) {
+	for _, t := range telecoms {
+		if t.Preferred() {
+			c.putTelecom(parent, t, 1)
+		} else {
+			c.putTelecom(parent, t, 0)
+		}
+	}
+}
+
+// schemeOf returns the URL scheme of a ContactPoint that is in use, or "".
+func schemeOf(e *fhir.Element) string {
+	text := value(e.Child("value"))
+	switch {
+	case text == "" || !isCurrent(e):
+		return ""
+	case e.Get("system") != "":
+		return telecomSystems.toV3(token(e, "system"))
+	case strings.Contains(text, "@"):
+		return "mailto"
+	}
+	return "tel"
+}
+
+// rankNumber puts what has no rank last.
+func rankNumber(e *fhir.Element) int {
+	if n, err := strconv.Atoi(value(e)); err == nil && n > 0 {
+		return n
+	}
+	return math.MaxInt
+}
+
+// usableTelecoms returns those that v3 can hold, in order of rank.
+func usableTelecoms(parent *fhir.Element) []*fhir.Element {
+	telecoms := slices.DeleteFunc(parent.All("telecom"), func(e *fhir.Element) bool { return schemeOf(e) == "" })
+	slices.SortStableFunc(telecoms, func(a, b *fhir.Element) int {
+		return cmp.Compare(rankNumber(a.Child("rank")), rankNumber(b.Child("rank")))
+	})
+	return telecoms
+}
+
+// takeTelecom writes a preferred number with the use EC alone, since a CAD may compare the whole attribute.
+func (c *toV3) takeTelecom(e *fhir.Element, preferred bool) *hl7v3.Telecom {
+	t, scheme, text := &hl7v3.Telecom{}, schemeOf(e), words.OneLine(value(e.Child("value")))
+	text = strings.TrimPrefix(text, scheme+":")
+	if scheme != "mailto" && strings.Trim(text, "0123456789+-() ") == "" {
+		text = strings.ReplaceAll(text, " ", "") // a URL has no spaces
+	}
+	c.takeAs(&t.Value, scheme+":"+text, e.Child("system"), e.Child("value"))
+	if preferred {
+		c.takeAs(&t.Use, "EC", e.Child("rank"))
+		c.ignore("use", e.Child("use"))
+	} else {
+		c.takeAs(&t.Use, telecomUses.toV3(token(e, "use")), e.Child("use"))
+		c.ignore("use", e.Child("rank"))
+	}
+	return t
+}
+
+func (c *toV3) takeTelecoms(parent *fhir.Element) (telecoms []*hl7v3.Telecom) {
+	for _, e := range usableTelecoms(parent) {
+		telecoms = append(telecoms, c.takeTelecom(e, rankNumber(e.Child("rank")) == 1))
+	}
+	return telecoms
+}
+
+func (c *toV3) sayTelecom(e *fhir.Element) string {
+	c.ignore("use", e.Child("rank"))
+	return words.Join(" ", c.quote(e.Child("use")), c.quote(e.Child("system")), c.quote(e.Child("value")))
+}

@@ -1,0 +1,202 @@
+package fhirmap
+
+import (
+	"cmp"
+	"strings"
+	"time"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+const (
+	dayDigits     = 8
+	secondDigits  = 14
+	defaultBreach = 20 * time.Minute
+)
+
+// parseTime reads a time in either standard's spelling, and warns of one that is impossible or unclear.
+func (c *conversion) parseTime(text string, path func() string) (hl7v3.Time, bool) {
+	if text == "" {
+		return hl7v3.Time{}, false
+	}
+	t, err := hl7v3.ParseTime(text, c.Zone)
+	if err != nil {
+		c.warn(finding.Time, path, "not a possible date or time; it travels as text")
+	} else if t.Unclear {
+		c.warn(finding.Time, path, "a change of the clocks repeats or skips this local time; the earlier instant was taken")
+	}
+	return t, err == nil
+}
+
+func (c *conversion) now() hl7v3.Time {
+	if c.Now.IsZero() {
+		return exactly(time.Unix(0, 0))
+	}
+	return exactly(c.Now)
+}
+
+func exactly(t time.Time) hl7v3.Time {
+	return hl7v3.Time{Instant: t.UTC().Truncate(time.Second), Digits: secondDigits}
+}
+
+// dateTime keeps the precision of a date. FHIR has no hours or minutes without seconds.
+func dateTime(t hl7v3.Time) string {
+	if t.Digits <= dayDigits {
+		return t.Instant.Format(time.DateOnly[:t.Digits*3/2-2])
+	}
+	return instant(t)
+}
+
+func instant(t hl7v3.Time) string {
+	return words.Join(".", t.Instant.Format("2006-01-02T15:04:05"), t.Fraction) + t.Instant.Format("-07:00")
+}
+
+func (c *toBaRS) time(field *string) (hl7v3.Time, bool) { return c.parseTime(*field, c.pathOf(field)) }
+
+func (c *toBaRS) putTime(parent *fhir.Element, path string, field *string) bool {
+	t, ok := c.time(field)
+	if ok {
+		c.mapTo(parent.Set(path, dateTime(t)), field)
+	}
+	return ok
+}
+
+// putPeriod leaves an end that comes before its start to go as text, since FHIR forbids it.
+func (c *toBaRS) putPeriod(parent *fhir.Element, name string, start, end *string, otherwise string) {
+	if !c.putTime(parent, name+".start", start) {
+		c.supply(Defaulted, parent.Set(name+".start", otherwise))
+	}
+	until, ok := c.time(end)
+	if !ok {
+		return
+	}
+	from, err := hl7v3.ParseTime(parent.Get(name+".start"), c.Zone)
+	// A date and a time on that date cannot be put in order.
+	alike := from.Digits == until.Digits || min(from.Digits, until.Digits) > dayDigits
+	if err == nil && (until.Instant.Before(from.Instant) || !alike && until.Instant.Sub(from.Instant) < 48*time.Hour) {
+		c.warn(finding.Time, c.pathOf(end), "the end is not clearly after the start; it travels as text")
+		return
+	}
+	c.putTime(parent, name+".end", end)
+}
+
+func (c *toBaRS) requestTime() hl7v3.Time {
+	c.rule = "request-time"
+	if t, ok := c.time(&c.r.Time); ok {
+		c.mapTo(c.bundle.AddValue("timestamp", instant(t)), &c.r.Time)
+		return t
+	}
+	t, fate := c.now(), Defaulted
+	for _, field := range []*string{&c.r.Case.Start, &c.r.Case.End} {
+		if other, ok := c.time(field); ok {
+			t, fate = other, Derived
+		}
+	}
+	c.supply(fate, c.bundle.AddValue("timestamp", instant(t)))
+	c.warn(finding.Time, at(v3Root+"/effectiveTime"), "the request has no usable time; that of the case, or else of its receipt, was taken")
+	c.remark("The request had no usable time, so its clock start is an estimate.")
+	return t
+}
+
+func (c *toBaRS) times() {
+	c.rule = "clock-start"
+	c.clockStart = c.sent
+	if c.History != nil {
+		if first, err := hl7v3.ParseTime(c.History.ClockStart, c.Zone); err == nil {
+			c.clockStart = instant(first)
+		}
+	}
+	c.supply(Derived, c.plan.Set("period.start", c.clockStart))
+
+	c.rule = "case-time"
+	c.putPeriod(c.encounter, "period", &c.r.Case.Start, &c.r.Case.End, c.clockStart)
+
+	if c.validation {
+		c.rule = "breach-time"
+		start, end := c.now(), exactly(c.Breach)
+		if c.Breach.IsZero() || c.Now.IsZero() {
+			start, _ = hl7v3.ParseTime(c.sent, c.Zone)
+		}
+		if c.Breach.IsZero() {
+			end = exactly(start.Instant.Add(defaultBreach))
+			c.warn(finding.Missing, at("ServiceRequest.occurrencePeriod"), "no breach time is configured; 20 minutes was taken")
+		} else if end.Instant.Before(start.Instant) {
+			start = end
+		}
+		c.supply(Derived, c.request.Set("occurrencePeriod.start", instant(start)))
+		c.supply(Defaulted, c.request.Set("occurrencePeriod.end", instant(end)))
+	}
+}
+
+func (c *toV3) time(e *fhir.Element) (hl7v3.Time, bool) { return c.parseTime(value(e), e.Path) }
+
+func (c *toV3) takeTime(field *string, e *fhir.Element) bool {
+	t, ok := c.time(e)
+	return ok && c.takeAs(field, t.String(), e)
+}
+
+func (c *toV3) requestTime() {
+	c.rule = "request-time"
+	bundle := c.m.Bundle
+	for _, e := range []*fhir.Element{bundle.Child("timestamp"), bundle.Find("meta.lastUpdated"), c.m.ServiceRequest.Child("authoredOn")} {
+		if c.takeTime(&c.r.Time, e) {
+			c.sent, _ = c.time(e)
+			return
+		}
+	}
+	c.sent = c.now()
+	c.supply(Defaulted, &c.r.Time, c.sent.String())
+	c.warn(finding.Time, at("Bundle.timestamp"), "the message has no usable time; that of its receipt was taken")
+}
+
+// callTimes names the national time points, by the Encounter status that starts at each.
+var callTimes = map[string]string{"planned": "BT answered", "arrived": "call connected (T0)", "in-progress": "call answered (T1)"}
+
+func (c *toV3) times() {
+	c.rule = "case-time"
+	c.takeTime(&c.r.Case.Start, c.encounter.Find("period.start"))
+	c.takeTime(&c.r.Case.End, c.encounter.Find("period.end"))
+
+	c.rule = "clock-start"
+	var times []string
+	add := func(label string, e *fhir.Element) {
+		if text := c.quote(e); text != "" {
+			times = append(times, label+" "+c.spokenTime(text, e))
+		}
+	}
+	add("clock start (T5)", c.plan.Find("period.start"))
+	for _, stage := range c.encounter.All("statusHistory") {
+		if start := stage.Find("period.start"); value(start) != "" {
+			status := c.quote(stage.Child("status"))
+			add(cmp.Or(callTimes[strings.ToLower(status)], status), start)
+		}
+	}
+	c.note(rankTimes, labelled("Times", strings.Join(times, "; ")))
+}
+
+// spokenTime writes a time for a dispatcher: in local time, with the date only
+// if it is not that of the request.
+func (c *toV3) spokenTime(text string, e *fhir.Element) string {
+	t, ok := c.parseTime(text, e.Path)
+	switch {
+	case !ok || t.Digits < dayDigits:
+		return text
+	case t.Digits == dayDigits:
+		return t.Instant.Format("2 Jan 2006")
+	}
+	local := t.Instant.In(c.Zone)
+	clock := strings.TrimSuffix(local.Format(time.TimeOnly), ":00")
+	if day := local.Format("2 Jan 2006"); day != c.sent.Instant.In(c.Zone).Format("2 Jan 2006") {
+		return clock + " on " + day
+	}
+	return clock
+}
+
+// isRequestTime reports whether a time is, to the second, that of the request.
+func (c *toV3) isRequestTime(e *fhir.Element) bool {
+	t, err := hl7v3.ParseTime(value(e), c.Zone)
+	return err == nil && t.Digits > dayDigits && t.Instant.Unix() == c.sent.Instant.Unix()
+}

@@ -1,0 +1,192 @@
+package fhirmap
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/finding"
+)
+
+// ToBaRS translates a request into a BaRS referral, or into a validation
+// request if the use case is one of Application 4. It refuses only a request
+// with no incident location. Within a case, a resource keeps its fullUrl.
+func ToBaRS(r *hl7v3.Request, o Options) (*fhir.Element, *Ledger, error) {
+	c := &toBaRS{conversion: newConversion(o), r: r, values: r.Values(), bundle: fhir.New("Bundle")}
+	if bars.UseCaseDisplay(c.UseCase) == "" {
+		return nil, nil, finding.New(finding.Unsupported, "use case", "is not one of BaRS Application 4 or 6, such as a6t1")
+	}
+	if !locates(&r.Location) {
+		return nil, nil, finding.New(finding.Missing, v3Encounter+"/location", noLocation)
+	}
+	c.validation = strings.HasPrefix(c.UseCase, "a4")
+	c.links, c.fates = make([]link, 0, 128), make(map[*string]Fate, 128)
+
+	c.begin()
+	c.identity()
+	c.times()
+	c.parties()
+	c.triage()
+	c.patientDetails()
+	c.contacts()
+	c.location()
+	c.flags()
+	c.notes()
+	c.permission()
+	c.consent()
+	c.leftovers()
+
+	c.ledger.entries, c.ledger.carried = c.entries, c.carried
+	return c.bundle, c.ledger, nil
+}
+
+const (
+	v3Root      = "/AmbulanceRequest"
+	v3Encounter = v3Root + "/pertinentInformation5/pertinentEncounterEvent"
+)
+
+type toBaRS struct {
+	conversion
+	r          *hl7v3.Request
+	values     []hl7v3.Value
+	validation bool
+
+	links []link
+	fates map[*string]Fate // of the fields that have been taken
+
+	bundleID, stamp  string
+	sent, clockStart string // as FHIR writes them
+	remarks          []remark
+	repeats          map[string]int // of notes, so that equal ones get fullUrls of their own
+
+	bundle, header, request, encounter, plan, patient, incident, sender *fhir.Element
+}
+
+// begin lays out the resources that every request has.
+func (c *toBaRS) begin() {
+	c.bundleID = c.firstRequestID()
+	sent := c.requestTime()
+	c.stamp, c.sent = bars.Stamp(sent.Instant), instant(sent)
+
+	version, kind, display := "1.0.0-beta", "referral", "Transfer of Care"
+	if c.validation {
+		version, kind, display = "1.1.0", "validation", "For Validation"
+	}
+	c.meta(c.bundle, nhsProfile+"BARSBundleMessage").AddValue("versionId", version)
+	c.bundle.AddValue("type", "message")
+
+	c.header = c.add("MessageHeader", "", nhsProfile+"BARSMessageHeader-servicerequest-request")
+	c.request = c.add("ServiceRequest", "", nhsProfile+"BARSServiceRequest-request-"+kind)
+	c.encounter, c.plan, c.patient = c.add("Encounter", ""), c.add("CarePlan", ""), c.add("Patient", "")
+	if c.validation {
+		c.incident = c.add("Location", "")
+	} else {
+		c.incident = c.add("Location", "", ukProfile+"UKCore-Location", ukProfile+"BARSLocation-incident-location")
+	}
+
+	coding(c.header.Add("eventCoding"), nhsCodes+"message-events-bars", "servicerequest-request", "Service Request - Request")
+	c.header.AddValue("definition", nhs+"MessageDefinition/bars-message-servicerequest-request-"+kind)
+	refer(c.header, "focus", c.request)
+
+	category := c.request.Add("category")
+	coding(category.Add("coding"), nhsCodes+"message-category-servicerequest", kind, display)
+	c.rule = "use-case"
+	c.supply(Defaulted, coding(category.Add("coding"), useCaseCodes, c.UseCase, bars.UseCaseDisplay(c.UseCase)))
+	if c.UseCase == "a6t2" || c.UseCase == "a6t3" {
+		c.supply(Defaulted, category.AddValue("text", bars.UseCaseDisplay(c.UseCase)))
+	}
+	for _, e := range []*fhir.Element{c.request, c.plan} {
+		e.AddValue("status", "active")
+		e.AddValue("intent", "plan")
+		c.about(e, c.patient)
+	}
+	refer(c.request, "basedOn", c.plan)
+	refer(c.request, "locationReference", c.incident)
+	refer(c.encounter, "subject", c.patient)
+	coding(c.encounter.Add("class"), hl7Codes+"v3-ActCode", "EMER", "emergency")
+}
+
+// add appends a resource. Its type and name make its fullUrl. With no profile it gets UK Core's.
+func (c *toBaRS) add(resourceType, name string, profiles ...string) *fhir.Element {
+	entry := c.bundle.Add("entry")
+	entry.AddValue("fullUrl", "urn:uuid:"+deriveID(c.bundleID, resourceType, name))
+	resource := entry.AddResource("resource", resourceType)
+	if profiles == nil {
+		profiles = []string{ukProfile + "UKCore-" + resourceType}
+	}
+	c.meta(resource, profiles...)
+	return resource
+}
+
+func (c *toBaRS) meta(resource *fhir.Element, profiles ...string) *fhir.Element {
+	meta := resource.Add("meta")
+	meta.AddValue("lastUpdated", c.stamp)
+	for _, profile := range profiles {
+		meta.AddValue("profile", profile)
+	}
+	return meta
+}
+
+func (c *toBaRS) about(resource, subject *fhir.Element) {
+	refer(resource, "subject", subject)
+	refer(resource, "encounter", c.encounter)
+}
+
+func refer(from *fhir.Element, name string, to *fhir.Element) {
+	from.Add(name).AddValue("reference", to.Parent().Get("fullUrl"))
+}
+
+// put maps a field to a path below parent. It does nothing for an empty field.
+func (c *toBaRS) put(parent *fhir.Element, path string, field *string) *fhir.Element {
+	return c.mapTo(parent.Set(path, *field), field)
+}
+
+// mapTo records that target, unless it is nil, stands for the fields.
+func (c *toBaRS) mapTo(target *fhir.Element, fields ...*string) *fhir.Element {
+	if target != nil {
+		c.link(Mapped, target, fields...)
+	}
+	return target
+}
+
+func (c *toBaRS) link(fate Fate, target *fhir.Element, fields ...*string) {
+	for _, field := range fields {
+		if *field != "" {
+			c.links = append(c.links, link{field, target, fate, c.rule})
+			c.fates[field] = cmp.Or(c.fates[field], fate)
+		}
+	}
+}
+
+// supply records a value that has no field of its own in the request.
+func (c *toBaRS) supply(fate Fate, target *fhir.Element) {
+	if target != nil {
+		c.links = append(c.links, link{nil, target, fate, c.rule})
+	}
+}
+
+// pathOf finds a field in the source, for a warning.
+func (c *toBaRS) pathOf(field *string) func() string {
+	return func() string {
+		for _, v := range c.values {
+			if v.Field == field {
+				return v.Path()
+			}
+		}
+		return v3Root
+	}
+}
+
+// consent is the implied consent to direct care, which BaRS requires of every request.
+func (c *toBaRS) consent() {
+	c.rule = "consent"
+	consent := c.add("Consent", "")
+	consent.AddValue("status", "active")
+	concept(consent, "scope", hl7Codes+"consentscope", "patient-privacy", "Privacy Consent")
+	c.supply(Defaulted, concept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
+	c.supply(Defaulted, concept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
+	refer(consent, "patient", c.patient)
+	consent.AddValue("dateTime", c.clockStart)
+}

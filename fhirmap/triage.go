@@ -1,0 +1,186 @@
+package fhirmap
+
+import (
+	"cmp"
+	"regexp"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+// The kinds of coding in a triage outcome, as the ends of the systems that we write.
+const (
+	dxOutcome    = "pathways-dx-codes"
+	sgOutcome    = "pathways-sg-codes"
+	sdOutcome    = "pathways-sd-codes"
+	ampdsOutcome = "ampds-dispatch-codes"
+)
+
+var ampdsShape = regexp.MustCompile(`^\d{1,2}-?[A-EO]-?\d{1,2}-?[A-Za-z]?$`)
+
+// outcomeKind accepts each system that the guide, its tables and its examples use.
+func outcomeKind(e *fhir.Element) string {
+	switch strings.TrimSuffix(strings.TrimPrefix(lastSegment(e.Get("system")), "pathways-"), "s") {
+	case "dx-code":
+		return dxOutcome
+	case "sg-code":
+		return sgOutcome
+	case "sd-code":
+		return sdOutcome
+	case "ampds-code", "ampds-dispatch-code":
+		return ampdsOutcome
+	}
+	return ""
+}
+
+// prefixed returns a Pathways code in its usual spelling, or "" if it is not
+// the prefix and digits. Where the system is known, digits alone will do.
+func prefixed(prefix, code string, systemKnown bool) string {
+	number, found := strings.CutPrefix(strings.ToUpper(strings.TrimSpace(code)), strings.ToUpper(prefix))
+	if !isDigits(number) || !found && !systemKnown {
+		return ""
+	}
+	return prefix + number
+}
+
+func dxCode(code string, systemKnown bool) string { return prefixed("Dx", code, systemKnown) }
+
+// outcome adds a concept to the plan. BaRS wants one for each code.
+func (c *toBaRS) outcome() *fhir.Element {
+	return c.plan.Child("activity").Add("outcomeCodeableConcept")
+}
+
+func (c *toBaRS) triage() {
+	c.plan.Add("activity")
+	c.discriminators()
+	c.disposition()
+	c.priority()
+	c.rule = "summary"
+	if c.r.Case.Summary != "" {
+		c.put(c.outcome(), "text", &c.r.Case.Summary)
+	}
+}
+
+func (c *toBaRS) disposition() {
+	c.rule = "disposition"
+	d := &c.r.Disposition
+	kind, code := dxOutcome, dxCode(d.Code, false)
+	if code == "" && ampdsShape.MatchString(d.Code) {
+		kind, code = ampdsOutcome, d.Code
+	}
+	switch {
+	case code != "":
+		outcome := c.outcome()
+		e := outcome.Add("coding")
+		c.mapTo(coding(e, nhsCodes+kind, code, ""), &d.Code)
+		if d.System == hl7v3.OIDDisposition || d.System == hl7v3.OIDPathways {
+			c.mapTo(e.Child("system"), &d.System)
+		}
+		c.put(e, "display", &d.Display)
+		c.put(outcome, "text", &d.Text)
+	case d.Code != "" && isOID(d.System) && d.System != hl7v3.OIDPriority && d.System != oidOtherPriority:
+		c.putConcept(c.plan.Child("activity"), "outcomeCodeableConcept", d)
+	}
+}
+
+// discriminators splits a Pathways symptom group from its discriminator. Any other goes as text.
+func (c *toBaRS) discriminators() {
+	c.rule = "discriminator"
+	for _, d := range c.r.Discriminators {
+		group, discriminator, _ := strings.Cut(d.Code, "|")
+		group, discriminator = prefixed("SG", group, true), prefixed("SD", discriminator, true)
+		if d.System != hl7v3.OIDPathways || group == "" || discriminator == "" {
+			continue
+		}
+		sg, sd := c.outcome().Add("coding"), c.outcome().Add("coding")
+		c.mapTo(coding(sg, nhsCodes+sgOutcome, group, ""), &d.Code, &d.System)
+		c.mapTo(coding(sd, nhsCodes+sdOutcome, discriminator, ""), &d.Code)
+		if first, second, both := strings.Cut(d.Display, "|"); both {
+			c.mapTo(sg.AddValue("display", strings.TrimSpace(first)), &d.Display)
+			c.mapTo(sd.AddValue("display", strings.TrimSpace(second)), &d.Display)
+		} else {
+			c.put(sd, "display", &d.Display)
+		}
+	}
+}
+
+func (c *toV3) triage() {
+	c.priority()
+	c.disposition()
+
+	c.rule = "discriminator"
+	var found []string
+	for _, kind := range [][2]string{{sgOutcome, "SG"}, {sdOutcome, "SD"}, {dxOutcome, "Dx"}, {ampdsOutcome, "AMPDS "}} {
+		for _, e := range c.plan.All("activity.outcomeCodeableConcept.coding") {
+			if outcomeKind(e) != kind[0] {
+				continue
+			}
+			if code := c.quote(e.Child("code")); code != "" {
+				c.ignore("code-wording", e.Child("system"))
+				found = append(found, words.Join(" ", cmp.Or(prefixed(kind[1], code, true), code), c.quote(e.Child("display"))))
+			}
+		}
+	}
+	c.note(rankTriage, labelled("Triage", strings.Join(found, "; ")))
+
+	c.rule = "triage-system"
+	for _, e := range extensions(c.m.Header, "CDSSExtension") {
+		name, version := c.quote(extensionValue(e, "RequesterCDSSsoftware")), c.quote(extensionValue(e, "RequesterCDSSversion"))
+		c.note(rankTriage, labelled("Triage system", words.Join(" ", name, version)))
+	}
+	// A plan has an author only if that is a clinician.
+	if author := c.m.Resolve(c.plan.Child("author")); author != nil && c.quote(c.plan.Find("author.reference")) != "" {
+		c.note(rankTriage, words.Join(": ", "Triage clinician", nameOf(author)))
+	}
+	c.summary()
+}
+
+func (c *toV3) disposition() {
+	c.rule = "disposition"
+	d, codings := &c.r.Disposition, c.plan.All("activity.outcomeCodeableConcept.coding")
+	if c.standing(c.plan) == withdrawn {
+		return // a field cannot be marked as withdrawn, so it goes as text
+	}
+	for _, kind := range []string{dxOutcome, ampdsOutcome, ""} {
+		for _, e := range codings {
+			code, root := value(e.Child("code")), rootOf(e.Get("system"))
+			switch {
+			case outcomeKind(e) != kind || len(strings.Fields(code)) != 1 || root == hl7v3.OIDPriority || root == oidOtherPriority:
+				continue
+			case kind == dxOutcome:
+				code = cmp.Or(dxCode(code, true), code)
+				fallthrough
+			case kind == ampdsOutcome:
+				c.takeAs(&d.Code, code, e.Child("code"))
+				c.takeAs(&d.System, hl7v3.OIDDisposition, e.Child("system"))
+				c.take(&d.Display, e.Child("display"))
+			case !c.takeCoding(d, e):
+				continue
+			}
+			c.takeAs(&d.Text, freeText(e.Parent().Child("text")), e.Parent().Child("text"))
+			return
+		}
+	}
+}
+
+func (c *toV3) summary() {
+	texts := c.plan.All("description")
+	for _, outcome := range c.plan.All("activity.outcomeCodeableConcept") {
+		if text := outcome.Child("text"); outcome.Child("coding") == nil && !c.planNote(text) {
+			texts = append(texts, text)
+		}
+	}
+	c.rule = "summary"
+	summary := &c.r.Case.Summary
+	for _, e := range texts {
+		// Pathways reports reach BaRS with this in place of a line break.
+		if text := strings.ReplaceAll(freeText(e), " /n ", "\n"); text != "" {
+			c.takeAs(summary, words.Join("\n", *summary, words.Lines(text)), e)
+		}
+	}
+	for _, outcome := range c.plan.All("activity.outcomeCodeableConcept") {
+		c.note(rankTriage, labelled("Triage outcome", c.say(outcome)))
+	}
+}

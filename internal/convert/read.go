@@ -1,0 +1,109 @@
+// Package convert is the one path from a message's bytes to its translation:
+// detect the format, unwrap, map, wrap. Every command and flow uses it.
+package convert
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/xmltree"
+	"github.com/itkbars/itkbars/itk"
+	"github.com/itkbars/itkbars/soap"
+)
+
+// A Format is a kind of message, by its name on the command line.
+type Format string
+
+// The formats.
+const (
+	V3   Format = "v3"   // a bare Ambulance Request
+	ITK  Format = "itk"  // one in a DistributionEnvelope
+	SOAP Format = "soap" // that in SOAP
+	BaRS Format = "bars"
+)
+
+// DefaultMaxBytes is the size limit of a message, also after decompression.
+const DefaultMaxBytes = 4 << 20
+
+// Limits bound a message. Zero means the default.
+type Limits struct{ Bytes, Depth, Elements int }
+
+// A Message has been read and unwrapped. It has either a Request or a Bundle.
+type Message struct {
+	Format   Format
+	JSON     bool
+	SOAP     *soap.Envelope
+	ITK      *itk.Envelope
+	Payload  *xmltree.Node // the request as it was sent
+	Request  *hl7v3.Request
+	Bundle   *fhir.Element
+	Warnings []finding.Finding
+}
+
+// Read detects a message's format and encoding, and unwraps it. An error is a finding.Finding.
+func Read(data []byte, limits Limits) (*Message, error) {
+	if limits.Bytes = cmp.Or(limits.Bytes, DefaultMaxBytes); len(data) > limits.Bytes {
+		return nil, finding.New(finding.Limit, "document", fmt.Sprintf("is over the limit of %d bytes", limits.Bytes))
+	}
+	m := &Message{}
+	text, warnings := xmltree.Decode(data)
+	if !strings.HasPrefix(strings.TrimLeft(text, " \t\r\n"), "<") {
+		m.JSON = true
+		return m.or(m.readBundle(limits.fhir().Parse(data)))
+	}
+	root, more, err := xmltree.ParseText(text, xmltree.Limits{Depth: limits.Depth, Elements: limits.Elements}.OrDefault())
+	if err != nil {
+		return nil, err
+	}
+	m.Warnings = append(warnings, more...)
+	return m.or(m.unwrap(root, limits))
+}
+
+func (m *Message) or(err error) (*Message, error) {
+	if err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func (l Limits) fhir() fhir.Parser { return fhir.Parser{MaxDepth: l.Depth, MaxElements: l.Elements} }
+
+// unwrap takes off each wrapper that is there, outermost first.
+func (m *Message) unwrap(n *xmltree.Node, limits Limits) (err error) {
+	var warnings []finding.Finding
+	if n.Name == "Bundle" || n.Space == "http://hl7.org/fhir" {
+		return m.readBundle(limits.fhir().Read(n))
+	}
+	if n.Name == "Envelope" {
+		if m.SOAP, warnings, err = soap.Read(n); err != nil {
+			return err
+		}
+		m.Format, m.Warnings, n = SOAP, append(m.Warnings, warnings...), m.SOAP.Body
+	}
+	if n.Name == "DistributionEnvelope" {
+		parser := itk.Parser{MaxBytes: limits.Bytes, MaxDepth: limits.Depth, MaxElements: limits.Elements}
+		if m.ITK, warnings, err = parser.Read(n); err != nil {
+			return err
+		}
+		m.Format, m.Warnings, n = cmp.Or(m.Format, ITK), append(m.Warnings, warnings...), m.ITK.Payload
+	}
+	if n.Name != "AmbulanceRequest" {
+		return finding.New(finding.Unsupported, n.Path(), "is neither an HL7 v3 Ambulance Request nor a FHIR Bundle")
+	}
+	m.Payload = n
+	m.Request, warnings, err = hl7v3.Read(n)
+	m.Format, m.Warnings = cmp.Or(m.Format, V3), append(m.Warnings, warnings...)
+	return err
+}
+
+func (m *Message) readBundle(bundle *fhir.Element, warnings []finding.Finding, err error) error {
+	if err == nil && bundle.ResourceType != "Bundle" {
+		err = finding.New(finding.Unsupported, bundle.Path(), "is a FHIR resource, but not a message Bundle")
+	}
+	m.Format, m.Bundle, m.Warnings = BaRS, bundle, append(m.Warnings, warnings...)
+	return err
+}
