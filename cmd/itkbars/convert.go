@@ -1,0 +1,66 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/itkbars/itkbars/fhirmap"
+)
+
+func newConvertCommand() *cobra.Command {
+	var flags conversionFlags
+	var output, ledger string
+	cmd := &cobra.Command{
+		Use:   "convert [FILE|-]",
+		Short: "Translate one message",
+		Long: "Translate one message. Its format and encoding are detected.\n" +
+			"The result goes to standard output, and warnings to standard error.",
+		Example: "  itkbars convert request.xml -o referral.json\n" +
+			"  itkbars convert referral.json --to soap --ledger ledger.json",
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			_, result, err := flags.convertFile(cmd, args)
+			if err != nil {
+				return err
+			}
+			printFindings(cmd.ErrOrStderr(), "warning", result.Ledger.Warnings)
+			if ledger != "" {
+				if err := writeLedger(cmd, ledger, result.Ledger); err != nil {
+					return err
+				}
+			}
+			return writeOutput(cmd, output, result.Body)
+		},
+	}
+	flags.register(cmd)
+	cmd.Flags().StringVarP(&output, "output", "o", "-", "write the result to `FILE`")
+	cmd.Flags().StringVar(&ledger, "ledger", "", "write what became of each value to `FILE`, as JSON")
+	return cmd
+}
+
+// writeOutput makes a file that only its owner can read, since it holds patient data.
+func writeOutput(cmd *cobra.Command, path string, data []byte) error {
+	if path != "-" {
+		return os.WriteFile(path, data, 0o600)
+	}
+	_, err := cmd.OutOrStdout().Write(data)
+	return err
+}
+
+func writeLedger(cmd *cobra.Command, path string, ledger *fhirmap.Ledger) error {
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(struct {
+		Warnings []fhirmap.Finding `json:"warnings"`
+		Entries  []fhirmap.Entry   `json:"entries"`
+	}{append([]fhirmap.Finding{}, ledger.Warnings...), append([]fhirmap.Entry{}, ledger.Entries()...)})
+	if err != nil {
+		return err
+	}
+	return writeOutput(cmd, path, out.Bytes())
+}
