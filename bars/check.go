@@ -196,22 +196,29 @@ func (m *Message) checkResponse() *Error {
 		"planned", "in-progress", "arrived", "finished", "cancelled")
 }
 
-// CheckStamps returns a [Conflict] if the bundle, or any resource in it, was
-// last updated before its counterpart in the previous version of the request
-// (or in the answer to that). A missing or unreadable stamp proves nothing and
-// passes. So does the receiver's Encounter, of which a sender has only a copy.
-// A cancellation always passes: no later version can have overtaken it.
+// CheckStamps returns a [Conflict] if any resource was last updated before its
+// counterpart in the previous version of the request (or in the answer to that).
+// The bundle's own stamp counts only if no resource is newer, since it goes
+// backwards in the official validation update. A missing or unreadable stamp
+// proves nothing and passes. So does the receiver's Encounter, of which a sender
+// has only a copy. A cancellation always passes: no later version can have
+// overtaken it.
 func (m *Message) CheckStamps(previous *Message) error {
 	if previous == nil || m.Kind == Cancellation {
 		return nil
 	}
-	receiver := m.ReceiverEncounter()
+	receiver, newer := m.ReceiverEncounter(), false
 	for _, e := range m.entries {
-		if e.resource != receiver && wentBack(e.resource, previous.counterpart(m, e)) {
+		if e.resource == receiver {
+			continue
+		}
+		before := previous.counterpart(m, e)
+		if wentBack(e.resource, before) {
 			return stale(e.resource)
 		}
+		newer = newer || wentBack(before, e.resource)
 	}
-	if wentBack(m.Bundle, previous.Bundle) {
+	if !newer && wentBack(m.Bundle, previous.Bundle) {
 		return stale(m.Bundle)
 	}
 	return nil
