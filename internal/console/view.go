@@ -1,0 +1,83 @@
+package console
+
+import (
+	"time"
+
+	"github.com/itkbars/itkbars/internal/store"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+// The types here are the API's JSON, on which users' scripts depend.
+
+// Page is part of a list of cases.
+type Page struct {
+	Cases      []Case `json:"cases"`
+	NextOffset int    `json:"next_offset,omitempty"`
+}
+
+// Case holds patient data.
+type Case struct {
+	ID                string          `json:"id"`
+	Direction         store.Direction `json:"direction"`
+	Peer              string          `json:"peer"`
+	UseCase           string          `json:"use_case,omitempty"`
+	State             store.State     `json:"state"`
+	Status            string          `json:"status,omitempty"`
+	Priority          string          `json:"priority"`
+	Attention         string          `json:"attention,omitempty"`
+	SenderReference   string          `json:"sender_reference,omitempty"`
+	ReceiverReference string          `json:"receiver_reference,omitempty"`
+	ServiceRequestID  string          `json:"service_request_id,omitempty"`
+	CorrelationID     string          `json:"correlation_id,omitempty"`
+	Patient           store.Patient   `json:"patient"`
+	Breach            time.Time       `json:"breach,omitzero"`
+	Created           time.Time       `json:"created"`
+	Updated           time.Time       `json:"updated"`
+	Messages          []Message       `json:"messages,omitempty"`
+}
+
+// Message is an entry in a case's journal.
+type Message struct {
+	Number      int               `json:"number"`
+	Kind        store.MessageKind `json:"kind"`
+	RequestID   string            `json:"request_id,omitempty"`
+	Priority    string            `json:"priority,omitempty"`
+	Status      string            `json:"status,omitempty"`
+	Outcome     store.Outcome     `json:"outcome"`
+	Reason      string            `json:"reason,omitempty"`
+	Attempts    int               `json:"attempts"`
+	NextAttempt time.Time         `json:"next_attempt,omitzero"`
+	Warnings    []string          `json:"warnings,omitempty"`
+	Created     time.Time         `json:"created"`
+}
+
+// Cancellation is the body of a request to cancel.
+type Cancellation struct {
+	Reason string `json:"reason"`
+}
+
+// Problem is the body of an error.
+type Problem struct {
+	Error string `json:"error"`
+}
+
+func viewCase(c *store.Case, messages []*store.Message) Case {
+	view := Case{
+		ID: c.ID, Direction: c.Direction, Peer: c.Peer, UseCase: c.UseCase, State: c.State, Status: c.Status,
+		Priority: c.Priority, Attention: words.Join(" ", c.Backlog, c.Attention),
+		SenderReference: c.SenderReference, ReceiverReference: c.ReceiverReference,
+		ServiceRequestID: c.ServiceRequestID, CorrelationID: c.CorrelationID,
+		Patient: c.Patient, Breach: c.Breach, Created: c.Created, Updated: c.Updated,
+	}
+	for _, m := range messages {
+		message := Message{
+			Number: m.Sequence, Kind: m.Kind, RequestID: m.RequestID, Priority: m.Priority, Status: m.Status,
+			Outcome: m.Outcome, Reason: m.Reason, Attempts: m.Attempts, NextAttempt: m.Due, Created: m.Created,
+		}
+		for _, warning := range m.Warnings {
+			message.Warnings = append(message.Warnings, warning.Error())
+		}
+		view.Messages = append(view.Messages, message)
+	}
+	return view
+}

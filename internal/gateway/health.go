@@ -1,0 +1,25 @@
+package gateway
+
+import (
+	"context"
+	"io"
+	"net/http"
+	"time"
+)
+
+// Health answers /healthz: the process is alive.
+func (g *Gateway) Health(w http.ResponseWriter, _ *http.Request) {
+	io.WriteString(w, "ok\n")
+}
+
+// Ready answers /readyz: a message could be journalled now.
+func (g *Gateway) Ready(w http.ResponseWriter, r *http.Request) {
+	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
+	defer cancel()
+	if err := g.store.Ready(ctx); err != nil {
+		g.log.Error("the store is not ready", "error", err.Error())
+		http.Error(w, "the store cannot be written", http.StatusServiceUnavailable)
+		return
+	}
+	io.WriteString(w, "ok\n")
+}

@@ -1,0 +1,228 @@
+package gateway
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/itkbars/itkbars/internal/convert"
+	"github.com/itkbars/itkbars/internal/store"
+	"github.com/itkbars/itkbars/internal/xmltree"
+	"github.com/itkbars/itkbars/itk"
+	"github.com/itkbars/itkbars/soap"
+)
+
+// ITK returns the handler that takes Ambulance Requests, on any path: in SOAP, in a bare
+// DistributionEnvelope, or bare. The answer is always SOAP.
+func (g *Gateway) ITK() http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodGet && strings.EqualFold(r.URL.RawQuery, "wsdl") {
+			serveWSDL(w, r)
+			return
+		}
+		ctx, cancel := context.WithTimeout(r.Context(), g.config.Timeouts.ITK)
+		defer cancel()
+		var answer reply
+		caller := &itkCaller{}
+		if x, err := g.readITK(w, r, caller); err != nil {
+			g.logRefusal("", err)
+			answer = caller.refuse(err)
+		} else {
+			answer = g.carry(ctx, x)
+		}
+		if r.Method != http.MethodPost {
+			w.Header().Set("Allow", http.MethodPost)
+			answer.status = http.StatusMethodNotAllowed
+		}
+		w.Header().Set("Content-Type", soap.ContentType)
+		w.WriteHeader(answer.status)
+		w.Write(answer.body)
+	})
+}
+
+func (g *Gateway) readITK(w http.ResponseWriter, r *http.Request, caller *itkCaller) (*exchange, error) {
+	if r.Method != http.MethodPost {
+		return nil, fail(invalid, "an Ambulance Request must be sent with POST; the WSDL is at ?wsdl")
+	}
+	data, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxMessageBytes))
+	if _, tooLong := errors.AsType[*http.MaxBytesError](err); tooLong {
+		return nil, fail(invalid, "the message is over the limit of %d bytes", maxMessageBytes)
+	} else if err != nil {
+		return nil, fail(unreachable, "not delivered: the message was cut short")
+	}
+	in, err := caller.read(data)
+	if err != nil {
+		return nil, err
+	}
+	destination := g.route(r.URL.Path, in)
+	return g.itkExchange(data, in, destination, caller)
+}
+
+// route returns the ODS code that a request is for, which need not be one that we know.
+func (g *Gateway) route(path string, in *convert.Message) string {
+	if ods, found := strings.CutPrefix(strings.ToUpper(strings.TrimRight(path, "/")), "/ITK/"); found && !strings.Contains(ods, "/") {
+		return ods
+	}
+	if in.ITK == nil || len(in.ITK.To) == 0 {
+		return strings.ToUpper(in.Request.RecipientODS())
+	}
+	for _, ods := range in.ITK.To {
+		if ods == g.config.Service.ODS || g.config.Peer(ods) != nil {
+			return ods
+		}
+	}
+	return in.ITK.To[0]
+}
+
+func (g *Gateway) itkExchange(data []byte, in *convert.Message, destination string, caller *itkCaller) (*exchange, error) {
+	x := &exchange{answerer: caller, received: data, waitForTwin: true}
+	if in.ITK != nil {
+		x.hash, x.sender = hashXML(in.ITK.Payload), in.ITK.SenderODS()
+	} else if root, _, err := xmltree.Parse(data, xmltree.Limits{}); err != nil {
+		return nil, fail(invalid, "%v", err)
+	} else if in.SOAP != nil {
+		x.hash = hashXML(in.SOAP.Body)
+	} else {
+		x.hash = hashXML(root)
+	}
+	request := itkRequest{g: g, in: in, destination: destination}
+	request.key = request.keyOf(cmp.Or(in.Request.ID, x.hash))
+	x.key = request.key
+
+	switch peer := g.config.Peer(destination); {
+	case destination == g.config.Service.ODS && g.config.CAD.URL != "":
+		x.direction, x.flow = store.Forwarded, &forward{request, g.config.CAD.URL}
+	case peer == nil:
+		return nil, fail(invalid, "not delivered: the destination is not known here; it is the ODS code in the path "+
+			"/itk/{ods}, else the envelope's address, else the request's recipient")
+	case peer.ITK != nil:
+		x.direction, x.flow = store.Forwarded, &forward{request, peer.ITK.URL}
+	default:
+		x.direction, x.flow = store.ToBaRS, &toBaRS{request, g.barsPeers[peer.ODS]}
+		if peer.BaRS.Validation() {
+			caller.advice = "Do not wait for a validation: dispatch as usual."
+		}
+	}
+	return x, nil
+}
+
+// itkRequest is what the flows from the ITK listener share.
+type itkRequest struct {
+	g           *Gateway
+	in          *convert.Message
+	destination string // ODS code
+	key         string
+}
+
+// keyOf includes the destination, since a CAD that passes a request on keeps its id.
+// Keys are logged, so an id that could be any text is hashed.
+func (r *itkRequest) keyOf(requestID string) string {
+	id, err := uuid.Parse(requestID)
+	if err != nil {
+		return "itk/" + r.destination + "/" + deriveID(strings.ToUpper(requestID))
+	}
+	return "itk/" + r.destination + "/" + id.String()
+}
+
+// findCase names a case after its first request, even one never seen. So a replacement and its
+// original meet at the same lock, whichever comes first.
+func (r *itkRequest) findCase(ctx context.Context) (string, error) {
+	if r.in.Request.Replaces == "" {
+		return deriveID("case", r.key), nil
+	}
+	key := r.keyOf(r.in.Request.Replaces)
+	replaced, err := r.g.store.Message(ctx, key)
+	if errors.Is(err, store.ErrNotFound) {
+		// The CAD may be replacing one of our notices.
+		replaced, err = r.g.store.Message(ctx, noticeKey(r.in.Request.Replaces))
+		if errors.Is(err, store.ErrNotFound) || err == nil && !r.isDestinationOf(ctx, replaced.CaseID) {
+			return deriveID("case", key), nil
+		}
+	}
+	if err != nil {
+		return "", err
+	}
+	return replaced.CaseID, nil
+}
+
+func (r *itkRequest) isDestinationOf(ctx context.Context, caseID string) bool {
+	kase, err := r.g.store.Case(ctx, caseID)
+	return err == nil && kase.Peer == r.destination
+}
+
+func (r *itkRequest) admit(ctx context.Context, x *exchange) error {
+	if r.in.Request.Replaces == "" && latest(x.others, mayHaveArrived) != nil {
+		return errSuperseded.withReference(x.kase.ReceiverReference)
+	}
+	own := r.g.config.Service.ODS
+	if r.destination == own {
+		return nil
+	}
+	cases, err := r.g.store.Find(ctx, store.Key{Kind: store.ByRequestID, Value: r.in.Request.ID})
+	for _, other := range cases {
+		if other.State == store.Active && other.Direction != store.FromBaRS && other.Peer != own && other.Peer != r.destination {
+			return fail(conflict, "not delivered: %s has a request with this id already", other.Peer).
+				withReference(other.ReceiverReference)
+		}
+	}
+	return err
+}
+
+// describe is the first step of building.
+func (r *itkRequest) describe(x *exchange) {
+	x.describe(r.in.Request)
+	x.kase.Peer = r.destination
+	x.kase.ClockStart = cmp.Or(x.kase.ClockStart, r.in.Request.Time)
+	x.message.Kind, x.message.Warnings = store.NewRequest, r.in.Warnings
+}
+
+// itkCaller answers in SOAP.
+type itkCaller struct {
+	envelope  *soap.Envelope // nil if the request had none
+	faultCode soap.FaultCode // if SOAP itself prescribes one
+	advice    string         // ends a fault's text, if phoning is not the thing to do
+}
+
+func (c *itkCaller) read(data []byte) (*convert.Message, error) {
+	in, err := convert.Read(data, convert.Limits{Bytes: maxMessageBytes})
+	if err != nil {
+		c.envelope, _, _ = soap.Parse(data) // so that the fault can say what it relates to
+		if errors.Is(err, soap.ErrVersionMismatch) {
+			c.faultCode = soap.VersionMismatch
+		}
+		return nil, fail(invalid, "%v", err)
+	}
+	if c.envelope = in.SOAP; in.SOAP != nil && len(in.SOAP.NotUnderstood) > 0 {
+		c.faultCode = soap.MustUnderstand
+		return nil, fail(invalid, "a SOAP header that is marked mustUnderstand is not known here")
+	}
+	if in.Request == nil {
+		return nil, fail(invalid, "the message is not an HL7 v3 Ambulance Request")
+	}
+	return in, nil
+}
+
+func (c *itkCaller) acknowledge(x *exchange) reply { return c.repeat(x.message) }
+
+// repeat gives the first answer's text in a wrapper that relates to this transmission.
+func (c *itkCaller) repeat(first *store.Message) reply {
+	return reply{status: http.StatusOK, body: itk.Acknowledge(c.envelope, cmp.Or(first.Reference, "OK"))}
+}
+
+func (c *itkCaller) refuse(err error) reply {
+	f := asFailure(err)
+	advice := cmp.Or(c.advice, "Pass the call by phone.")
+	fault := itk.Fault{Code: itk.RetryableFailure, SOAPCode: c.faultCode, Text: sentence(f.reason) + " " + advice}
+	switch f.problem {
+	case invalid:
+		fault.Code = itk.InvalidMessage
+	case refused, conflict:
+		fault.Code = itk.PermanentFailure
+	}
+	return reply{status: http.StatusInternalServerError, body: fault.SOAP(c.envelope)}
+}
