@@ -31,6 +31,7 @@ func newRootCommand() *cobra.Command {
 		newConvertCommand(),
 		newExplainCommand(),
 		newValidateCommand(),
+		newTestCommand(),
 		newMappingsCommand(),
 		newServeCommand(),
 		newDemoCommand(),
