@@ -119,13 +119,13 @@ func TestDelayedNoticeDoesNotUndoALaterUpgrade(t *testing.T) {
 
 func TestFinalRacesTheTimer(t *testing.T) {
 	t.Parallel()
-	for lead := range 6 {
+	for round := range 6 {
 		s := newClockedSite(t)
 		r, final := s.askCAS(), s.final("C1")
-		s.stop()
 		s.clock.advance(20 * time.Minute)
-		s.start() // the timer fires now, against a final that is a little later each time
-		time.Sleep(time.Duration(lead*lead) * time.Millisecond / 2)
+		if round%2 == 1 {
+			s.restart() // which fires the timer now; otherwise the final is likely to beat its next tick
+		}
 		s.refer(final).resource()
 		s.settled(r.ID)
 		got := s.cad.Accepted()

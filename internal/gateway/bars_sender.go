@@ -54,8 +54,10 @@ func (g *Gateway) followOn(ctx context.Context, x *exchange, peer *barsPeer) (*b
 	if err != nil {
 		return nil, err
 	}
+	asking, release := g.untilTimer(ctx, x.kase)
+	defer release()
 	if x.kase.ServiceRequestID == "" {
-		found, err := peer.client.Recover(ctx, sent)
+		found, err := peer.client.Recover(asking, sent)
 		switch {
 		case err == nil:
 			x.learnServiceRequestID(found.Get("id"))
@@ -66,7 +68,7 @@ func (g *Gateway) followOn(ctx context.Context, x *exchange, peer *barsPeer) (*b
 				"that a change needs", peer.ODS).withReference(x.kase.ReceiverReference)
 		}
 	}
-	if err := peer.checkActive(ctx, x.kase); err != nil {
+	if err := peer.checkActive(asking, x.kase); err != nil {
 		return nil, err
 	}
 	earlier := &bars.Exchange{Sent: sent, ServiceRequestID: x.kase.ServiceRequestID}

@@ -136,14 +136,12 @@ func (g *Gateway) prepare(ctx context.Context, x *exchange, caseID string) error
 	if x.message.Attempts++; x.message.Attempts == 1 {
 		x.keep(store.Received, x.received)
 	}
-	building, release := g.untilTimer(ctx, x.kase)
-	defer release()
 	if x.message.SentID != "" {
 		var err error
 		if x.sent, err = g.store.Body(ctx, x.key, store.Sent); err != nil {
 			return err
 		}
-	} else if err := x.flow.build(building, x); err != nil {
+	} else if err := x.flow.build(ctx, x); err != nil {
 		if f, ok := errors.AsType[*failure](err); ok {
 			x.message.SentID = ""
 			x.noteFailure(f)

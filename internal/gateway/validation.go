@@ -47,7 +47,7 @@ func (f *toBaRS) setBreach(x *exchange) error {
 	return nil
 }
 
-// untilTimer ends a call when the case's timer is due, since its caller holds the lock that the
+// untilTimer ends a call to the peer when the case's timer is due, since its caller holds the lock that the
 // timer needs.
 func (g *Gateway) untilTimer(ctx context.Context, kase *store.Case) (context.Context, context.CancelFunc) {
 	if kase.Timer.IsZero() {
