@@ -20,6 +20,9 @@ const (
 	hl7Codes   = "http://terminology.hl7.org/CodeSystem/"
 	hl7Profile = "http://hl7.org/fhir/StructureDefinition/"
 
+	// nationalOID heads the NHS's code systems and schemes, which a label names better than their numbers do.
+	nationalOID = "2.16.840.1.113883.2.1.3.2.4."
+
 	snomed       = "http://snomed.info/sct"
 	useCaseCodes = nhsCodes + "usecases-categories-bars"
 	uriSystem    = "urn:ietf:rfc:3986"
@@ -205,7 +208,27 @@ func (c *toBaRS) putID(parent *fhir.Element, id *hl7v3.ID) {
 		c.mapTo(e.AddValue("system", system), &id.Root)
 		c.put(e, "value", &id.Extension)
 	}
-	c.put(e, "assigner.display", &id.Authority)
+	c.putAuthority(e, &id.Authority)
+}
+
+// putAuthority gives the issuer an Organization of its own, since some validators refuse a reference to nothing.
+func (c *toBaRS) putAuthority(identifier *fhir.Element, authority *string) {
+	if *authority == "" {
+		return
+	}
+	if c.issuers[*authority] == nil {
+		c.issuers[*authority] = c.add("Organization", "issuer "+*authority)
+		c.put(c.issuers[*authority], "name", authority)
+	}
+	refer(identifier, "assigner", c.issuers[*authority])
+	c.put(identifier, "assigner.display", authority)
+}
+
+func (c *toV3) takeAuthority(authority *string, identifier *fhir.Element) {
+	assigner := identifier.Child("assigner")
+	if name := c.m.Resolve(assigner).Child("name"); c.take(authority, assigner.Child("display")) && value(name) == value(assigner.Child("display")) {
+		c.ignore("repeat", name, assigner.Child("reference"))
+	}
 }
 
 // takeID maps an Identifier that is in use. One from a system with no OID goes
@@ -229,7 +252,7 @@ func (c *toV3) takeID(e *fhir.Element, localRoot string) *hl7v3.ID {
 	default:
 		return nil
 	}
-	c.take(&id.Authority, e.Find("assigner.display"))
+	c.takeAuthority(&id.Authority, e)
 	return id
 }
 

@@ -35,7 +35,7 @@ func (c *toBaRS) identity() {
 	r := c.r
 	c.rule = "request-id"
 	c.supply(Derived, c.bundle.AddValue("id", c.bundleID))
-	if !c.putUUID(c.request, &r.ID) {
+	if !c.putRequestID(&r.ID, "") {
 		c.warn(finding.Invalid, at(v3Root+"/id"), "the request id is not a UUID, so one was derived")
 	}
 
@@ -53,8 +53,8 @@ func (c *toBaRS) identity() {
 		c.warn(finding.History, c.pathOf(&r.Replaces), "the replaced request is not known, so this one goes as new")
 		c.remark(unseenOriginal+" Earlier request: "+r.Replaces, &r.Replaces)
 	}
-	if reason == "update" && isUUID(r.Replaces) {
-		c.putUUID(c.request.Add("replaces"), &r.Replaces)
+	if reason == "update" {
+		c.putRequestID(&r.Replaces, replacedUse)
 	}
 	c.supply(Derived, concept(c.header, "reason", nhsCodes+"message-reason-bars", reason, words.Capital(reason)))
 
@@ -71,11 +71,15 @@ func (c *toBaRS) identity() {
 	c.caseIDs()
 }
 
-func (c *toBaRS) putUUID(parent *fhir.Element, field *string) bool {
+// replacedUse marks the id of the request that this one replaces.
+const replacedUse = "old"
+
+func (c *toBaRS) putRequestID(field *string, use string) bool {
 	if !isUUID(*field) {
 		return false
 	}
-	e := parent.Add("identifier")
+	e := c.request.Add("identifier")
+	e.AddValue("use", use)
 	e.AddValue("system", uriSystem)
 	c.mapTo(e.AddValue("value", "urn:uuid:"+strings.ToLower(*field)), field)
 	return true
@@ -137,9 +141,10 @@ func (c *toV3) ignoreRecord(encounter *fhir.Element) {
 }
 
 // carriedID returns the element that holds a v3 request id, and the id.
-func carriedID(owner *fhir.Element, path string) (*fhir.Element, string) {
-	for _, e := range owner.All(path) {
-		if id := rootOf(e.Get("value")); value(e.Child("system")) == uriSystem && isUUID(id) {
+func (c *toV3) carriedID(use string) (*fhir.Element, string) {
+	for _, e := range c.m.ServiceRequest.All("identifier") {
+		if id := rootOf(e.Get("value")); value(e.Child("system")) == uriSystem && isUUID(id) && token(e, "use") == use {
+			c.ignore(c.rule, e.Child("use"))
 			return e, id
 		}
 	}
@@ -148,7 +153,7 @@ func carriedID(owner *fhir.Element, path string) (*fhir.Element, string) {
 
 func (c *toV3) replacement() {
 	c.rule = "request-id"
-	if e, id := carriedID(c.m.ServiceRequest, "identifier"); e != nil {
+	if e, id := c.carriedID(""); e != nil {
 		used := c.History != nil && slices.ContainsFunc(c.History.RequestIDs, func(s string) bool { return strings.EqualFold(s, id) })
 		// A cancellation or response echoes the id of the request that it follows.
 		if used || c.m.Kind == bars.Cancellation || c.m.Kind == bars.Response {
@@ -159,10 +164,10 @@ func (c *toV3) replacement() {
 	}
 
 	c.rule = "replacement"
-	e, carried := carriedID(c.m.ServiceRequest, "replaces.identifier")
+	e, carried := c.carriedID(replacedUse)
 	if c.m.Kind == bars.Cancellation || c.m.Kind == bars.Response {
 		c.ignore(c.rule, e.Child("system"), e.Child("value"))
-		e, carried = carriedID(c.m.ServiceRequest, "identifier")
+		e, carried = c.carriedID("")
 	}
 	switch {
 	case c.original != nil:
@@ -172,6 +177,7 @@ func (c *toV3) replacement() {
 	case c.History == nil && carried != "":
 		c.takeAs(&c.r.Replaces, carried, e.Child("system"), e.Child("value"))
 	case c.m.Kind != bars.NewRequest:
+		c.ignore(c.rule, e.Child("system"), e.Child("value"))
 		c.warn(finding.History, c.m.Header.Child("reason").Path, "the request that this one replaces is not known, so it has no replacementOf")
 		reference := c.quote(c.m.ReceiverEncounter().Find("identifier.value"))
 		c.note(rankHandling, words.Join(" ", unseenOriginal, labelled("Receiver's reference", reference)))
@@ -197,13 +203,13 @@ func (c *toV3) caseIDs() {
 			}
 		}
 	}
-	slices.SortStableFunc(*ids, uniqueFirst)
-	if len(*ids) == 0 {
+	if c.r.CaseID() == "" {
 		id := &hl7v3.ID{Root: hl7v3.OIDCaseUnique}
 		c.supply(Derived, &id.Extension, strings.ToUpper(cmp.Or(c.m.JourneyID(), c.m.ID(), deriveID(c.sent.String()))))
 		c.supply(Derived, &id.Authority, c.senderAuthority())
 		*ids = append(*ids, id)
 	}
+	slices.SortStableFunc(*ids, uniqueFirst)
 
 	// Release 2.1 does not define the journey id, so it is an id only if it came from v3 as one.
 	c.rule = "journey-id"

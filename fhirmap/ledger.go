@@ -5,6 +5,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/finding"
 )
 
 // A Ledger accounts for one conversion.
@@ -206,8 +207,12 @@ func (c *toV3) carried() (paths []string) {
 }
 
 // Rewrite returns the ledger for writing a request as release 2.1, which is
-// what [hl7v3.Request.XML] does.
-func Rewrite(r *hl7v3.Request) *Ledger {
+// what [hl7v3.Request.XML] does. That has room for one priority, so a request
+// with several is refused.
+func Rewrite(r *hl7v3.Request) (*Ledger, error) {
+	if len(r.ExtraPriorities) > 0 {
+		return nil, finding.New(finding.Ambiguous, v3Root+"/reason", "there is more than one priority, and release 2.1 holds one")
+	}
 	l := &Ledger{Warnings: hl7v3.Validate(r)}
 	l.entries = func() (entries []Entry) {
 		written := r.Written()
@@ -234,5 +239,5 @@ func Rewrite(r *hl7v3.Request) *Ledger {
 		}
 		return paths
 	}
-	return l
+	return l, nil
 }

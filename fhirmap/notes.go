@@ -45,9 +45,6 @@ func (c *toBaRS) remark(text string, fields ...*string) {
 
 // noteName keeps a note's fullUrl for as long as its text is the same.
 func (c *toBaRS) noteName(topic, text string) string {
-	if c.repeats == nil {
-		c.repeats = map[string]int{}
-	}
 	name := topic + "\x00" + text
 	c.repeats[name]++
 	return name + strconv.Itoa(c.repeats[name])
@@ -132,7 +129,11 @@ func (c *toBaRS) leftovers() {
 	c.rule = "leftover"
 	var left []hl7v3.Value
 	for _, v := range c.values {
-		if structuralRule(v) == "" && c.fates[v.Field] == "" {
+		switch {
+		case structuralRule(v) != "" || c.fates[v.Field] != "":
+		case v.Field != nil && strings.HasPrefix(v.Text, nationalOID) && isOID(v.Text):
+			c.links, c.fates[v.Field] = append(c.links, link{v.Field, nil, Ignored, "code-wording"}), Ignored
+		default:
 			left = append(left, v)
 		}
 	}

@@ -188,7 +188,7 @@ func (c *toV3) identify(o *hl7v3.Organisation, known Service, path string, candi
 	c.supply(Defaulted, &o.Name, known.Name)
 }
 
-const oidOrganisationType = "2.16.840.1.113883.2.1.3.2.4.17.191"
+const oidOrganisationType = nationalOID + "17.191"
 
 func (c *toV3) service(id string) Service {
 	return c.lookUp(func(s Service) bool { return id != "" && s.ServiceID == id })

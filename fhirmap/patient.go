@@ -101,7 +101,7 @@ func (c *toBaRS) patientIDs() {
 		c.mapTo(concept(extension, "valueCodeableConcept", ukCodes+"UKCore-NHSNumberVerificationStatus", status, display), &chosen.Root)
 		e.AddValue("system", nhsSystem)
 		c.mapTo(e.AddValue("value", numberSpacing.Replace(chosen.Extension)), &chosen.Extension)
-		c.put(e, "assigner.display", &chosen.Authority)
+		c.putAuthority(e, &chosen.Authority)
 	}
 	for _, id := range c.r.Patient.IDs {
 		if id != chosen {
@@ -208,8 +208,7 @@ func (c *toV3) patientIDs() {
 	}
 	if !p.Identified() {
 		id := &hl7v3.ID{Root: hl7v3.OIDLocalPerson}
-		kase := c.r.Case.IDs[0]
-		c.supply(Derived, &id.Extension, "UNKNOWN-"+cmp.Or(kase.Extension, kase.Root))
+		c.supply(Derived, &id.Extension, "UNKNOWN-"+c.r.CaseReference())
 		c.supply(Derived, &id.Authority, c.senderAuthority())
 		p.IDs = append(p.IDs, id)
 	}
@@ -220,7 +219,7 @@ func (c *toV3) takeNHSNumber(e *fhir.Element) *hl7v3.ID {
 	id := &hl7v3.ID{}
 	c.takeAs(&id.Root, hl7v3.OIDNHSNumberUnverified, e.Child("system"))
 	c.takeAs(&id.Extension, cmp.Or(numberSpacing.Replace(words.OneLine(e.Get("value"))), "-"), e.Child("value"))
-	c.take(&id.Authority, e.Find("assigner.display"))
+	c.takeAuthority(&id.Authority, e)
 	switch status := extensionValue(e, verificationExtension).Child("coding"); token(status, "code") {
 	case verified, "01":
 		c.meant(&id.Root, hl7v3.OIDNHSNumber, status)

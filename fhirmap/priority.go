@@ -16,7 +16,7 @@ import (
 const (
 	arpCodes = nhsCodes + "arp-priority-codes"
 	// oidOtherPriority is for any vocabulary but Red and Green.
-	oidOtherPriority = "2.16.840.1.113883.2.1.3.2.4.17.539"
+	oidOtherPriority = nationalOID + "17.539"
 )
 
 var redAndGreen = []string{"R1", "R2", "G2", "G3", "G4"}

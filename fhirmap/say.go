@@ -61,10 +61,11 @@ func (c *toV3) sayType(e *fhir.Element) string {
 	if e.Value != "" {
 		return c.sayPrimitive(e)
 	}
-	switch e.Type() {
-	case "Extension":
+	if e.Name == "extension" || e.Name == "modifierExtension" {
 		c.ignore("bars-structure", e.Child("url"))
 		return c.say(e.Choice("value"))
+	}
+	switch e.Type() {
 	case "CodeableConcept":
 		return distinct(": ", c.sayAll(e, "coding"), c.say(e.Child("text")))
 	case "Coding":

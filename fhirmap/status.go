@@ -20,7 +20,7 @@ const (
 )
 
 var (
-	plainStatuses = []string{"", "active", "final", "amended", "corrected", "confirmed"}
+	plainStatuses = []string{"", "active", "final", "amended", "corrected", "confirmed", "current"}
 	// plainFor holds the statuses that are unremarkable for one type only.
 	plainFor = map[string][]string{
 		"Communication": {"completed"}, "QuestionnaireResponse": {"completed"}, "Task": {"requested"},

@@ -66,10 +66,13 @@ func (c *toBaRS) putTime(parent *fhir.Element, path string, field *string) bool 
 
 // putPeriod leaves an end that comes before its start to go as text, since FHIR forbids it.
 func (c *toBaRS) putPeriod(parent *fhir.Element, name string, start, end *string, otherwise string) {
+	until, ok := c.time(end)
 	if !c.putTime(parent, name+".start", start) {
+		if t, err := hl7v3.ParseTime(otherwise, c.Zone); err == nil && ok && until.Instant.Before(t.Instant) {
+			otherwise = dateTime(until)
+		}
 		c.supply(Defaulted, parent.Set(name+".start", otherwise))
 	}
-	until, ok := c.time(end)
 	if !ok {
 		return
 	}

@@ -23,6 +23,7 @@ func ToBaRS(r *hl7v3.Request, o Options) (*fhir.Element, *Ledger, error) {
 	}
 	c.validation = strings.HasPrefix(c.UseCase, "a4")
 	c.links, c.fates = make([]link, 0, 128), make(map[*string]Fate, 128)
+	c.issuers, c.repeats = map[string]*fhir.Element{}, map[string]int{}
 
 	c.begin()
 	c.identity()
@@ -59,6 +60,7 @@ type toBaRS struct {
 	bundleID, stamp  string
 	sent, clockStart string // as FHIR writes them
 	remarks          []remark
+	issuers          map[string]*fhir.Element
 	repeats          map[string]int // of notes, so that equal ones get fullUrls of their own
 
 	bundle, header, request, encounter, plan, patient, incident, sender *fhir.Element

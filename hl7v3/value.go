@@ -61,7 +61,7 @@ func (v Value) Path() string {
 var plainWords = map[string]string{
 	"AmbulanceRequest": "", "pertinentEncounterEvent": "", "patientPatient": "", "assignedPerson": "",
 	"relationshipHolder": "", "reason": "", "priorPreviousAmbulanceRequest": "", "value": "",
-	"recordTarget": "patient", "informant": "caller", "informationRecipient": "recipient",
+	"callBackContact": "call-back contact", "noteText": "note", "recordTarget": "patient", "informant": "caller", "informationRecipient": "recipient",
 	"providerOrganization": "GP practice", "representedOrganization": "organisation",
 	"justifyingTriageOutcome": "priority", "replacementOf": "replaced request",
 	"addr": "address", "desc": "directions", "additionalLocator": "coordinates", "postalCode": "postcode",
@@ -88,6 +88,9 @@ func elementLabel(n *xmltree.Node) string {
 		return ""
 	}
 	label := elementLabel(n.Parent)
+	if n.Parent != nil && n.Parent.Name == "pertinentEncounterEvent" && (n.Name == "effectiveTime" || n.Name == "id") {
+		label = words.Join(" ", label, "case")
+	}
 	if len(label) < longestLabel {
 		if word := plainWord(n.Name[:min(len(n.Name), longestLabel)]); !strings.HasSuffix(label, word) {
 			label = words.Join(" ", label, word)

@@ -8,7 +8,7 @@
   reason: Bundle.id is the id of the case's first request. Towards v3 the carried id is used unless the case has used it already; otherwise the id is derived from the content.
 - id: replacement
   v3: replacementOf
-  fhir: MessageHeader.reason, ServiceRequest.replaces
+  fhir: MessageHeader.reason, ServiceRequest.identifier of use old
   direction: both
   reason: A replacement is an update. One whose original was never seen goes as new, with a note.
 - id: stage
@@ -300,9 +300,9 @@
   direction: to-v3
   reason: A v3 request has one of each.
 - id: code-wording
-  v3: none
+  v3: the national OID of a value that goes as text
   fhir: a coding's system, and its code or display
-  direction: to-v3
+  direction: both
   reason: The meaning is shown once, by a v3 code or in words.
 - id: status
   v3: none

@@ -86,15 +86,18 @@ func excerpt(text string) string {
 
 var (
 	entryPath = regexp.MustCompile(`^Bundle\.entry\[(\d+)\]\.resource`)
-	v3Wrapper = regexp.MustCompile(`^.*/AmbulanceRequest/|pertinentInformation[0-689]?/|pertinentEncounterEvent/|COCD_TP\w+\.\w+/|pertinent`)
+	fhirNames = strings.NewReplacer("[0]", "", "CodeableConcept", "")
+	v3Wrapper = regexp.MustCompile(`^.*/AmbulanceRequest/|pertinentInformation[0-689]?/|COCD_TP\w+\.\w+/|pertinent`)
+	v3Names   = strings.NewReplacer("EncounterEvent/recordTarget/", "patient/", "EncounterEvent/informant", "informant", "EncounterEvent/location/location", "location",
+		"EncounterEvent/location", "location", "EncounterEvent", "case", "patientPatient/", "", "representedOrganization", "organization")
 )
 
 // shortPath names a FHIR entry by its type, and leaves out v3's wrappers.
 func shortPath(path string, bundle *fhir.Element) string {
 	if m := entryPath.FindStringSubmatch(path); m != nil {
 		if i, _ := strconv.Atoi(m[1]); i < len(bundle.All("entry")) {
-			return bundle.All("entry")[i].Child("resource").ResourceType + strings.ReplaceAll(path[len(m[0]):], "[0]", "")
+			return bundle.All("entry")[i].Child("resource").ResourceType + fhirNames.Replace(path[len(m[0]):])
 		}
 	}
-	return cmp.Or(v3Wrapper.ReplaceAllString(path, ""), "-")
+	return cmp.Or(v3Names.Replace(v3Wrapper.ReplaceAllString(path, "")), "-")
 }

@@ -54,7 +54,7 @@ func (m *Message) Convert(o Options) (*Result, error) {
 		r.Request = nil
 		r.Bundle, r.Ledger, err = fhirmap.ToBaRS(m.Request, o.Mapping)
 	case m.Request != nil:
-		r.Ledger = fhirmap.Rewrite(m.Request)
+		r.Ledger, err = fhirmap.Rewrite(m.Request)
 	default:
 		r.Bundle = nil
 		r.Request, r.Ledger, err = fhirmap.ToV3(m.Bundle, o.Mapping)
