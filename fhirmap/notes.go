@@ -184,7 +184,9 @@ func (c *toV3) ensureComplaint() {
 			found = append(found, e.Get("display"))
 		}
 	}
-	c.note(rankComplaint, words.OneLine(cmp.Or(append(found, noComplaint)...)))
+	// A cardiac arrest is sent before triage, and a CAD may show only this note.
+	found = append(found, strings.Join(c.lifeThreats(), "; "), noComplaint)
+	c.note(rankComplaint, words.OneLine(cmp.Or(found...)))
 }
 
 func (c *toV3) communication(e *fhir.Element) {
