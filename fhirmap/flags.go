@@ -158,7 +158,9 @@ func (c *toV3) sceneSafety() {
 	}
 	for _, flag := range safe {
 		if doubted || c.r.Flags.SceneSafe == hl7v3.No {
-			c.note(rankWarning, c.statement(flag, "Another report on the scene", "code"))
+			c.quote(flag.Find("code.coding.code")) // S alone would tell a dispatcher nothing
+			c.ignore("code-wording", flag.Find("code.coding.display"))
+			c.note(rankWarning, c.statement(flag, "Disputed report that the scene is safe", "code"))
 			continue
 		}
 		c.meant(field, string(hl7v3.Yes), flag.Find("code.coding"))
