@@ -108,10 +108,9 @@ func (p path) misspelt(document *node) string {
 	if document.children[0].resourceType == "" {
 		return p.notInXML(document.below())
 	}
-	var first string
+	first := p[0].name
 	for _, version := range []fhir.Version{fhir.STU3, fhir.R4} {
-		resource := version.New(p[0].name)
-		if first = p[0].name; resource.Add("meta").Type() != "" {
+		if resource := version.New(p[0].name); resource.Type() == p[0].name {
 			first = append(path{{filters: p[0].filters}}, p[1:]...).notInFHIR(resource)
 		}
 		if first == "" {
