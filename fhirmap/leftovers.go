@@ -38,6 +38,7 @@ var styles = map[string]style{
 	"AllergyIntolerance":  {"allergy", rankPatientWarning, "Allergy or intolerance", []string{"code"}},
 	"MedicationStatement": {"medication", rankPatient, "Medication", []string{"medicationCodeableConcept", "medicationReference"}},
 	"RelatedPerson":       {"other-contact", rankContact, "Related person", []string{"name", "relationship", "telecom"}},
+	"Device":              {"leftover", rankLog, "Device", []string{"deviceName.name", "type"}},
 	"Patient":             {"leftover", rankWarning, "Another patient", []string{"name"}},
 	"ServiceRequest":      {"leftover", rankWarning, "Another request", []string{"code"}},
 	"CarePlan":            {"leftover", rankTriage, "Another triage outcome", []string{"activity.outcomeCodeableConcept"}},

@@ -83,7 +83,7 @@ func TestLocationToV3(t *testing.T) {
 		"swapped":          {members: swapped, want: "X368598Y409257", warning: true},
 		"implausible grid": {members: locators("eastings", "0.368598", "northings", "0.409257") + "," + here, want: "X368598Y409257", warning: true},
 		"two places":       {members: locators("eastings", "430280", "northings", "433795") + "," + here, want: "X430280Y433795", note: "also given as X368598Y409257", warning: true},
-		"abroad":           {members: `"position":{"latitude":38.2657,"longitude":-85.6234}`, note: "longitude -85.6234; latitude 38.2657", warning: true},
+		"abroad":           {members: `"position":{"latitude":38.2657,"longitude":-85.6234}`, note: "latitude 38.2657; longitude -85.6234", warning: true},
 		"Fermanagh":        {members: `"position":{"latitude":54.4,"longitude":-8.16}`, want: "+54.400000-8.160000"},
 		"what3words":       {members: locators("what3words", "made.up.words"), note: "LAI Incident location: what3words made.up.words"},
 	} {

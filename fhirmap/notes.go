@@ -140,12 +140,34 @@ func (c *toBaRS) leftovers() {
 	if len(left) == 0 {
 		return
 	}
-	target := c.note(leftoverTopic, hl7v3.Describe(left))
+	target := c.note(leftoverTopic, hl7v3.Describe(inPathOrder(left)))
 	for _, v := range left {
 		if c.fates[v.Field] == "" { // unexpected values share the nil field
 			c.links, c.fates[v.Field] = append(c.links, link{v.Field, target, Narrative, c.rule}), Narrative
 		}
 	}
+}
+
+// inPathOrder makes the order of elements and attributes count for nothing,
+// but for the parts of a name or an address, where it has meaning.
+func inPathOrder(values []hl7v3.Value) []hl7v3.Value {
+	keys, order := make([]string, len(values)), make([]int, len(values))
+	for i, v := range values {
+		keys[i], order[i] = v.Path(), i
+		for _, whole := range []string{"/addr/", "/addr[", "/name/", "/name["} {
+			if at := strings.Index(keys[i], whole); at >= 0 {
+				if end := strings.IndexByte(keys[i][at+1:], '/'); end >= 0 {
+					keys[i] = keys[i][:at+1+end]
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return strings.Compare(keys[a], keys[b]) })
+	sorted := make([]hl7v3.Value, len(values))
+	for i, from := range order {
+		sorted[i] = values[from]
+	}
+	return sorted
 }
 
 func (c *toV3) notes() {

@@ -101,10 +101,6 @@ func (c *toBaRS) parties() {
 		source.Set("contact.system", "phone")
 		source.Set("contact.value", sender.Phone)
 	}
-	if c.rule = "author"; !isAuthors {
-		organisation = cmp.Or(c.organisation("author", &author.Organisation), organisation)
-	}
-	c.author(author, organisation)
 
 	c.rule = "recipient"
 	receiver, organisation, _ := c.end("receiver", c.Receiver, &recipient.Organisation)
@@ -119,6 +115,13 @@ func (c *toBaRS) parties() {
 	service.AddValue("name", receiver.Name)
 	refer(service, "providedBy", organisation)
 	refer(c.request, "performer", service)
+
+	c.rule = "author"
+	employer := c.sender
+	if !isAuthors {
+		employer = cmp.Or(c.organisation("author", &author.Organisation), employer)
+	}
+	c.author(author, employer)
 }
 
 func (c *toBaRS) author(author *hl7v3.Role, organisation *fhir.Element) {

@@ -18,7 +18,10 @@ const (
 	badNumber             = "The NHS number fails its check. Confirm who the patient is."
 )
 
-var sexes = pairs{{"1", "male"}, {"2", "female"}, {"0", "unknown"}, {"9", "other"}}
+var (
+	sexes    = pairs{{"1", "male"}, {"2", "female"}, {"0", "unknown"}, {"9", "other"}}
+	sexNames = map[string]string{"1": "Male", "2": "Female", "0": "Not known", "9": "Not specified"}
+)
 
 // validNHSNumber applies the modulus 11 check.
 func validNHSNumber(number string) bool {
@@ -162,7 +165,7 @@ func (c *toV3) patientDetails() {
 
 	c.rule = "patient-sex"
 	if c.takeAs(&p.Sex.Code, sexes.toV3(token(c.patient, "gender")), c.patient.Child("gender")) {
-		p.Sex.System = hl7v3.OIDSex
+		p.Sex.System, p.Sex.Display = hl7v3.OIDSex, sexNames[p.Sex.Code]
 	}
 
 	c.rule = "patient-birth"

@@ -7,6 +7,8 @@ import (
 
 const permissionText = "Permission to view"
 
+var permissions = map[string]string{"01": "Permission given", "02": "Emergency access", "03": "Permission not given"}
+
 // permission is an Observation: the BaRS Consent is to care, not to the viewing of records.
 func (c *toBaRS) permission() {
 	c.rule = "permission"
@@ -15,7 +17,10 @@ func (c *toBaRS) permission() {
 		return
 	}
 	observation := c.observation(hl7v3.OIDPermissionToView, "PTV", permissionText)
-	c.putConcept(observation, "valueCodeableConcept", &p.Value)
+	answer := c.putConcept(observation, "valueCodeableConcept", &p.Value)
+	if p.Value.Display == "" && p.Value.System == hl7v3.OIDPermission { // a BaRS receiver does not know these codes
+		c.supply(Derived, answer.Set("coding.display", permissions[p.Value.Code]))
+	}
 	c.putPeriod(observation, "effectivePeriod", &p.Start, &p.End, "")
 }
 

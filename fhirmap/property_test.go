@@ -79,13 +79,13 @@ func generate(t *rapid.T) *hl7v3.Request {
 
 	p := &r.Patient
 	p.Names, p.Addresses, p.BirthTime = []*hl7v3.Name{new(name())}, []*hl7v3.Address{new(address("H"))}, pick(t, "", "1954", "195407", "19540702", "19540702031500+0100")
-	p.Sex = hl7v3.Code{Code: pick(t, "0", "1", "2", "9"), System: hl7v3.OIDSex}
+	p.Sex.Code, p.Sex.Display, _ = strings.Cut(pick(t, "0 Not known", "1 Male", "2 Female", "9 Not specified"), " ")
 	p.IDs = []*hl7v3.ID{{Root: pick(t, hl7v3.OIDNHSNumber, hl7v3.OIDNHSNumberUnverified), Extension: "9990000018"}, {Root: hl7v3.OIDLocalPerson, Extension: text(), Authority: text()}}[rapid.IntRange(0, 1).Draw(t, "ids"):]
 	if maybe() {
 		p.Languages = []*hl7v3.Language{{Code: hl7v3.Code{Code: "cy", System: hl7v3.OIDLanguage}, Preferred: someFlag.Draw(t, "preferred"),
 			Mode: hl7v3.Code{Code: "RSP", System: "2.16.840.1.113883.5.60", Display: "Received spoken"}}}
 		p.Practice.Address, p.Practice.Telecoms = address("WP"), []*hl7v3.Telecom{{Value: "tel:01632960222", Use: "WP"}}
-		r.Permission = hl7v3.Permission{Start: r.Time, Value: hl7v3.Code{Code: pick(t, "01", "02", "03"), System: hl7v3.OIDPermission}}
+		r.Permission = hl7v3.Permission{Start: r.Time, Value: hl7v3.Code{Code: pick(t, "01", "02", "03"), System: hl7v3.OIDPermission, Display: text()}}
 	}
 	p.Telecoms = []*hl7v3.Telecom{{Value: somePhone.Draw(t, "phone"), Use: "MC"}, {Value: "mailto:e.thorne@example.org", Use: "H"}}
 	r.Informant.Name, r.Informant.Code.Code = name(), pick(t, "01", "04", "21", "43", "98")
@@ -199,10 +199,32 @@ func shuffled(t *rapid.T, bundle *fhir.Element) *fhir.Element {
 		bundle.Remove(entry)
 		bundle.Append(entry)
 	}
+	var byName func(e *fhir.Element)
+	byName = func(e *fhir.Element) {
+		slices.SortStableFunc(e.Children, func(a, b *fhir.Element) int { return strings.Compare(b.Name, a.Name) })
+		for _, child := range e.Children {
+			byName(child)
+		}
+	}
+	byName(bundle)
 	return bundle
 }
 
-func TestEntryOrderMakesNoDifference(t *testing.T) {
+func TestV3ElementOrderMakesNoDifference(t *testing.T) {
+	const callBack = `<callBackContact>%s</callBackContact></AmbulanceRequest>`
+	const note, role = `<noteText>Ask for the duty lead</noteText>`, `<Workgroup><telecom value="tel:01632960333" use="WP"/></Workgroup>`
+	var got []string
+	for _, inside := range []string{note + role, strings.Replace(role, `value="tel:01632960333" use="WP"`, `use="WP" value="tel:01632960333"`, 1) + note} {
+		doc := strings.Replace(string(sample.Request().XML()), "</AmbulanceRequest>", fmt.Sprintf(callBack, inside), 1)
+		bundle, _ := toBaRS(t, parseV3(t, []byte(doc)), configured)
+		got = append(got, string(bundle.JSON()))
+	}
+	if wantText(t, got[0], "duty lead", "01632960333"); got[0] != got[1] {
+		t.Error(cmp.Diff(got[0], got[1]))
+	}
+}
+
+func TestEntryAndKeyOrderMakeNoDifference(t *testing.T) {
 	bundle := reread(t, testkit.Read(t, "testdata/rich.json"))
 	want, _ := toV3(t, bundle, fhirmap.Options{})
 	rapid.Check(t, func(t *rapid.T) {

@@ -204,12 +204,16 @@ func nameOf(resource *fhir.Element) string {
 		resource.Get("code.text"), resource.Get("code.coding.display"), resource.Get("type.coding.display"), resource.Get("address.line")))
 }
 
-// details says each remaining child behind its label.
+// details says each remaining child behind its label. They go by name, since the order of JSON keys means nothing.
 func (c *toV3) details(e *fhir.Element) (found []string) {
+	var left []*fhir.Element
 	for _, child := range e.Children {
-		if c.structural(child) {
-			continue
+		if !c.structural(child) {
+			left = append(left, child)
 		}
+	}
+	slices.SortStableFunc(left, func(a, b *fhir.Element) int { return strings.Compare(a.Name, b.Name) })
+	for _, child := range left {
 		if text := c.say(child); text != "" {
 			found = append(found, words.Join(" ", labelOf(child), text))
 		} else if child.Name == "extension" && len(child.Children) == 1 && c.taken[child] == 0 {
@@ -232,6 +236,10 @@ func (c *toV3) structural(e *fhir.Element) bool {
 	case "contained":
 		if slices.Contains(c.resources, e) {
 			return true // it has a line of its own
+		}
+	case "type":
+		if e.Parent().Name == "deviceName" {
+			c.ignore("use", e)
 		}
 	case "intent", "doNotPerform":
 		if slices.Contains([]string{"plan", "order", "false"}, strings.ToLower(value(e))) {

@@ -113,5 +113,6 @@ func (c *toV3) qualifier(resource *fhir.Element) string {
 			c.taken[e] = valueOnly
 		}
 	}
+	slices.Sort(marks)
 	return strings.Join(marks, ", ")
 }

@@ -77,7 +77,7 @@ func schemeOf(e *fhir.Element) string {
 
 // rankNumber puts what has no rank last.
 func rankNumber(e *fhir.Element) int {
-	if n, err := strconv.Atoi(value(e)); err == nil && n > 0 {
+	if n, err := strconv.Atoi(strings.TrimSuffix(value(e), ".0")); err == nil && n > 0 {
 		return n
 	}
 	return math.MaxInt

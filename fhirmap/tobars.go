@@ -26,9 +26,9 @@ func ToBaRS(r *hl7v3.Request, o Options) (*fhir.Element, *Ledger, error) {
 	c.issuers, c.repeats = map[string]*fhir.Element{}, map[string]int{}
 
 	c.begin()
+	c.parties() // first, so that the first two Organizations are the sender and the receiver
 	c.identity()
 	c.times()
-	c.parties()
 	c.triage()
 	c.patientDetails()
 	c.contacts()
