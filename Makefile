@@ -28,3 +28,8 @@ fuzz:
 			go test -tags '$(TAGS)' -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) $$package; \
 		done; \
 	done
+
+# Static archives, Debian packages and checksums, in dist/.
+.PHONY: dist
+dist:
+	bash deploy/dist.sh

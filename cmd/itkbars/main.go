@@ -2,17 +2,14 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 )
-
-// version is set by the linker in a release build.
-var version string
 
 func main() { os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
 
@@ -32,12 +29,16 @@ func newRootCommand() *cobra.Command {
 		newExplainCommand(),
 		newValidateCommand(),
 		newTestCommand(),
+		newBulkCommand(),
 		newMappingsCommand(),
 		newServeCommand(),
 		newDemoCommand(),
 		newSimulateCommand(),
 		newCaseCommand(),
+		newInitCommand(),
+		newVersionCommand(),
 	)
+	root.AddCommand(platformCommands()...)
 	return root
 }
 
@@ -49,6 +50,10 @@ var errReported = errors.New("failed")
 
 // run returns the exit status.
 func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	return runContext(context.Background(), args, stdin, stdout, stderr)
+}
+
+func runContext(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := newRootCommand()
 	root.SetArgs(args)
 	root.SetIn(stdin)
@@ -58,7 +63,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	started := false
 	watch(root, &started)
 
-	cmd, err := root.ExecuteC()
+	cmd, err := root.ExecuteContextC(ctx)
 	_, wrongUsage := errors.AsType[usageError](err)
 	switch {
 	case err == nil:
@@ -87,14 +92,4 @@ func watch(cmd *cobra.Command, started *bool) {
 	for _, sub := range cmd.Commands() {
 		watch(sub, started)
 	}
-}
-
-func buildVersion() string {
-	if info, ok := debug.ReadBuildInfo(); ok && version == "" && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
-	}
-	if version == "" {
-		return "devel"
-	}
-	return version
 }
