@@ -2,6 +2,7 @@ package fhir
 
 import (
 	_ "embed"
+	"math/bits"
 	"strings"
 	"sync"
 )
@@ -63,7 +64,7 @@ type typeDef struct {
 	schema schema
 
 	once     sync.Once
-	fields   map[string]*field
+	fields   []*field // a hash table, whose length is a power of two; see slot
 	required []*field // one for each required element or choice
 }
 
@@ -115,7 +116,20 @@ func (t *typeDef) field(name string) *field {
 		return nil
 	}
 	t.once.Do(t.load)
-	return t.fields[name]
+	return *t.slot(name)
+}
+
+// slot returns where a field is, or would be. Every element is looked up here,
+// and a map's full hash of the name would cost a tenth of a conversion.
+func (t *typeDef) slot(name string) **field {
+	i, mask := len(name), len(t.fields)-1
+	if i > 0 {
+		i = i*31 + int(name[0])*7 + int(name[i/2])*3 + int(name[i-1])
+	}
+	for t.fields[i&mask] != nil && t.fields[i&mask].name != name {
+		i++
+	}
+	return &t.fields[i&mask]
 }
 
 func (t *typeDef) requiredFields() []*field {
@@ -125,7 +139,9 @@ func (t *typeDef) requiredFields() []*field {
 
 func (t *typeDef) load() {
 	specs := strings.Fields(t.source)
-	t.fields = make(map[string]*field, len(specs))
+	count := len(specs) + strings.Count(t.source, "|")
+	t.fields = make([]*field, 2<<bits.Len(uint(count)))
+	order := 0
 	for _, spec := range specs {
 		marked, types, _ := strings.Cut(spec, ":")
 		name, isChoice := strings.CutSuffix(strings.TrimRight(marked, "!*@"), "[x]")
@@ -134,7 +150,7 @@ func (t *typeDef) load() {
 				name:      name,
 				owner:     t,
 				typ:       t.schema[typeName],
-				order:     len(t.fields),
+				order:     order,
 				repeats:   strings.Contains(marked, "*"),
 				required:  strings.Contains(marked, "!"),
 				attribute: strings.Contains(marked, "@"),
@@ -143,7 +159,8 @@ func (t *typeDef) load() {
 				f.choice = name
 				f.name = name + strings.ToUpper(typeName[:1]) + typeName[1:]
 			}
-			t.fields[f.name] = f
+			*t.slot(f.name) = f
+			order++
 			if f.required && i == 0 {
 				t.required = append(t.required, f)
 			}

@@ -14,7 +14,7 @@ func TestTablesAreComplete(t *testing.T) {
 			}
 			def.once.Do(def.load)
 			for _, f := range def.fields {
-				if f.typ == nil {
+				if f != nil && f.typ == nil {
 					t.Errorf("%s.%s has no type", name, f.name)
 				}
 			}

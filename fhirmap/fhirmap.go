@@ -117,7 +117,9 @@ func deriveID(parts ...string) string {
 
 func isUUID(s string) bool { return len(s) == 36 && uuid.Validate(s) == nil }
 
-func isDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
+func isDigits(s string) bool {
+	return s != "" && !strings.ContainsFunc(s, func(r rune) bool { return r < '0' || r > '9' })
+}
 
 // A pairs table lists v3 spellings beside FHIR ones. In either direction the first match wins.
 type pairs [][2]string

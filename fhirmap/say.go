@@ -29,7 +29,7 @@ func freeText(e *fhir.Element) string { return words.Lines(value(e)) }
 
 // say returns what is left of an element, in words.
 func (c *toV3) say(e *fhir.Element) string {
-	if e == nil || c.taken[e] == whole {
+	if e == nil || c.isSpent(e) {
 		return ""
 	}
 	if e.ResourceType != "" {
@@ -44,6 +44,14 @@ func (c *toV3) say(e *fhir.Element) string {
 	default:
 		return words.Join(" ", text, "("+strings.Join(rest, "; ")+")")
 	}
+}
+
+// isSpent finds quickly that there is nothing left to say, as is true of most elements.
+func (c *toV3) isSpent(e *fhir.Element) bool {
+	if len(e.Children) == 0 {
+		return e.Value == "" && e.ResourceType == "" || c.taken[e] != 0
+	}
+	return c.taken[e] == whole
 }
 
 func (c *toV3) sayAll(parent *fhir.Element, names ...string) string {
@@ -234,7 +242,11 @@ func (c *toV3) structural(e *fhir.Element) bool {
 		}
 		c.ignore("bars-structure", e)
 	case "contained":
-		if slices.Contains(c.resources, e) {
+		owner := e.Parent()
+		for owner.Name == "contained" {
+			owner = owner.Parent()
+		}
+		if owner.Name == "resource" && owner.Parent().Name == "entry" && owner.Parent().Parent() == c.m.Bundle {
 			return true // it has a line of its own
 		}
 	case "type":

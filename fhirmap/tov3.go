@@ -48,6 +48,7 @@ type toV3 struct {
 	original *hl7v3.Request // that a validation outcome is applied to
 
 	resources []*fhir.Element // contained ones too
+	byType    map[string][]*fhir.Element
 	modifiers map[*fhir.Element][]*fhir.Element
 
 	encounter, plan, patient, incident, requester *fhir.Element
@@ -79,7 +80,7 @@ func newToV3(bundle *fhir.Element, o Options) (*toV3, error) {
 	c := &toV3{
 		conversion: newConversion(o), m: m, r: &hl7v3.Request{},
 		encounter: m.SenderEncounter(), plan: m.CarePlan(), patient: m.Patient(),
-		links: make([]link, 0, 512), taken: make(map[*fhir.Element]extent, 512),
+		links: make([]link, 0, 512), taken: make(map[*fhir.Element]extent, 512), byType: make(map[string][]*fhir.Element, 16),
 	}
 	c.ledger.entries, c.ledger.carried = c.entries, c.carried
 	for _, resource := range bundle.All("entry.resource") {
@@ -91,6 +92,7 @@ func newToV3(bundle *fhir.Element, o Options) (*toV3, error) {
 
 func (c *toV3) index(resource *fhir.Element) {
 	c.resources = append(c.resources, resource)
+	c.byType[resource.ResourceType] = append(c.byType[resource.ResourceType], resource)
 	c.findModifiers(resource, resource)
 	if resource.Name == "resource" {
 		c.addModifiers(resource, resource.Parent().All("modifierExtension")...)
@@ -119,14 +121,7 @@ func (c *toV3) translate() {
 }
 
 // all returns the resources of a type.
-func (c *toV3) all(resourceType string) (found []*fhir.Element) {
-	for _, resource := range c.resources {
-		if resource.ResourceType == resourceType {
-			found = append(found, resource)
-		}
-	}
-	return found
-}
+func (c *toV3) all(resourceType string) []*fhir.Element { return slices.Clone(c.byType[resourceType]) }
 
 // follow returns the first resource of a type that the references at path lead to.
 func (c *toV3) follow(from *fhir.Element, path, resourceType string) *fhir.Element {

@@ -23,7 +23,7 @@ func Read(root *xmltree.Node) (*Request, []Finding, error) {
 	if root.Name != "AmbulanceRequest" {
 		return nil, nil, finding.New(finding.Unsupported, root.Path(), "not an AmbulanceRequest")
 	}
-	r := &reader{namespace: root.Space, values: make([]Value, 0, len(root.Raw())/48)}
+	r := &reader{namespace: root.Space, values: make([]Value, 0, min(len(root.Raw())/28, 1024))}
 	r.disputed, r.seen = map[string]bool{}, map[string]bool{}
 	r.findDisputes(root)
 	if root.Space != namespace {

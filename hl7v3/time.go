@@ -102,6 +102,13 @@ var (
 
 // compactTime respells another form of time as HL7's, or returns "".
 func compactTime(s string) string {
+	// FHIR's usual form is worth taking without the pattern.
+	if n := len(s); n >= len("2006-01-02T15:04:05+07:00") && s[4] == '-' && s[7] == '-' && s[10] == 'T' && s[13] == ':' && s[16] == ':' && s[n-3] == ':' {
+		clock, fraction, hours := s[:4]+s[5:7]+s[8:10]+s[11:13]+s[14:16]+s[17:19], s[19:n-6], s[n-5:n-3]+s[n-2:]
+		if isDigits(clock) && isDigits(hours) && (s[n-6] == '+' || s[n-6] == '-') && (fraction == "" || fraction[0] == '.' && isDigits(fraction[1:])) {
+			return clock + fraction + s[n-6:n-5] + hours
+		}
+	}
 	part := looseTime.FindStringSubmatch(s)
 	if part == nil {
 		if t, err := time.Parse(time.RubyDate, javaZones.Replace(s)); err == nil {

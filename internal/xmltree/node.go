@@ -21,7 +21,8 @@ type Node struct {
 	Text                string // before the first child
 	Tail                string // after this element, inside its parent
 	raw                 string
-	position            int // among its namesakes, where the parser numbered them
+	position            int    // among its namesakes, where the parser numbered them
+	slabs               *slabs // of a tree that is being built
 }
 
 // An Attr is an attribute other than a namespace declaration.

@@ -154,13 +154,7 @@ func carve[T any](slab *[]T, items []T) []T {
 	if len(items) == 0 {
 		return nil
 	}
-	if len(*slab) < len(items) {
-		*slab = make([]T, max(len(items), slabSize))
-	}
-	part := (*slab)[:len(items):len(items)]
-	*slab = (*slab)[len(items):]
-	copy(part, items)
-	return part
+	return append(reserve(slab, len(items), slabSize), items...)
 }
 
 func (p *parser) at(s string) bool { return strings.HasPrefix(p.src[p.pos:], s) }

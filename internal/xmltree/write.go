@@ -8,10 +8,22 @@ import (
 // New returns an element. Names may have a prefix, as in "soap:Body". attrs
 // are name and value pairs; a pair with an empty value is left out.
 func New(name string, attrs ...string) *Node {
-	n := &Node{}
+	return new(slabs).node(name, attrs)
+}
+
+// slabs spare a tree that is being built an allocation for each part.
+type slabs struct {
+	nodes    []Node
+	attrs    []Attr
+	children []*Node
+}
+
+func (s *slabs) node(name string, attrs []string) *Node {
+	n := &reserve(&s.nodes, 1, 32)[:1][0]
+	n.slabs = s
 	n.Prefix, n.Name = splitName(name)
 	if len(attrs) > 0 {
-		n.Attrs = make([]Attr, 0, len(attrs)/2)
+		n.Attrs = reserve(&s.attrs, len(attrs)/2, 32)
 	}
 	for i := 0; i+1 < len(attrs); i += 2 {
 		n.SetAttr(attrs[i], attrs[i+1])
@@ -19,10 +31,23 @@ func New(name string, attrs ...string) *Node {
 	return n
 }
 
+// reserve returns an empty list with room for exactly n, so that it cannot grow into its neighbour.
+func reserve[T any](slab *[]T, n, slabSize int) []T {
+	if len(*slab) < n {
+		*slab = make([]T, max(n, slabSize))
+	}
+	list := (*slab)[:0:n]
+	*slab = (*slab)[n:]
+	return list
+}
+
 // SetAttr adds an attribute, unless the value is empty.
 func (n *Node) SetAttr(name, value string) {
 	if value != "" {
 		prefix, local := splitName(name)
+		if n.Attrs == nil && n.slabs != nil {
+			n.Attrs = reserve(&n.slabs.attrs, 2, 32)
+		}
 		n.Attrs = append(n.Attrs, Attr{Prefix: prefix, Name: local, Value: value})
 	}
 }
@@ -35,7 +60,13 @@ func (n *Node) Declare(prefix, uri string) *Node {
 
 // Add appends a child, made as by New, and returns it.
 func (n *Node) Add(name string, attrs ...string) *Node {
-	child := New(name, attrs...)
+	if n.slabs == nil {
+		n.slabs = new(slabs)
+	}
+	if n.Children == nil {
+		n.Children = reserve(&n.slabs.children, 4, 64)
+	}
+	child := n.slabs.node(name, attrs)
 	child.Parent = n
 	n.Children = append(n.Children, child)
 	return child
