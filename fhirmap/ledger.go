@@ -241,3 +241,15 @@ func Rewrite(r *hl7v3.Request) (*Ledger, error) {
 	}
 	return l, nil
 }
+
+// NewLedger returns the ledger of a conversion made outside this package, or of several in a row.
+func NewLedger(warnings []Finding, entries func() []Entry) *Ledger {
+	return &Ledger{Warnings: warnings, entries: entries, carried: func() (paths []string) {
+		for _, entry := range entries() {
+			if entry.Fate == Narrative {
+				paths = append(paths, entry.Source)
+			}
+		}
+		return slices.Compact(paths)
+	}}
+}

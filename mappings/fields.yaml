@@ -1,5 +1,5 @@
 # The field catalogue. Each ledger entry cites one of these ids, and docs/mapping.md is made from this file.
-# v3 paths leave out wrappers and role templates. Direction is both, to-bars or to-v3.
+# v3 paths leave out wrappers and role templates. Direction is both, to-bars, to-v3 or to-uec.
 
 - id: request-id
   v3: id
@@ -354,3 +354,95 @@
   fhir: what a validation response repeats
   direction: to-v3
   reason: The original request stands. Where the response has another place, patient or caller, a note says so.
+
+# Between the UEC Connect validation request (STU3) and BaRS. Where they differ, fhir gives STU3 and then BaRS.
+- id: uec-structure
+  v3: none
+  fhir: ids, fullUrls, profiles, references and extension URLs
+  direction: both
+  reason: They hold the bundle together and say nothing about the incident. An id that is no UUID is replaced by a derived one.
+- id: uec-copy
+  v3: none
+  fhir: any element that both releases have
+  direction: both
+  reason: It is copied, under its new name or code system if it has one. A resource whose status, value or modifier does not fit goes whole as text.
+- id: uec-identity
+  v3: none
+  fhir: Bundle.id, the time of the message
+  direction: both
+  reason: Bundle.id is kept if it is a UUID. MessageHeader.timestamp is Bundle.timestamp.
+- id: uec-stage
+  v3: none
+  fhir: message event type and Task.status; MessageHeader.reason and ServiceRequest.status
+  direction: both
+  reason: A cancelled Task is a revoked request, and a delete one entered in error. A message that leaves in doubt whether it is live is refused.
+- id: uec-request
+  v3: none
+  fhir: Task and ReferralRequest; ServiceRequest
+  direction: both
+  reason: The two STU3 resources make one request, of use case a4t1 by default.
+- id: uec-encounter
+  v3: none
+  fhir: Encounter
+  direction: both
+  reason: The case id is the identifier, or else the id. A status that the other standard does not allow becomes triaged, and goes as text.
+- id: uec-journey
+  v3: none
+  fhir: EpisodeOfCare.id; Encounter.episodeOfCare
+  direction: both
+  reason: The journey id is kept if it is a UUID. Otherwise one is derived, and the original goes as text.
+- id: uec-triage
+  v3: none
+  fhir: ReferralRequest.reasonCode, Parameters, CarePlan
+  direction: both
+  reason: Pathways, AMPDS and ARP codes become outcomes of the plan. Towards STU3 they are also the reasons for the referral.
+- id: uec-wording
+  v3: none
+  fhir: the fixed words of the plan, the next activity and the scene safety category
+  direction: to-bars
+  reason: They say only what kind of message or resource this is.
+- id: uec-times
+  v3: none
+  fhir: Task.restriction, ReferralRequest.authoredOn and occurrence
+  direction: both
+  reason: The time limit is the breach time, and the time of the disposition is the clock start. The dispatch breach time goes to BaRS as text, and towards STU3 is worked out from the category.
+- id: uec-urgency
+  v3: none
+  fhir: a text in the CarePlan
+  direction: to-uec
+  reason: A referral, or a call of category 1 or 2, that is written as a validation request says so.
+- id: uec-contact
+  v3: none
+  fhir: RelatedPerson, Patient.telecom; Patient.contact
+  direction: both
+  reason: The person to call back is the contact of rank 1.
+- id: uec-location
+  v3: none
+  fhir: address keys; the location extension
+  direction: both
+  reason: UPRN, PAF key, eastings, northings and what3words keep their values.
+- id: uec-scene
+  v3: none
+  fhir: Flag
+  direction: both
+  reason: A scene safety Flag gets the BaRS category and code. Words alone never make a scene safe.
+- id: uec-party
+  v3: none
+  fhir: sender, responsible, Task.owner, endpoints, the triage software
+  direction: both
+  reason: The owner of the Task is the receiver. Service ids come from the configuration.
+- id: uec-consent
+  v3: none
+  fhir: Consent
+  direction: both
+  reason: BaRS requires implied consent to direct care, and STU3 does not. Any other Consent goes as text.
+- id: uec-list
+  v3: none
+  fhir: List
+  direction: to-bars
+  reason: It is an index of what the message holds anyway.
+- id: uec-leftover
+  v3: none
+  fhir: anything else; a text in the CarePlan
+  direction: both
+  reason: Whatever no other rule has taken, known or not, goes as labelled text, behind its status or modifier.

@@ -14,7 +14,7 @@ import (
 )
 
 // Targets lists the formats that a message can be converted to.
-var Targets = []Format{BaRS, V3, ITK, SOAP}
+var Targets = []Format{BaRS, V3, ITK, SOAP, UEC}
 
 // Options say what to make of a message.
 type Options struct {
@@ -30,7 +30,7 @@ type Result struct {
 	Format  Format
 	Body    []byte
 	Request *hl7v3.Request
-	Bundle  *fhir.Element
+	Bundle  *fhir.Element // R4, or STU3 if Format is UEC
 	// Ledger has the warnings of reading too. It has no entries where FHIR only changed its spelling.
 	Ledger *fhirmap.Ledger
 }
@@ -48,6 +48,8 @@ func (m *Message) Convert(o Options) (*Result, error) {
 	switch {
 	case !slices.Contains(Targets, r.Format):
 		return nil, fmt.Errorf("cannot convert to %q", r.Format)
+	case r.Format == UEC || m.STU3 != nil:
+		err = r.throughBaRS(m, o.Mapping)
 	case r.Format == BaRS && m.Bundle != nil:
 		r.Ledger = &fhirmap.Ledger{}
 	case r.Format == BaRS:

@@ -10,6 +10,7 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/uec"
 	"github.com/itkbars/itkbars/internal/xmltree"
 	"github.com/itkbars/itkbars/itk"
 	"github.com/itkbars/itkbars/soap"
@@ -24,6 +25,7 @@ const (
 	ITK  Format = "itk"  // one in a DistributionEnvelope
 	SOAP Format = "soap" // that in SOAP
 	BaRS Format = "bars"
+	UEC  Format = "uec" // the UEC Connect validation request, in FHIR STU3
 )
 
 // DefaultMaxBytes is the size limit of a message, also after decompression.
@@ -32,7 +34,7 @@ const DefaultMaxBytes = 4 << 20
 // Limits bound a message. Zero means the default.
 type Limits struct{ Bytes, Depth, Elements int }
 
-// A Message has been read and unwrapped. It has either a Request or a Bundle.
+// A Message has been read and unwrapped. It has one of Request, Bundle and STU3.
 type Message struct {
 	Format   Format
 	JSON     bool
@@ -40,7 +42,8 @@ type Message struct {
 	ITK      *itk.Envelope
 	Payload  *xmltree.Node // the request as it was sent
 	Request  *hl7v3.Request
-	Bundle   *fhir.Element
+	Bundle   *fhir.Element // always R4
+	STU3     *fhir.Element
 	Warnings []finding.Finding
 }
 
@@ -53,7 +56,7 @@ func Read(data []byte, limits Limits) (*Message, error) {
 	text, warnings := xmltree.Decode(data)
 	if !strings.HasPrefix(strings.TrimLeft(text, " \t\r\n"), "<") {
 		m.JSON = true
-		return m.or(m.readBundle(limits.fhir().Parse(data)))
+		return m.or(m.readBundle(limits, func(p fhir.Parser) (*fhir.Element, []finding.Finding, error) { return p.Parse(data) }))
 	}
 	root, more, err := xmltree.ParseText(text, xmltree.Limits{Depth: limits.Depth, Elements: limits.Elements}.OrDefault())
 	if err != nil {
@@ -70,13 +73,11 @@ func (m *Message) or(err error) (*Message, error) {
 	return m, nil
 }
 
-func (l Limits) fhir() fhir.Parser { return fhir.Parser{MaxDepth: l.Depth, MaxElements: l.Elements} }
-
 // unwrap takes off each wrapper that is there, outermost first.
 func (m *Message) unwrap(n *xmltree.Node, limits Limits) (err error) {
 	var warnings []finding.Finding
 	if n.Name == "Bundle" || n.Space == "http://hl7.org/fhir" {
-		return m.readBundle(limits.fhir().Read(n))
+		return m.readBundle(limits, func(p fhir.Parser) (*fhir.Element, []finding.Finding, error) { return p.Read(n) })
 	}
 	if n.Name == "Envelope" {
 		if m.SOAP, warnings, err = soap.Read(n); err != nil {
@@ -100,10 +101,19 @@ func (m *Message) unwrap(n *xmltree.Node, limits Limits) (err error) {
 	return err
 }
 
-func (m *Message) readBundle(bundle *fhir.Element, warnings []finding.Finding, err error) error {
+// readBundle reads R4 first, so that only the rare STU3 message is read twice.
+func (m *Message) readBundle(limits Limits, read func(fhir.Parser) (*fhir.Element, []finding.Finding, error)) error {
+	parser := fhir.Parser{MaxDepth: limits.Depth, MaxElements: limits.Elements}
+	bundle, warnings, err := read(parser)
 	if err == nil && bundle.ResourceType != "Bundle" {
 		err = finding.New(finding.Unsupported, bundle.Path(), "is a FHIR resource, but not a message Bundle")
 	}
-	m.Format, m.Bundle, m.Warnings = BaRS, bundle, append(m.Warnings, warnings...)
+	if err == nil && uec.IsSTU3(bundle) {
+		parser.Version, m.Format = fhir.STU3, UEC
+		m.STU3, warnings, err = read(parser)
+	} else {
+		m.Format, m.Bundle = BaRS, bundle
+	}
+	m.Warnings = append(m.Warnings, warnings...)
 	return err
 }

@@ -1,0 +1,70 @@
+package uec
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/fhirmap"
+)
+
+func (t *translation) copyEncounter() {
+	to := t.out.encounter
+	t.copyChildren(to, t.in.encounter)
+	t.ensure(to, "status", "triaged")
+	ensureReference(to, "subject", t.out.patient)
+	if period := part(to, "period"); period.Child("start") == nil {
+		t.supply(fhirmap.Defaulted, period.AddValue("start", cmp.Or(period.Get("end"), instant(t.sent))))
+	}
+}
+
+// journeyOf returns the element that holds the journey id in an Encounter's reference, and the id.
+func journeyOf(encounter *fhir.Element) (*fhir.Element, string) {
+	e := cmp.Or(encounter.Find("episodeOfCare.reference"), encounter.Find("episodeOfCare.identifier.value"))
+	return e, value(e)[strings.LastIndexAny(value(e), "/:")+1:]
+}
+
+// journeyID returns a UUID for the journey, and keeps an id that is none as text.
+func (t *translation) journeyID(from *fhir.Element, id string) string {
+	if t.rule = "uec-journey"; id != "" && !isUUID(id) {
+		t.quote(from)
+		t.carry(t.outcome().AddValue("text", leftoverTopic+"Journey id as sent: "+id))
+	}
+	return t.uuid(cmp.Or(id, "journey"))
+}
+
+// The journey id is the EpisodeOfCare's own id. BaRS has only a reference to it.
+func (t *translation) journeyToBaRS() {
+	reference, id := journeyOf(t.in.encounter)
+	from := reference
+	if own := t.in.episode.Child("id"); value(own) != "" {
+		from, id = own, value(own)
+	}
+	to := t.out.encounter.Add("episodeOfCare")
+	t.derive(to.AddValue("reference", "EpisodeOfCare/"+t.journeyID(from, id)), from)
+	t.ignore(structure, reference)
+	t.rule = "uec-copy"
+	t.copy(to, "identifier", t.in.episode.Child("identifier"))
+}
+
+func (t *translation) journeyFromBaRS() {
+	from, id := journeyOf(t.in.encounter)
+	id = t.journeyID(from, id)
+	episode := t.add("EpisodeOfCare", nil)
+	t.derive(episode.Set("id", id), from)
+	if !t.holds(id) {
+		episode.Parent().Set("fullUrl", urn+id)
+		t.ids[id]++
+	}
+	episode.AddValue("status", "active")
+	refer(episode, "patient", t.out.patient)
+	if identifier := t.in.encounter.Find("episodeOfCare.identifier"); identifier.Child("value") != from {
+		t.rule = "uec-copy"
+		t.copy(episode, "identifier", identifier)
+	}
+	t.out.episode = episode
+	refer(t.out.encounter, "episodeOfCare", episode)
+}
+
+// holds reports whether an entry has an id already. A journey may share its id with the case.
+func (t *translation) holds(id string) bool { return t.ids[id] > 0 || t.targets[urn+id] != nil }

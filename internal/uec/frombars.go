@@ -1,0 +1,136 @@
+package uec
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/finding"
+)
+
+const taskWording = "Validation of triage outcome"
+
+// FromBaRS writes a BaRS request, update or cancellation as a validation request
+// in the guide's form. It refuses a response, and what [fhirmap.ToV3] refuses of
+// a live request: one with no incident location, or with a patient in doubt.
+func FromBaRS(bundle *fhir.Element, o fhirmap.Options) (*fhir.Element, *fhirmap.Ledger, error) {
+	m, err := bars.ReadMessage(bundle)
+	if e, ok := errors.AsType[*bars.Error](err); ok {
+		return nil, nil, finding.New(finding.Unsupported, e.Path, e.Message)
+	} else if err != nil {
+		return nil, nil, err
+	}
+	t, err := newTranslation(bundle, o, false)
+	if err != nil {
+		return nil, nil, err
+	}
+	t.in = parts{header: m.Header, request: m.ServiceRequest, encounter: m.SenderEncounter(), plan: m.CarePlan(), patient: m.Patient()}
+	stage, err := stageOf(m)
+	if err != nil {
+		return nil, nil, err
+	}
+	category, err := t.urgency(bundle)
+	if err != nil && stage.live() {
+		return nil, nil, err
+	}
+	t.findIncidents(append(t.in.request.All("locationReference"), t.in.encounter.All("location.location")...))
+
+	timestamp := bundle.Child("timestamp")
+	t.begin(fhir.STU3, "Task", timestamp)
+	t.putTime(t.out.header, "timestamp", timestamp)
+	t.out.referral = t.add("ReferralRequest", nil)
+	t.journeyFromBaRS()
+
+	t.stageFromBaRS(stage)
+	if stage.live() {
+		t.cautionUrgency(m, category)
+	}
+	t.task(m)
+	t.encounterFromBaRS()
+	t.contactsFromBaRS()
+	t.triageFromBaRS(stage, category)
+	t.copyOthers()
+	t.complaintFromBaRS()
+	t.partiesFromBaRS()
+	t.placeEncounter()
+	t.ignoreImpliedConsent()
+	t.addList()
+	return t.finish()
+}
+
+// task splits the ServiceRequest into the Task and the ReferralRequest.
+func (t *translation) task(m *bars.Message) {
+	request, task, referral := t.in.request, t.out.request, t.out.referral
+	t.rule = "uec-request"
+	wording := task.Set("code.text", taskWording)
+	for _, coding := range request.All("category.coding") {
+		if m.Validation && oneOf(token(coding, "code"), "validation a4t1") {
+			t.mapTo(wording, coding.Child("code"))
+			t.ignoreCoding(coding)
+		}
+	}
+	task.AddValue("description", "validation of triage outcome")
+	task.AddValue("intent", "order")
+	task.AddValue("priority", "routine")
+	refer(task, "focus", referral)
+	refer(task, "for", t.out.patient)
+	refer(task, "context", t.out.encounter)
+	t.putTime(task, "authoredOn", request.Child("authoredOn"))
+	t.copyNamed(task, request, "implicitRules modifierExtension identifier note")
+
+	referral.AddValue("status", "active")
+	referral.AddValue("intent", "plan")
+	refer(referral, "subject", t.out.patient)
+	refer(referral, "context", t.out.episode)
+	t.copyNamed(referral, request, "priority replaces reasonReference")
+
+	var period *fhir.Element
+	if m.Validation {
+		period = request.Child("occurrencePeriod")
+	}
+	t.breachTime(task.Add("restriction").Add("period"), period)
+}
+
+func (t *translation) encounterFromBaRS() {
+	from, to := t.in.encounter, t.out.encounter
+	// The guide allows only triaged. Another ordinary status goes as text; one that withdraws the call is kept.
+	if t.rule = "uec-encounter"; !oneOf(token(from, "status"), "triaged cancelled entered-in-error") {
+		t.ensure(to, "status", "triaged")
+	}
+	if t.copyEncounter(); to.Child("identifier") == nil {
+		t.warn(finding.Missing, cmp.Or(from, t.in.request), "there is no case id, by which the receiver would match later messages")
+	}
+}
+
+// ignoreImpliedConsent passes over the consent to direct care that every BaRS request has.
+func (t *translation) ignoreImpliedConsent() {
+	t.rule = "uec-consent"
+	for _, e := range t.all("Consent") {
+		category := findCoding(e, "category.coding", "DRC")
+		if category != nil && token(e, "status") == "active" && e.Child("provision") == nil && e.Child("modifierExtension") == nil {
+			t.ignoreCoding(category)
+			t.ignoreCoding(findCoding(e, "scope.coding", "patient-privacy"))
+			t.ignoreCoding(findCoding(e, "policyRule.coding", "IMPLIED"))
+			t.ignore(t.rule, e.Child("dateTime"))
+		}
+	}
+}
+
+// addList gathers what the triage produced, from which a receiver builds its report.
+func (t *translation) addList() {
+	items := slices.Concat(t.written("Questionnaire"), t.written("QuestionnaireResponse"), t.written("Flag"), t.written("Observation"))
+	if len(items) == 0 {
+		return
+	}
+	list := t.add("List", nil)
+	list.AddValue("status", "current")
+	list.AddValue("mode", "working")
+	refer(list, "subject", t.out.patient)
+	refer(list, "encounter", t.out.encounter)
+	for _, item := range items {
+		refer(list.Add("entry"), "item", item)
+	}
+}

@@ -1,0 +1,192 @@
+package uec
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/finding"
+)
+
+const (
+	self     = "ONESELF"
+	callBack = "CALLBCK"
+	// serviceLabel is fhirmap's wording, by which it knows that this contact is no caller.
+	serviceLabel = "Sending service: there is no number for the patient or the caller"
+)
+
+func isSelf(person *fhir.Element) bool {
+	return slices.ContainsFunc([]string{"coding.code", "coding.display", "text"}, func(path string) bool {
+		return oneOf(token(person.Child("relationship"), path), "oneself self")
+	})
+}
+
+func hasPhone(person *fhir.Element) bool {
+	return person.Find("period.end") == nil && slices.ContainsFunc(person.All("telecom"), func(e *fhir.Element) bool {
+		return oneOf(cmp.Or(token(e, "system"), "phone"), "phone sms") && token(e, "use") != "old" && strings.ContainsAny(e.Get("value"), "0123456789")
+	})
+}
+
+// callers returns the people to ring, in order: those whom the Encounter names
+// for a call back, its other participants, other related people, and the patient.
+// Anyone with a phone comes before anyone without.
+func (t *translation) callers() []*fhir.Element {
+	claim := map[*fhir.Element]int{}
+	for _, participant := range t.in.encounter.All("participant") {
+		person := t.resolve(participant.Child("individual"))
+		if claim[person] = max(claim[person], 1); findCoding(participant, "type.coding", callBack) != nil {
+			claim[person] = 2
+		}
+	}
+	people := slices.DeleteFunc(t.all("RelatedPerson"), func(e *fhir.Element) bool {
+		patient := t.resolve(e.Child("patient"))
+		return token(e, "active") == "false" || patient != nil && patient != t.in.patient
+	})
+	if t.in.patient.Child("telecom") != nil {
+		people = append(people, t.in.patient)
+	}
+	people = append(people, t.in.patient.All("contact")...)
+	for _, person := range people {
+		if hasPhone(person) {
+			claim[person] += 4
+		}
+	}
+	slices.SortStableFunc(people, func(a, b *fhir.Element) int { return claim[b] - claim[a] })
+	return people
+}
+
+// BaRS keeps every number in a ranked Patient.contact.
+func (t *translation) contactsToBaRS() {
+	patient, people := t.out.patient, t.callers()
+	t.rule = "uec-contact"
+	rank := 0
+	addContact := func(fill func(contact *fhir.Element) bool) bool {
+		return t.attempt(patient, func() bool {
+			contact := patient.Add("contact")
+			if !fill(contact) {
+				return false
+			}
+			rank++
+			t.supply(fhirmap.Derived, addExtension(contact, ukProfile+"Extension-UKCore-ContactRank").AddValue("valuePositiveInt", strconv.Itoa(rank)))
+			return true
+		})
+	}
+	if !hasPhone(cmp.Or(people...)) {
+		t.warn(finding.Contact, t.in.patient, "there is no phone number for the patient or the caller; the sending service is given as the contact")
+		addContact(t.serviceContact)
+	}
+	contacts := map[*fhir.Element]bool{}
+	for _, person := range people {
+		contacts[person] = addContact(func(contact *fhir.Element) bool { return t.personToBaRS(contact, person) })
+	}
+	if rank == 0 {
+		addContact(t.serviceContact)
+	}
+	for _, participant := range t.in.encounter.All("participant") {
+		if individual := participant.Child("individual"); contacts[t.resolve(individual)] && participant.Child("modifierExtension") == nil {
+			t.ignoreCoding(findCoding(participant, "type.coding", callBack))
+			t.ignoreWhole(t.rule, participant.Child("period"), individual.Child("reference"))
+			if value(individual.Child("display")) == nameOf(t.resolve(individual)) {
+				t.ignore(t.rule, individual.Child("display"))
+			}
+		}
+	}
+
+	t.rule = "uec-copy"
+	for _, extension := range extensions(t.in.patient, "nhscommunication") {
+		t.attempt(patient, func() bool {
+			to := patient.Add("communication")
+			t.copy(to, "preferred", extensionValue(extension, "preferred"))
+			return t.copy(to, "language", extensionValue(extension, "language")) != nil
+		})
+	}
+	t.copyChildren(patient, t.in.patient)
+}
+
+func (t *translation) personToBaRS(contact, person *fhir.Element) bool {
+	if person == t.in.patient {
+		t.copyNamed(contact, person, "telecom")
+	} else {
+		t.copyNamed(contact, person, "modifierExtension relationship name telecom address gender organization period")
+	}
+	if (person == t.in.patient || isSelf(person)) && findCoding(contact, "relationship.coding", self) == nil {
+		t.supply(fhirmap.Derived, addCoding(part(contact, "relationship").Add("coding"), hl7Codes+"v3-RoleCode", self, "self"))
+	}
+	if telecoms := contact.All("telecom"); contact.Get("telecom.rank") == "" {
+		for i, telecom := range telecoms {
+			t.supply(fhirmap.Derived, telecom.AddValue("rank", strconv.Itoa(i+1)))
+		}
+	}
+	return cmp.Or(contact.Child("name"), contact.Child("telecom"), contact.Child("address"), contact.Child("organization")) != nil
+}
+
+// serviceContact stands in for the rank 1 contact that BaRS requires.
+func (t *translation) serviceContact(contact *fhir.Element) bool {
+	t.ensure(contact, "relationship.text", serviceLabel)
+	contact.Set("organization.display", "The sending service")
+	if number := t.in.header.Find("source.contact"); token(number, "system") == "phone" && token(number, "value") != "" {
+		t.mapTo(contact.Set("telecom.value", number.Get("value")), number.Child("value"))
+		contact.Set("telecom.system", "phone")
+		contact.Set("telecom.rank", "1")
+	}
+	return true
+}
+
+func contactRank(contact *fhir.Element) int {
+	if rank, err := strconv.Atoi(value(extensionValue(contact, "contactrank"))); err == nil && rank > 0 {
+		return min(rank, 1000)
+	}
+	return 1000
+}
+
+// The guide has one RelatedPerson, who is the one to ring. Other contacts stay with the Patient, in order.
+func (t *translation) contactsFromBaRS() {
+	patient, contacts := t.out.patient, t.in.patient.All("contact")
+	t.rule = "uec-contact"
+	slices.SortStableFunc(contacts, func(a, b *fhir.Element) int { return contactRank(a) - contactRank(b) })
+	first := slices.IndexFunc(contacts, hasPhone)
+	if first < 0 {
+		t.warn(finding.Contact, t.in.patient, "there is no contact with a phone number")
+	}
+	for i, contact := range contacts {
+		t.ignoreWhole(t.rule, extensions(contact, "contactrank")...)
+		switch {
+		case i == max(first, 0):
+			t.relatedPerson(contact)
+		case isSelf(contact) && contact.Child("modifierExtension") == nil && contact.Child("period") == nil:
+			t.ignoreCoding(findCoding(contact, "relationship.coding", self))
+			t.copyNamed(patient, contact, "telecom")
+		default:
+			t.copy(patient, "contact", contact)
+		}
+	}
+
+	t.rule = "uec-copy"
+	for _, communication := range t.in.patient.All("communication") {
+		t.attempt(patient, func() bool {
+			to := addExtension(patient, careConnectProfile+"Extension-CareConnect-NHSCommunication-1")
+			language := t.copy(addExtension(to, "language"), "valueCodeableConcept", communication.Child("language"))
+			t.attempt(to, func() bool {
+				return t.copy(addExtension(to, "preferred"), "valueBoolean", communication.Child("preferred")) != nil
+			})
+			return language != nil && communication.Child("modifierExtension") == nil
+		})
+	}
+	t.copyChildren(patient, t.in.patient)
+}
+
+func (t *translation) relatedPerson(contact *fhir.Element) {
+	person := t.add("RelatedPerson", nil)
+	refer(person, "patient", t.out.patient)
+	t.copyNamed(person, contact, "modifierExtension relationship name telecom address gender period")
+	t.ignoreCoding(findCoding(contact, "relationship.coding", "INF")) // the RelatedPerson is the caller
+	if person.Child("relationship") == nil {
+		t.supply(fhirmap.Defaulted, addConcept(person, "relationship", hl7+"v2/0131", "U", "Unknown"))
+	}
+	participant := t.out.encounter.Add("participant")
+	addConcept(participant, "type", hl7+"v3/ParticipationType", callBack, "callback contact")
+	refer(participant, "individual", person)
+}

@@ -1,0 +1,61 @@
+package uec
+
+import (
+	"cmp"
+	"strings"
+	"time"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/mappings"
+)
+
+const defaultBreach = 20 * time.Minute
+
+// responseTimes are the national standards for nine calls in ten, by ARP level.
+var responseTimes = map[int]time.Duration{1: 15 * time.Minute, 2: 40 * time.Minute, 3: 2 * time.Hour, 4: 3 * time.Hour}
+
+// dispatchTime is when the ambulance is due. BaRS has no field for it, so it is
+// worked out from the category and the clock start, unless one no later came from STU3 as text.
+func (t *translation) dispatchTime(category mappings.Category) {
+	period := t.out.referral.Add("occurrencePeriod")
+	start, ok := t.time(t.out.referral.Child("authoredOn"))
+	if !ok {
+		start = t.sent
+	}
+	due, stated := start.Add(responseTimes[min(category.Level(), 4)]), (*fhir.Element)(nil)
+	for _, e := range t.in.plan.All("activity.outcomeCodeableConcept.text") {
+		if text, ok := strings.CutPrefix(e.Value, dispatchDue); ok && stated == nil {
+			if when, err := time.ParseInLocation(spokenTime, text, t.Zone); err == nil && !when.After(due) {
+				due, stated = when, e
+			}
+		}
+	}
+	t.derive(period.AddValue("end", instant(due)), stated)
+	t.startPeriod(period)
+}
+
+// breachTime is when the validation is due.
+func (t *translation) breachTime(to, from *fhir.Element) {
+	t.rule = "uec-times"
+	if t.copyChildren(to, from); to.Child("end") == nil {
+		t.supply(fhirmap.Defaulted, to.AddValue("end", instant(cmp.Or(t.Breach, t.sent.Add(defaultBreach)))))
+		if t.Breach.IsZero() {
+			t.warn(finding.Missing, t.in.request, "there is no usable breach time for the validation; 20 minutes was taken")
+		}
+	}
+	t.startPeriod(to)
+}
+
+// startPeriod starts a period when the message was sent, or at its end if that is earlier.
+func (t *translation) startPeriod(period *fhir.Element) {
+	if period.Child("start") != nil {
+		return
+	}
+	start := instant(t.sent)
+	if end, ok := t.time(period.Child("end")); !ok || end.Before(t.sent) {
+		start = period.Get("end")
+	}
+	t.supply(fhirmap.Derived, period.AddValue("start", start))
+}

@@ -1,0 +1,239 @@
+package uec
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/words"
+	"github.com/itkbars/itkbars/mappings"
+)
+
+// parts are the resources that a request has one of. BaRS has no referral or episode.
+type parts struct {
+	bundle, header, encounter, plan, patient *fhir.Element
+	request                                  *fhir.Element // the Task or the ServiceRequest
+	referral, episode                        *fhir.Element
+}
+
+// A translation is what the two directions share.
+type translation struct {
+	fhirmap.Options
+	source
+	record
+	toBaRS    bool
+	pivot     bool // see Pivot
+	in, out   parts
+	incidents []*fhir.Element // the source's Locations that are, or may be, that of the incident
+
+	seed          string // of derived ids; the same throughout a case
+	sent, changed time.Time
+	made          map[*fhir.Element]*fhir.Element // the resource that stands for each of the source's
+	ids           map[string]int
+	repeats       map[*fhir.Element]bool
+	quoted        []*fhir.Element // in the text of the line being made
+}
+
+var london = sync.OnceValues(func() (*time.Location, error) { return time.LoadLocation("Europe/London") })
+
+func newTranslation(bundle *fhir.Element, o fhirmap.Options, toBaRS bool) (_ *translation, err error) {
+	if o.Tables == nil {
+		o.Tables = mappings.Default()
+	}
+	if o.Zone == nil {
+		o.Zone, err = london()
+	}
+	return &translation{
+		Options: o, source: index(bundle), record: record{taken: map[*fhir.Element]int{}}, toBaRS: toBaRS,
+		made: map[*fhir.Element]*fhir.Element{}, ids: map[string]int{}, repeats: map[*fhir.Element]bool{},
+	}, err
+}
+
+// begin makes the bundle and the resources that both standards have.
+func (t *translation) begin(version fhir.Version, requestType string, timestamp *fhir.Element) {
+	in, out := t.in, &t.out
+	t.rule = "uec-identity"
+	id := token(t.bundle, "id")
+	if id == "" {
+		id = string(t.bundle.AppendJSON(nil))
+	}
+	t.seed = cmp.Or(in.encounter.Get("identifier.value"), in.encounter.Get("id"), id)
+	out.bundle = version.New("Bundle")
+	t.derive(out.bundle.AddValue("id", t.uuid(id)), t.bundle.Child("id"))
+	out.bundle.AddValue("type", "message")
+	t.ignore(structure, t.bundle.Child("type"))
+	t.ignoreWhole(structure, t.bundle.Child("signature"))
+
+	stamps := []*fhir.Element{in.header.Find("meta.lastUpdated"), t.bundle.Find("meta.lastUpdated")}
+	var ok bool
+	if t.sent, ok = t.time(append([]*fhir.Element{timestamp}, stamps...)...); !ok {
+		t.sent = cmp.Or(t.Now, time.Unix(0, 0)).UTC()
+		t.warn(finding.Time, in.header, "the message has no usable time; that of its receipt was taken")
+	}
+	if t.changed, ok = t.time(stamps...); !ok {
+		t.changed = t.sent
+	}
+	t.meta(out.bundle, t.bundle)
+	out.header, out.request = t.add("MessageHeader", in.header), t.add(requestType, in.request)
+	out.encounter, out.plan, out.patient = t.add("Encounter", in.encounter), t.add("CarePlan", in.plan), t.add("Patient", in.patient)
+}
+
+// time returns the first of the values that is a date and time.
+func (t *translation) time(values ...*fhir.Element) (time.Time, bool) {
+	for _, e := range values {
+		if when, err := hl7v3.ParseTime(value(e), t.Zone); err == nil && when.Digits > len("20060102") {
+			return when.Instant, true
+		}
+	}
+	return time.Time{}, false
+}
+
+// putTime maps the first of the values that fits, or else gives the time of the message.
+func (t *translation) putTime(parent *fhir.Element, name string, values ...*fhir.Element) {
+	if t.put(parent, name, values...) == nil {
+		t.supply(fhirmap.Defaulted, parent.AddValue(name, instant(t.sent)))
+	}
+}
+
+// uuid keeps an id that is a UUID, and derives one from any other.
+func (t *translation) uuid(id string) string {
+	if isUUID(id) {
+		return strings.ToLower(id)
+	}
+	return deriveID(t.seed, id)
+}
+
+// derive maps a value to target, or records that target was worked out if there is no such value.
+func (t *translation) derive(target, from *fhir.Element) {
+	if t.mapTo(target, from); value(from) == "" {
+		t.supply(fhirmap.Derived, target)
+	}
+}
+
+// add appends a resource that stands for one of the source's, or for none.
+func (t *translation) add(resourceType string, from *fhir.Element) *fhir.Element {
+	name := strings.TrimPrefix(token(from.Parent(), "fullUrl"), urn)
+	id := t.uuid(cmp.Or(name, token(from, "id"), resourceType))
+	if t.ids[id]++; t.ids[id] > 1 {
+		id = deriveID(id, strconv.Itoa(t.ids[id]))
+	}
+	entry := t.out.bundle.Add("entry")
+	entry.AddValue("fullUrl", urn+id)
+	to := entry.AddResource("resource", resourceType)
+	if own := token(from, "id"); isUUID(own) && t.toBaRS {
+		id = own
+	}
+	// A BaRS receiver issues most ids itself, so none is made up for it.
+	if from.Child("id") != nil || !t.toBaRS || resourceType == "Encounter" {
+		to.AddValue("id", id)
+	}
+	if token(from, "id") == id {
+		t.link(link{from.Child("id"), to.Child("id"), fhirmap.Mapped, structure})
+	}
+	if t.meta(to, from); from != nil {
+		t.made[from] = to
+	}
+	return to
+}
+
+var profiles = map[string]pair{
+	"Bundle":                {hl7 + "StructureDefinition/Bundle", nhsProfile + "BARSBundleMessage"},
+	"MessageHeader":         {stu3Profile + "Event-MessageHeader-1", nhsProfile + "BARSMessageHeader-servicerequest-request"},
+	"ServiceRequest":        {"", nhsProfile + "BARSServiceRequest-request-validation"},
+	"Flag":                  {careConnectProfile + "CareConnect-Flag-1", hl7 + "StructureDefinition/Flag"},
+	"Questionnaire":         {"", ukProfile + "UKCore-Questionnaire"},
+	"QuestionnaireResponse": {"", ukProfile + "UKCore-QuestionnaireResponse"},
+}
+
+func (t *translation) meta(to, from *fhir.Element) {
+	p, ok := profiles[to.ResourceType]
+	if !ok {
+		p = pair{careConnectProfile + "CareConnect-" + to.ResourceType + "-1", ukProfile + "UKCore-" + to.ResourceType}
+	}
+	meta := to.Add("meta")
+	_, profile := t.sides(p)
+	meta.AddValue("profile", profile)
+	changed, ok := t.time(from.Find("meta.lastUpdated"))
+	if stamp := meta.AddValue("lastUpdated", bars.Stamp(cmp.Or(changed, t.changed))); ok {
+		t.link(link{from.Find("meta.lastUpdated"), stamp, fhirmap.Mapped, structure})
+	}
+	for _, label := range from.All("meta.security") {
+		t.copy(meta, "security", label)
+	}
+}
+
+// refer adds a reference to a resource of the result, and returns it.
+func refer(from *fhir.Element, name string, to *fhir.Element) *fhir.Element {
+	if to == nil {
+		return nil
+	}
+	reference := from.Add(name)
+	reference.AddValue("reference", to.Parent().Get("fullUrl"))
+	return reference
+}
+
+// ensure gives a required element its usual value, if the source had none for it.
+func (t *translation) ensure(parent *fhir.Element, path, text string) {
+	if parent.Get(path) == "" {
+		t.supply(fhirmap.Defaulted, parent.Set(path, text))
+	}
+}
+
+func ensureReference(from *fhir.Element, name string, to *fhir.Element) {
+	if from.Child(name) == nil {
+		refer(from, name, to)
+	}
+}
+
+// written returns the result's resources of a type.
+func (t *translation) written(resourceType string) []*fhir.Element {
+	return slices.DeleteFunc(t.out.bundle.All("entry.resource"), func(e *fhir.Element) bool { return e.ResourceType != resourceType })
+}
+
+// finish runs once every resource has its place.
+func (t *translation) finish() (*fhir.Element, *fhirmap.Ledger, error) {
+	t.repoint()
+	t.leftovers()
+	return t.out.bundle, fhirmap.NewLedger(t.warnings, t.entries), nil
+}
+
+// repoint makes each copied reference lead to the result's resource. Where
+// there is none, it gives a name, since a message must hold what it refers to.
+func (t *translation) repoint() {
+	for i := range t.links {
+		l := &t.links[i]
+		if l.source == nil || l.target == nil || l.rule == "uec-journey" || !oneOf(l.target.Name, "reference questionnaire") {
+			continue
+		}
+		reference, target := l.target.Parent(), t.lookUp(l.source)
+		local := target != nil || strings.HasPrefix(l.source.Value, urn) || strings.HasPrefix(l.source.Value, "#")
+		switch l.rule = structure; {
+		case t.made[target] != nil:
+			l.target.Value = t.made[t.sceneSubject(l.source.Parent(), target)].Parent().Get("fullUrl")
+		case !local || l.target.Name == "questionnaire":
+		case reference.Child("display") != nil:
+			reference.Remove(l.target)
+			l.target, l.fate = nil, fhirmap.Ignored
+		default:
+			l.target.Name, l.target.Value, l.fate = "display", describe(target), fhirmap.Narrative
+		}
+		if local && target == nil {
+			t.warn(finding.Missing, l.source, "refers to something that is not in the message")
+		}
+	}
+}
+
+func describe(resource *fhir.Element) string {
+	if resource == nil {
+		return "not in the message"
+	}
+	return cmp.Or(nameOf(resource), words.Split(resource.ResourceType))
+}

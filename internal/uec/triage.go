@@ -1,0 +1,205 @@
+package uec
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/mappings"
+)
+
+const (
+	arp = "arp"
+
+	planCategory        = "UEC Encounter Outcome"
+	planOutcome         = "Ambulance disposition for validation"
+	nextActivity        = "Ambulance Dispatch"
+	dispatchDue         = "Additional note: Ambulance dispatch is due by "
+	presentingComplaint = "33962009"
+)
+
+var outcomeSystems = map[string]pair{
+	"sg":    {nhs + "Id/pathways-sg-code", nhsCodes + "pathways-sg-codes"},
+	"sd":    {nhs + "Id/pathways-sd-code", nhsCodes + "pathways-sd-codes"},
+	"dx":    {nhs + "Id/pathways-dx-code", nhsCodes + "pathways-dx-codes"},
+	arp:     {nhs + "Id/pathways-arp-code", nhsCodes + "arp-priority-codes"},
+	"ampds": {nhs + "Id/ampds-code", nhsCodes + "ampds-dispatch-codes"},
+}
+
+// outcomeKind returns the key in outcomeSystems for any spelling of a system, or "".
+func outcomeKind(system string) string {
+	kind, rest, _ := strings.Cut(strings.TrimPrefix(strings.ToLower(lastSegment(system)), "pathways-"), "-")
+	if _, ok := outcomeSystems[kind]; !ok || !oneOf(strings.TrimSuffix(rest, "s"), "code priority-code dispatch-code") {
+		return ""
+	}
+	return kind
+}
+
+func (t *translation) outcome() *fhir.Element {
+	return part(t.out.plan, "activity").Add("outcomeCodeableConcept")
+}
+
+func (t *translation) outcomeCodings() []*fhir.Element {
+	return t.out.plan.All("activity.outcomeCodeableConcept.coding")
+}
+
+// copyPlan puts every outcome in one activity, which is where receivers look.
+func (t *translation) copyPlan() {
+	from, to := t.in.plan, t.out.plan
+	t.rule = "uec-triage"
+	for _, activity := range from.All("activity") {
+		if activity.Child("modifierExtension") == nil {
+			t.copyNamed(part(to, "activity"), activity, "outcomeCodeableConcept")
+		}
+	}
+	t.copyChildren(to, from)
+	if status := token(from, "status"); status == "" {
+		t.ensure(to, "status", "active")
+	}
+	t.ensure(to, "status", "unknown")
+	t.ensure(to, "intent", "plan")
+	ensureReference(to, "subject", t.out.patient)
+	_, encounter := t.sides(pair{"context", "encounter"})
+	ensureReference(to, encounter, t.out.encounter)
+}
+
+// ignoreWording passes over the guide's fixed words, which say only what kind of message this is.
+func (t *translation) ignoreWording(wording string, elements ...*fhir.Element) {
+	for _, e := range elements {
+		if strings.EqualFold(value(e), wording) {
+			t.ignore("uec-wording", e)
+		}
+	}
+}
+
+func (t *translation) triageToBaRS() {
+	from, referral := t.in.plan, t.in.referral
+	t.ignoreWording(planCategory, from.All("category.text")...)
+	t.ignoreWording(planOutcome, from.All("activity.outcomeCodeableConcept.text")...)
+	for _, activity := range t.all("ProcedureRequest") {
+		if token(activity, "status") == "active" && activity.Child("doNotPerform") == nil {
+			t.ignoreWording(nextActivity, activity.Find("code.text"))
+		}
+	}
+	for _, reference := range from.All("activity.reference") {
+		if referral != nil && t.resolve(reference) == referral {
+			t.ignore(structure, reference.Child("reference"))
+		}
+	}
+	t.copyPlan()
+
+	for _, coding := range referral.All("reasonCode.coding") {
+		if kind, code := outcomeKind(coding.Get("system")), coding.Child("code"); kind != "" {
+			to := t.addOutcome(kind, value(code), code)
+			t.mapTo(to.Child("system"), coding.Child("system"))
+			if display := coding.Child("display"); to.Get("display") == "" || to.Get("display") == value(display) {
+				t.mapTo(to.Set("display", value(display)), display)
+			}
+		}
+	}
+	t.parameters()
+	if description := referral.Child("description"); value(description) != "" {
+		t.mapTo(t.outcome().AddValue("text", description.Value), description)
+	}
+
+	t.rule = "uec-times"
+	t.putTime(part(t.out.plan, "period"), "start", referral.Child("authoredOn"))
+	if referral.Get("authoredOn") == t.out.plan.Get("period.start") {
+		t.ignore(t.rule, referral.Child("authoredOn"))
+	}
+	if end := cmp.Or(referral.Find("occurrencePeriod.end"), referral.Child("occurrenceDateTime")); value(end) != "" {
+		t.ignore(t.rule, referral.Find("occurrencePeriod.start"))
+		t.carry(t.outcome().AddValue("text", dispatchDue+t.say(end)))
+	}
+}
+
+// addOutcome returns the plan's coding for a code, which the guide has senders give twice.
+func (t *translation) addOutcome(kind, code string, from *fhir.Element) *fhir.Element {
+	if kind == arp {
+		code = t.category(code)
+	}
+	if code == "" || code != strings.Join(strings.Fields(code), " ") {
+		return nil
+	}
+	system, codings := outcomeSystems[kind].r4, t.outcomeCodings()
+	if i := slices.IndexFunc(codings, func(e *fhir.Element) bool { return e.Get("system") == system && e.Get("code") == code }); i >= 0 {
+		return t.mapTo(codings[i].Child("code"), from).Parent()
+	}
+	return t.mapTo(addCoding(t.outcome().Add("coding"), system, code, ""), from).Parent()
+}
+
+// parameters reads the earlier examples' form: a parameter named SG, say, whose value is "code:description".
+func (t *translation) parameters() {
+	for _, resource := range t.all("Parameters") {
+		for _, parameter := range resource.All("parameter") {
+			kind, from := token(parameter, "name"), codeOf(parameter.Choice("value"))
+			if _, known := outcomeSystems[kind]; !known || parameter.Child("modifierExtension") != nil {
+				continue
+			}
+			code, display, _ := strings.Cut(value(from), ":")
+			if to := t.addOutcome(kind, strings.TrimSpace(code), from); to != nil {
+				t.mapTo(to.Child("system"), parameter.Child("name"))
+				if display = strings.TrimSpace(display); to.Get("display") == "" || to.Get("display") == display {
+					t.mapTo(to.Set("display", display), from)
+				} else if display != "" {
+					t.mapTo(t.outcome().AddValue("text", leftoverTopic+value(from)), from)
+				}
+			}
+		}
+	}
+}
+
+func (t *translation) triageFromBaRS(s stage, category mappings.Category) {
+	plan, referral := t.out.plan, t.out.referral
+	t.rule = "uec-times"
+	t.putTime(referral, "authoredOn", t.in.plan.Find("period.start"), t.in.request.Child("authoredOn"))
+	t.dispatchTime(category)
+
+	plan.Set("category.text", planCategory)
+	t.outcome().AddValue("text", planOutcome)
+	t.copyPlan()
+	if s.live() {
+		t.settlePriority(func() mappings.Category { return category })
+	}
+	t.rule = "uec-triage"
+	refer(plan.Child("activity"), "reference", referral)
+	for _, coding := range t.outcomeCodings() {
+		if outcomeKind(coding.Get("system")) != "" && token(plan, "status") == "active" {
+			t.supply(fhirmap.Derived, addConcept(referral, "reasonCode", coding.Get("system"), coding.Get("code"), coding.Get("display")))
+		}
+	}
+
+	activity := t.add("ProcedureRequest", nil)
+	activity.AddValue("status", "active")
+	activity.AddValue("intent", "plan")
+	activity.Set("code.text", nextActivity)
+	refer(activity, "subject", t.out.patient)
+	refer(activity, "context", t.out.encounter)
+	refer(referral, "supportingInfo", activity)
+}
+
+// The chief concern is the presenting complaint.
+func (t *translation) complaintToBaRS() {
+	t.rule = "uec-triage"
+	concern := t.follow("Condition", t.in.referral.All("reasonReference")...)
+	switch copied := t.made[concern]; {
+	case concern == nil || findCoding(copied, "category.coding", presentingComplaint) != nil:
+	case copied != nil:
+		t.supply(fhirmap.Derived, addConcept(copied, "category", "http://snomed.info/sct", presentingComplaint, "Presenting complaint"))
+	default:
+		t.ignoreCoding(findCoding(concern, "category.coding", presentingComplaint))
+		if line := t.statement(concern); line != "" {
+			t.carry(t.outcome().AddValue("text", complaintTopic+strings.TrimPrefix(line, "Condition: ")))
+		}
+	}
+}
+
+func (t *translation) complaintFromBaRS() {
+	for _, condition := range t.written("Condition") {
+		if findCoding(condition, "category.coding", presentingComplaint) != nil {
+			ensureReference(t.out.referral, "reasonReference", condition)
+		}
+	}
+}
