@@ -25,4 +25,6 @@ func benchmarkConversion(b *testing.B, path string) {
 
 func BenchmarkToBaRS(b *testing.B) { benchmarkConversion(b, "../fixtures/to-bars/complete/input.xml") }
 
-func BenchmarkToV3(b *testing.B) { benchmarkConversion(b, "../fixtures/to-bars/complete/expected.json") }
+func BenchmarkToV3(b *testing.B) {
+	benchmarkConversion(b, "../fixtures/to-bars/complete/expected.json")
+}

@@ -42,7 +42,7 @@ func newExplainCommand() *cobra.Command {
 }
 
 var structureRules = map[string]bool{
-	"v3-structure": true, "bars-structure": true, "null-flavor": true, "reference": true, "code-wording": true, "questionnaire-form": true,
+	"v3-structure": true, "uec-structure": true, "bars-structure": true, "null-flavor": true, "reference": true, "code-wording": true, "questionnaire-form": true,
 }
 
 func explain(out io.Writer, m *convert.Message, result *convert.Result, all bool) error {
@@ -55,7 +55,7 @@ func explain(out io.Writer, m *convert.Message, result *convert.Result, all bool
 			continue
 		}
 		counts[e.Fate]++
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", e.Fate, excerpt(e.Value), shortPath(e.Source, m.Bundle), shortPath(e.Target, result.Bundle), e.Rule)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", e.Fate, excerpt(e.Value), shortPath(e.Source, cmp.Or(m.Bundle, m.STU3)), shortPath(e.Target, result.Bundle), e.Rule)
 	}
 	if err := table.Flush(); err != nil {
 		return err

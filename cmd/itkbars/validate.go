@@ -21,7 +21,7 @@ func newValidateCommand() *cobra.Command {
 		Use:   "validate FILE...",
 		Short: "Check messages against their standard",
 		Long: "Check messages. HL7 v3 is checked for what a request must hold, and with --xsd against the\n" +
-			"official schema. FHIR is checked for element names, cardinality, formats and the BaRS workflow rules.",
+			"official schema. FHIR (R4 or STU3) is checked for element names, cardinality and formats, and BaRS for its rules.",
 		Example: "  itkbars validate referral.json request.xml\n  itkbars validate --xsd Schemas request.xml",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) (result error) {

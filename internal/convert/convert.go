@@ -88,7 +88,7 @@ func (r *Result) write(o Options) ([]byte, error) {
 	case r.Bundle != nil && o.XML:
 		return r.Bundle.XML(), nil
 	case r.Bundle != nil && o.OneLine:
-		return r.Bundle.AppendJSON(make([]byte, 0, 16<<10)), nil
+		return r.Bundle.AppendJSON(nil), nil
 	case r.Bundle != nil:
 		return r.Bundle.JSON(), nil
 	case r.Format == V3:

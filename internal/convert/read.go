@@ -3,6 +3,7 @@
 package convert
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"strings"
@@ -53,7 +54,11 @@ func Read(data []byte, limits Limits) (*Message, error) {
 		return nil, finding.New(finding.Limit, "document", fmt.Sprintf("is over the limit of %d bytes", limits.Bytes))
 	}
 	m := &Message{}
-	text, warnings := xmltree.Decode(data)
+	var text string
+	var warnings []finding.Finding
+	if !bytes.HasPrefix(data, []byte("{")) { // JSON is decoded by its parser
+		text, warnings = xmltree.Decode(data)
+	}
 	if !strings.HasPrefix(strings.TrimLeft(text, " \t\r\n"), "<") {
 		m.JSON = true
 		return m.or(m.readBundle(limits, func(p fhir.Parser) (*fhir.Element, []finding.Finding, error) { return p.Parse(data) }))
