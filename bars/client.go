@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"net/http"
 	"net/url"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
 // Client talks to one BaRS service, directly or through the national proxy.
@@ -34,7 +36,10 @@ type Client struct {
 	Format   Format        // asked for on GET; a POST asks for the format of its body
 	Attempts int           // at most, for each call; zero means 5
 	Backoff  time.Duration // the first pause, doubled each time up to 2 s; zero means 100 ms
-	MaxBytes int           // of an answer; zero means 4 MiB
+
+	// These bound an answer; zero means 4 MiB, 100 and 100,000. An answer that
+	// echoes a message may exceed MaxBytes and MaxElements by that message's own size.
+	MaxBytes, MaxDepth, MaxElements int
 
 	mu      sync.Mutex
 	offered map[string]offer // by use case
@@ -104,7 +109,7 @@ func (c *Client) Send(ctx context.Context, r Request) (Result, error) {
 	if !isUUID(r.RequestID) || !isUUID(r.CorrelationID) {
 		return Result{Delivery: NotDelivered}, errors.New("the request id and the correlation id must be UUIDs")
 	}
-	m, err := parseMessage(r.Body)
+	m, err := parseMessage(fhir.Parser{MaxDepth: 10_000, MaxElements: math.MaxInt32}, r.Body)
 	if err != nil {
 		// Not wrapped: it must not pass for a far side's refusal.
 		return Result{Delivery: NotDelivered}, fmt.Errorf("the body is no BaRS message: %v", err)
@@ -126,15 +131,28 @@ func (c *Client) Send(ctx context.Context, r Request) (Result, error) {
 
 	var answer *Message
 	result, err := c.do(ctx, call{http.MethodPost, "/$process-message", header, r.Body, func(body []byte) (err error) {
-		answer, err = readAnswer(body, m)
+		answer, err = readAnswer(c.parser(countElements(m.Bundle)), body, m)
 		return err
 	}})
 	result.Answer = answer
 	return result, err
 }
 
-func parseMessage(data []byte) (*Message, error) {
-	bundle, _, err := fhir.Parse(data)
+func (c *Client) parser(echoed int) fhir.Parser {
+	limits := xmltree.Limits{Depth: c.MaxDepth, Elements: c.MaxElements}.OrDefault()
+	return fhir.Parser{MaxDepth: limits.Depth, MaxElements: limits.Elements + echoed}
+}
+
+func countElements(e *fhir.Element) int {
+	count := 1
+	for _, child := range e.Children {
+		count += countElements(child)
+	}
+	return count
+}
+
+func parseMessage(parser fhir.Parser, data []byte) (*Message, error) {
+	bundle, _, err := parser.Parse(data)
 	if err != nil {
 		return nil, err
 	}
@@ -142,8 +160,8 @@ func parseMessage(data []byte) (*Message, error) {
 }
 
 // readAnswer accepts only a message that can be the answer to sent.
-func readAnswer(body []byte, sent *Message) (*Message, error) {
-	answer, err := parseMessage(body)
+func readAnswer(parser fhir.Parser, body []byte, sent *Message) (*Message, error) {
+	answer, err := parseMessage(parser, body)
 	switch {
 	case err != nil:
 		return nil, err

@@ -11,6 +11,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/itkbars/itkbars/fhir"
 )
 
 // serve returns a client of a server that plays the steps in turn, and then
@@ -25,7 +27,7 @@ func serve(t *testing.T, steps ...http.HandlerFunc) *Client {
 }
 
 func accept(w http.ResponseWriter, r *http.Request) {
-	Write(w, r, 200, accepted(must(parseMessage(must(ReadBody(r, 0))))).Bundle)
+	Write(w, r, 200, accepted(must(parseMessage(fhir.Parser{}, must(ReadBody(r, 0))))).Bundle)
 }
 
 func refuse(p Problem) http.HandlerFunc {

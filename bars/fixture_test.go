@@ -29,7 +29,7 @@ func referral(t testing.TB, replacements ...string) *Message {
 		}
 		text = strings.ReplaceAll(text, pair[0], pair[1])
 	}
-	return must(parseMessage([]byte(text)))
+	return must(parseMessage(fhir.Parser{}, []byte(text)))
 }
 
 func validation(t testing.TB) *Message {
@@ -42,11 +42,11 @@ func validation(t testing.TB) *Message {
 
 func official(t testing.TB, name string) *Message {
 	t.Helper()
-	return must(parseMessage(testkit.Read(t, testkit.Reference(t, "bars", "examples", name+".xml"))))
+	return must(parseMessage(fhir.Parser{}, testkit.Read(t, testkit.Reference(t, "bars", "examples", name+".xml"))))
 }
 
 // wire returns a bundle as its receiver would read it.
-func wire(bundle *fhir.Element) *Message { return must(parseMessage(bundle.JSON())) }
+func wire(bundle *fhir.Element) *Message { return must(parseMessage(fhir.Parser{}, bundle.JSON())) }
 
 func accepted(m *Message) *Message {
 	return wire(m.Answer(Acceptance{Seed: requestID, Now: minute(1), CaseReference: "EAST-7"}))

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"strconv"
 
 	"github.com/itkbars/itkbars/fhir"
 )
@@ -20,6 +21,12 @@ func ReadBody(r *http.Request, limit int) ([]byte, error) {
 			return nil, Unsupported.At("Content-Type", "must be application/fhir+json or application/fhir+xml")
 		}
 	}
+	if limit <= 0 {
+		limit = defaultLimit
+	}
+	if r.ContentLength > int64(limit) {
+		return nil, tooLong(limit)
+	}
 	data, err := readBounded(r.Body, r.Header, limit)
 	if err != nil {
 		return nil, err
@@ -30,10 +37,11 @@ func ReadBody(r *http.Request, limit int) ([]byte, error) {
 	return data, nil
 }
 
+func tooLong(limit int) *Error {
+	return Problem{400, "REC_BAD_REQUEST", "too-long"}.At("body", fmt.Sprintf("is over the limit of %d bytes", limit))
+}
+
 func readBounded(body io.Reader, h http.Header, limit int) ([]byte, *Error) {
-	if limit <= 0 {
-		limit = defaultLimit
-	}
 	wire := &io.LimitedReader{R: body, N: int64(limit) + 1}
 	var plain io.Reader = wire
 	switch fold(h.Get("Content-Encoding")) {
@@ -48,14 +56,14 @@ func readBounded(body io.Reader, h http.Header, limit int) ([]byte, *Error) {
 		return nil, Unsupported.At("Content-Encoding", "must be gzip, or absent")
 	}
 	data, err := io.ReadAll(plain)
-	if tooLong, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		limit, wire.N = int(tooLong.Limit), 0
+	if over, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		limit, wire.N = int(over.Limit), 0
 	}
 	if wire.N == 0 || len(data) > limit {
-		return nil, Problem{400, "REC_BAD_REQUEST", "too-long"}.At("body", fmt.Sprintf("is over the limit of %d bytes", limit))
+		return nil, tooLong(limit)
 	}
 	if err != nil {
-		return nil, Malformed.At("body", "is cut short or damaged")
+		return nil, Malformed.At("body", "is cut short, damaged or too slow to arrive")
 	}
 	return data, nil
 }
@@ -73,6 +81,7 @@ func Write(w http.ResponseWriter, r *http.Request, status int, resource *fhir.El
 	body := format.Encode(resource)
 	// Errors stay plain: the national proxy replaces those that it cannot read.
 	if status != http.StatusOK || !acceptsGzip(r.Header) {
+		h.Set("Content-Length", strconv.Itoa(len(body)))
 		w.WriteHeader(status)
 		_, err := w.Write(body)
 		return err

@@ -186,7 +186,7 @@ func (c *Client) get(ctx context.Context, path, resourceType string) (*fhir.Elem
 	var found *fhir.Element
 	header := c.header(uuid.NewString(), uuid.NewString(), c.Format)
 	_, err := c.do(ctx, call{http.MethodGet, path, header, nil, func(body []byte) error {
-		resource, _, err := fhir.Parse(body)
+		resource, _, err := c.parser(0).Parse(body)
 		if err != nil {
 			return err
 		}

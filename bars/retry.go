@@ -14,7 +14,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/certs"
 )
 
 const (
@@ -115,14 +115,14 @@ func (c *Client) try(ctx context.Context, request call) attempt {
 	r.Header = header
 	response, err := withoutRedirects(c.HTTP).Do(r)
 	if err != nil {
-		if sought.Load() && !connected.Load() {
+		if sought.Load() && !connected.Load() || certs.TurnedAway(err) {
 			return attempt{delivery: NotDelivered, err: fmt.Errorf("cannot connect: %w", withoutURL(err)), retry: true}
 		}
 		return attempt{err: fmt.Errorf("no answer: %w", safeCause(err)), retry: true}
 	}
 	defer response.Body.Close()
 
-	body, unreadable := readBounded(response.Body, response.Header, c.MaxBytes)
+	body, unreadable := readBounded(response.Body, response.Header, cmp.Or(max(c.MaxBytes, 0), defaultLimit)+len(request.body))
 	if unreadable != nil {
 		err := fmt.Errorf("the HTTP %d answer cannot be read: %s", response.StatusCode, unreadable.text())
 		return attempt{err: errors.Join(err, ctx.Err()), retry: true, status: response.StatusCode}
@@ -152,7 +152,7 @@ func (c *Client) judge(request call, response *http.Response, body []byte) attem
 		return attempt{delivery: Accepted}
 	}
 
-	outcome, _, _ := fhir.Parse(body)
+	outcome, _, _ := c.parser(0).Parse(body)
 	e := ReadOutcome(status, outcome)
 	if e == nil || status < 400 {
 		err := fmt.Errorf("the HTTP %d answer is neither a BaRS answer nor a BaRS error", status)

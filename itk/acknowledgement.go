@@ -47,7 +47,20 @@ func answerHeader(request *soap.Envelope, content ...string) soap.Header {
 // that an echo of one is not taken for a reference. The error is a *Fault if
 // the answer is one, and a Finding if it is neither fault nor acknowledgement.
 func ParseAnswer(data []byte, ownIDs ...string) (Acknowledgement, error) {
-	answer, _, err := soap.Parse(data)
+	return parseAnswer(data, xmltree.Limits{}, ownIDs)
+}
+
+func parseSOAP(data []byte, limits xmltree.Limits) (*soap.Envelope, error) {
+	root, _, err := xmltree.Parse(data, limits)
+	if err != nil {
+		return nil, err
+	}
+	envelope, _, err := soap.Read(root)
+	return envelope, err
+}
+
+func parseAnswer(data []byte, limits xmltree.Limits, ownIDs []string) (Acknowledgement, error) {
+	answer, err := parseSOAP(data, limits)
 	if err != nil {
 		return Acknowledgement{}, err
 	}

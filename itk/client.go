@@ -11,6 +11,8 @@ import (
 	"net/http/httptrace"
 	"sync/atomic"
 
+	"github.com/itkbars/itkbars/internal/certs"
+	"github.com/itkbars/itkbars/internal/xmltree"
 	"github.com/itkbars/itkbars/soap"
 )
 
@@ -24,6 +26,8 @@ type Client struct {
 	URL            string
 	HTTP           *http.Client // nil is http.DefaultClient
 	MaxAnswerBytes int          // zero is 1 MiB
+	// MaxDepth and MaxElements bound the answer too. Zero means 100 and 100,000.
+	MaxDepth, MaxElements int
 }
 
 // Send posts a SOAP request as it is given. It succeeds only on a
@@ -53,7 +57,7 @@ func (c Client) Send(ctx context.Context, request []byte) (Acknowledgement, erro
 		return Acknowledgement{}, failure
 	}
 
-	ack, err := ParseAnswer(failure.Body, ownIDs(request)...)
+	ack, err := parseAnswer(failure.Body, xmltree.Limits{Depth: c.MaxDepth, Elements: c.MaxElements}, ownIDs(request))
 	failure.Err = err
 	switch fault, isFault := errors.AsType[*Fault](err); {
 	case err == nil && class == 2:
@@ -95,7 +99,7 @@ func (c Client) post(ctx context.Context, body []byte) (*http.Response, error) {
 		return response, nil
 	}
 	failure := &SendError{Reason: describe(err), Err: err}
-	if (connecting.Load() && !connected.Load()) || handshakeRefused(err) {
+	if (connecting.Load() && !connected.Load()) || certs.TurnedAway(err) {
 		failure.Outcome = NotDelivered
 	}
 	return nil, failure
@@ -103,7 +107,7 @@ func (c Client) post(ctx context.Context, body []byte) (*http.Response, error) {
 
 // ownIDs returns the ids in a request that a receiver might echo.
 func ownIDs(request []byte) []string {
-	message, _, err := soap.Parse(request)
+	message, err := parseSOAP(request, ownLimits)
 	if err != nil {
 		return nil
 	}

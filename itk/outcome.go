@@ -7,8 +7,9 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"slices"
 	"syscall"
+
+	"github.com/itkbars/itkbars/internal/certs"
 )
 
 // An Outcome is what is known of a request that was not acknowledged.
@@ -62,34 +63,13 @@ func OutcomeOf(err error) Outcome {
 	return Unknown
 }
 
-// handshakeAlerts are the TLS alerts with which a server turns a client away.
-// In TLS 1.3 they arrive only after the client has started to send, but the
-// server has read none of it. Package crypto/tls exposes them only as text.
-var handshakeAlerts = []string{
-	"tls: handshake failure", "tls: bad certificate", "tls: unsupported certificate",
-	"tls: revoked certificate", "tls: expired certificate", "tls: unknown certificate",
-	"tls: unknown certificate authority", "tls: access denied", "tls: certificate required",
-}
-
-// remoteAlert returns the TLS alert that the far side sent, or "". The wording is Go's own.
-func remoteAlert(err error) string {
-	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "remote error" {
-		return op.Err.Error()
-	}
-	return ""
-}
-
-func handshakeRefused(err error) bool {
-	return slices.Contains(handshakeAlerts, remoteAlert(err))
-}
-
 // describe words a network error. The error's own text will not do: it can quote what the far side sent.
 func describe(err error) string {
-	if alert := remoteAlert(err); alert != "" {
+	if alert := certs.Alert(err); alert != "" {
 		return "the receiver ended the connection (" + alert + ")"
 	}
 	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		return "the receiver's TLS certificate is not trusted, is out of date or is for another name"
+		return "the receiver's TLS certificate is not trusted, is revoked, is out of date or is for another name"
 	}
 	if _, ok := errors.AsType[tls.RecordHeaderError](err); ok || errors.Is(err, http.ErrSchemeMismatch) {
 		return "the receiver does not speak TLS"

@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"testing"
+
+	"github.com/itkbars/itkbars/internal/certs"
 )
 
 // The alert is read directly: through Send it races with a reset, which leaves the outcome Unknown.
@@ -22,10 +24,10 @@ func TestLateTLS13RefusalIsRecognised(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer conn.Close()
-	if _, err := conn.Read(make([]byte, 1)); !handshakeRefused(err) {
+	if _, err := conn.Read(make([]byte, 1)); !certs.TurnedAway(err) {
 		t.Errorf("not recognised: %v", err)
 	}
-	if handshakeRefused(io.EOF) || OutcomeOf(io.EOF) != Unknown {
+	if certs.TurnedAway(io.EOF) || OutcomeOf(io.EOF) != Unknown {
 		t.Error("a closed connection was taken as proof")
 	}
 }

@@ -18,6 +18,9 @@ import (
 // timestampLife is how long after its Created time a request expires.
 const timestampLife = 15 * time.Minute
 
+// ownLimits are for what we send. Whoever read its payload has applied the site's limits already.
+var ownLimits = xmltree.Limits{Depth: 10_000, Elements: math.MaxInt32}
+
 // A Request is an Ambulance Request to be wrapped. Equal requests give equal bytes.
 type Request struct {
 	// Payload is one element, or a whole document in any text encoding.
@@ -156,8 +159,7 @@ func (r Request) payloadElement() (string, error) {
 	}
 	text = string(scope) + ">" + text[len(xmlDeclaration.FindString(text)):] + "</payload>"
 
-	// Whoever read the payload has applied the site's limits already.
-	wrapper, _, err := xmltree.ParseText(text, xmltree.Limits{Depth: 10_000, Elements: math.MaxInt32})
+	wrapper, _, err := xmltree.ParseText(text, ownLimits)
 	if refusal, ok := errors.AsType[Finding](err); ok {
 		return "", within("payload", refusal)
 	} else if err != nil {

@@ -4,19 +4,19 @@ import (
 	"bytes"
 	"cmp"
 	"crypto/tls"
-	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
-	"os"
+	"net/url"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/itkbars/itkbars/internal/certs"
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/console"
 	"github.com/itkbars/itkbars/internal/gateway"
@@ -26,52 +26,92 @@ import (
 type adminClient struct {
 	configFile, url, tokenFile string
 	raw                        bool
-	transport                  http.Transport
+	files                      certs.Files
+
+	token     string
+	transport http.Transport
 }
 
-// locate fills in from the configuration whatever the flags left out.
-func (a *adminClient) locate() error {
-	if a.configFile == "" {
-		if a.url == "" || a.tokenFile == "" {
-			return usageError{errors.New("give --config FILE, or both --url and --token-file")}
+// connect fills in from the configuration whatever the flags left out, and reads the secrets.
+func (a *adminClient) connect() (err error) {
+	admin := &config.AdminListener{}
+	switch {
+	case (a.files.Cert == "") != (a.files.Key == ""):
+		return usageError{errors.New("give both --cert and --key, or neither")}
+	case a.configFile != "":
+		if admin, err = a.locate(); err != nil {
+			return err
 		}
-		return nil
+	case a.url == "" || a.tokenFile == "":
+		return usageError{errors.New("give --config FILE, or both --url and --token-file")}
 	}
+	if file := cmp.Or(a.tokenFile, admin.TokenFile); file != "" {
+		a.token, err = config.ReadToken(file)
+	} else {
+		a.token, err = admin.Token()
+	}
+	if err != nil {
+		return fmt.Errorf("read the admin token: %w", err)
+	}
+	return a.secure(admin.TLS)
+}
+
+func (a *adminClient) locate() (*config.AdminListener, error) {
 	cfg, err := config.Load(a.configFile)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	admin := cfg.Listen.Admin
-	if admin == nil || cmp.Or(a.tokenFile, admin.TokenFile) == "" {
-		return fmt.Errorf("%s: the admin API is off: set listen.admin and its token_file", a.configFile)
+	if admin == nil || cmp.Or(a.tokenFile, admin.TokenFile, admin.TokenEnv) == "" {
+		return nil, fmt.Errorf("%s: the admin API is off: set listen.admin and its token_file", a.configFile)
 	}
-	a.tokenFile = cmp.Or(a.tokenFile, admin.TokenFile)
+	if a.url != "" {
+		return admin, nil
+	}
 	scheme := "http://"
 	if admin.TLS != nil {
 		scheme = "https://"
-		a.transport.TLSClientConfig = &tls.Config{RootCAs: systemRootsAnd(admin.TLS.Cert)}
 	}
 	host, port, _ := net.SplitHostPort(admin.Address)
 	if host == "" || net.ParseIP(host).IsUnspecified() {
 		host = "localhost"
 	}
-	if a.url == "" && port == "0" {
-		return usageError{errors.New("the admin listener picks its own port, so give --url")}
+	if port == "0" {
+		return nil, usageError{errors.New("the admin listener picks its own port, so give --url")}
 	}
-	a.url = cmp.Or(a.url, scheme+net.JoinHostPort(host, port))
-	return nil
+	a.url = scheme + net.JoinHostPort(host, port)
+	return admin, nil
 }
 
-// systemRootsAnd trusts the listener's own certificate too, which may be self-signed.
-func systemRootsAnd(certFile string) *x509.CertPool {
-	pool, err := x509.SystemCertPool()
+// secure also trusts the very certificate that the configuration gives the listener. That is
+// seldom made out to localhost, and may be self-signed.
+func (a *adminClient) secure(listener *config.TLS) error {
+	if listener != nil && listener.ClientCA != "" && a.files.Cert == "" && strings.HasPrefix(a.url, "https:") {
+		return usageError{errors.New("the admin listener has a client_ca, so give --cert and --key")}
+	}
+	a.files.Section = "--ca, --cert or --key"
+	set, err := certs.Open(a.files)
 	if err != nil {
-		pool = x509.NewCertPool()
+		return err
 	}
-	if pem, err := os.ReadFile(certFile); err == nil {
-		pool.AppendCertsFromPEM(pem)
+	settings := set.Client()
+	a.transport.TLSClientConfig = settings
+	target, err := url.Parse(a.url)
+	if listener == nil || a.files.CA != "" || err != nil {
+		return nil
 	}
-	return pool
+	own, err := certs.ReadCertificates(listener.Cert)
+	if err != nil {
+		return fmt.Errorf("listen.admin.tls.cert: %w; or give --ca", err)
+	}
+	settings.InsecureSkipVerify = true // as VerifyConnection does it
+	settings.VerifyConnection = func(state tls.ConnectionState) (err error) {
+		if !state.PeerCertificates[0].Equal(own[0]) {
+			_, err = certs.VerifyServer(state, nil, cmp.Or(target.Hostname(), "localhost"))
+		}
+		return err
+	}
+	return nil
 }
 
 func jsonBody[T gateway.Status | console.Cancellation](value T) []byte {
@@ -80,18 +120,14 @@ func jsonBody[T gateway.Status | console.Cancellation](value T) []byte {
 }
 
 func callAdmin[T console.Page | console.Case](cmd *cobra.Command, a *adminClient, method, path string, body []byte, show func(io.Writer, T) error) error {
-	if err := a.locate(); err != nil {
+	if err := a.connect(); err != nil {
 		return err
-	}
-	token, err := config.ReadToken(a.tokenFile)
-	if err != nil {
-		return fmt.Errorf("read the admin token: %w", err)
 	}
 	request, err := http.NewRequestWithContext(cmd.Context(), method, strings.TrimRight(a.url, "/")+path, bytes.NewReader(body))
 	if err != nil || request.URL.Host == "" {
 		return usageError{errors.New("--url must be a URL, such as http://127.0.0.1:8080")}
 	}
-	request.Header.Set("Authorization", "Bearer "+token)
+	request.Header.Set("Authorization", "Bearer "+a.token)
 	request.Header.Set("Content-Type", "application/json")
 	client := http.Client{
 		Transport: &a.transport, Timeout: 2 * time.Minute,

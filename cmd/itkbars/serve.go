@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -34,16 +33,16 @@ func newServeCommand() *cobra.Command {
 			if configFile == "" || len(args) > 0 {
 				return usageError{errors.New("serve takes --config FILE and no arguments")}
 			}
-			cfg, err := config.Load(configFile)
+			cfg, err := loadServable(configFile)
 			if err != nil {
 				return err
 			}
-			if cfg.Listen.ITK == nil && cfg.Listen.BaRS == nil {
-				return fmt.Errorf("%s: there is nothing to serve: set listen.itk or listen.bars", configFile)
-			}
 			ctx, stop := untilSignal(cmd.Context())
 			defer stop()
-			log := slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), nil))
+			signal.Ignore(syscall.SIGHUP) // certificates reload by themselves, and a hook that sends it must do no harm
+			var level slog.Level
+			level.UnmarshalText([]byte(cfg.LogLevel))
+			log := slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
 			s, err := startServer(ctx, cfg, log, cmd.Root().Version)
 			if err != nil {
 				return err
@@ -53,6 +52,14 @@ func newServeCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&configFile, "config", "", "the configuration `FILE`")
 	return cmd
+}
+
+func loadServable(file string) (*config.Config, error) {
+	cfg, err := config.Load(file)
+	if err == nil && cfg.Listen.ITK == nil && cfg.Listen.BaRS == nil {
+		return nil, fmt.Errorf("%s: there is nothing to serve: set listen.itk or listen.bars", file)
+	}
+	return cfg, err
 }
 
 // untilSignal returns a context that the first signal ends. A second one ends the process.
@@ -73,12 +80,6 @@ type server struct {
 	failed  chan error
 }
 
-type port struct {
-	url      string
-	listener net.Listener
-	http     http.Server
-}
-
 func startServer(ctx context.Context, cfg *config.Config, log *slog.Logger, version string) (*server, error) {
 	listeners := cfg.Listen.All()
 	s := &server{cfg: cfg, log: log, ports: map[string]*port{}, failed: make(chan error, len(listeners))}
@@ -86,15 +87,12 @@ func startServer(ctx context.Context, cfg *config.Config, log *slog.Logger, vers
 		return nil, errors.Join(err, s.stop())
 	}
 	admin := console.New(s.gateway, s.token)
-	handlers := map[string]http.Handler{"itk": s.gateway.ITK(), "bars": s.gateway.BaRS(), "admin": admin}
+	handlers := map[string]http.Handler{"itk": s.gateway.ITK(), "bars": s.gateway.BaRS(), "admin": s.withMetrics(admin)}
 
 	var urls []any
 	for _, l := range listeners {
 		p := s.ports[l.Name]
-		p.http.Handler = handlers[l.Name]
-		p.http.ReadHeaderTimeout, p.http.ReadTimeout = 10*time.Second, 30*time.Second
-		p.http.WriteTimeout, p.http.IdleTimeout = cfg.Timeouts.ITK+30*time.Second, 2*time.Minute
-		p.http.ErrorLog = slog.NewLogLogger(log.Handler(), slog.LevelWarn)
+		s.prepare(l.Name, p, handlers[l.Name])
 		go func() { s.failed <- fmt.Errorf("listen.%s: %w", l.Name, p.http.Serve(p.listener)) }()
 		urls = append(urls, slog.String(l.Name, p.url))
 	}
@@ -105,11 +103,11 @@ func startServer(ctx context.Context, cfg *config.Config, log *slog.Logger, vers
 // open takes the ports before the store, so that a second start by mistake leaves the journal alone.
 func (s *server) open(ctx context.Context, version string) error {
 	for _, l := range s.cfg.Listen.All() {
-		p, err := listen(l.Listener)
+		listener, err := net.Listen("tcp", l.Address)
 		if err != nil {
 			return fmt.Errorf("listen.%s: %w", l.Name, err)
 		}
-		s.ports[l.Name] = p
+		s.ports[l.Name] = &port{listener: listener}
 	}
 	var err error
 	if admin := s.cfg.Listen.Admin; admin != nil {
@@ -126,27 +124,13 @@ func (s *server) open(ctx context.Context, version string) error {
 	return s.gateway.Start(ctx)
 }
 
-func listen(l *config.Listener) (*port, error) {
-	listener, err := net.Listen("tcp", l.Address)
-	if err != nil {
-		return nil, err
-	}
-	if l.TLS == nil {
-		return &port{url: "http://" + listener.Addr().String(), listener: listener}, nil
-	}
-	settings, err := l.TLS.Server()
-	if err != nil {
-		listener.Close()
-		return nil, err
-	}
-	return &port{url: "https://" + listener.Addr().String(), listener: tls.NewListener(listener, settings)}, nil
-}
-
 // wait returns when ctx ends or a listener fails.
 func (s *server) wait(ctx context.Context) error {
 	select {
 	case <-ctx.Done():
+		s.gateway.Drain()
 		s.log.Info("stopping")
+		time.Sleep(s.cfg.Timeouts.Drain)
 		return nil
 	case err := <-s.failed:
 		return err
@@ -158,15 +142,10 @@ func (s *server) stop() error {
 	ctx, cancel := context.WithTimeout(context.Background(), max(s.cfg.Timeouts.ITK, s.cfg.Timeouts.BaRS)+time.Second)
 	defer cancel()
 	var stopping sync.WaitGroup
-	for _, p := range s.ports {
-		stopping.Go(func() {
-			if p.http.Shutdown(ctx) != nil {
-				p.http.Close()
-			}
-			p.listener.Close() // in case it was never served
-		})
-	}
+	stopping.Go(func() { s.ports["itk"].stop(ctx) })
+	stopping.Go(func() { s.ports["bars"].stop(ctx) })
 	stopping.Wait()
+	s.ports["admin"].stop(ctx) // last, so that /readyz and /metrics answer meanwhile
 	if s.gateway != nil {
 		s.gateway.Close(ctx)
 	}

@@ -35,6 +35,9 @@ func (d *document) check(c *Config) {
 	if strings.Contains(c.Store, "://") {
 		d.fail("store", "must be the path of an SQLite file")
 	}
+	d.checkAccess(c)
+	d.checkLimits(c.Limits)
+	d.oneOf("log_level", c.LogLevel, "info", "warn", "error")
 	d.checkCAD(c)
 	if c.Proxy != nil {
 		d.checkProxy(c.Proxy)
@@ -63,23 +66,6 @@ func (d *document) checkListener(key string, l *Listener) {
 	_, port, err := net.SplitHostPort(l.Address)
 	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
 		d.fail(key+".address", "must be host:port, such as 127.0.0.1:1879")
-	}
-	if l.TLS == nil {
-		return
-	}
-	if l.TLS.Cert == "" || l.TLS.Key == "" {
-		d.fail(key+".tls", "needs both cert and key")
-	}
-	if l.TLS.ClientNames != nil && l.TLS.ClientCA == "" {
-		d.fail(key+".tls.client_names", "needs client_ca")
-	}
-	if l.TLS.ClientNames != nil && len(l.TLS.ClientNames) == 0 {
-		d.fail(key+".tls.client_names", "is empty; leave it out to admit every client of the CA")
-	}
-	for i, name := range l.TLS.ClientNames {
-		if rest := strings.TrimPrefix(name, "*."); rest == "" || strings.Contains(rest, "*") {
-			d.fail(fmt.Sprintf("%s.tls.client_names[%d]", key, i), "must be a name, or *. and a domain")
-		}
 	}
 }
 

@@ -21,6 +21,8 @@ type Config struct {
 	Proxy    *Proxy    `yaml:"proxy"`
 	Mappings string    `yaml:"mappings"`
 	Timeouts Timeouts  `yaml:"timeouts"`
+	Limits   Limits    `yaml:"limits"`
+	LogLevel string    `yaml:"log_level"`
 }
 
 // Service is the organisation that runs the gateway.
@@ -33,8 +35,8 @@ type Service struct {
 
 // Listeners are the gateway's ports. One that is nil is not opened.
 type Listeners struct {
-	ITK   *Listener      `yaml:"itk"`
-	BaRS  *Listener      `yaml:"bars"`
+	ITK   *ITKListener   `yaml:"itk"`
+	BaRS  *BaRSListener  `yaml:"bars"`
 	Admin *AdminListener `yaml:"admin"`
 }
 
@@ -42,19 +44,45 @@ type Listeners struct {
 type Listener struct {
 	Address string `yaml:"address"`
 	TLS     *TLS   `yaml:"tls"`
+	// BehindTLSProxy is the site's word that something else encrypts and authenticates.
+	BehindTLSProxy bool `yaml:"behind_tls_proxy"`
+}
+
+// ITKListener is the port for Ambulance Requests.
+type ITKListener struct {
+	Listener
+	Senders    []string   `yaml:"senders"` // ODS codes; nil admits any
+	WSSecurity WSSecurity `yaml:"ws_security"`
+}
+
+// WSSecurity says what is required of a request's Security header.
+type WSSecurity struct {
+	Timestamp bool          `yaml:"timestamp"`
+	ClockSkew time.Duration `yaml:"clock_skew"`
+	Usernames []string      `yaml:"usernames"` // nil requires none
+}
+
+// BaRSListener is the port for BaRS messages.
+type BaRSListener struct {
+	Listener
+	Senders []string `yaml:"senders"` // ODS codes; nil admits any
 }
 
 // AdminListener is the port for health checks and operators.
 type AdminListener struct {
 	Listener
 	TokenFile string `yaml:"token_file"`
+	TokenEnv  string `yaml:"token_env"`
+
+	OperatorsFile string `yaml:"operators_file"`
 }
 
 // CAD is our own dispatch system.
 type CAD struct {
-	URL      string   `yaml:"url"`
-	Cancel   string   `yaml:"cancel"`
-	UseCases []string `yaml:"use_cases"`
+	URL      string     `yaml:"url"`
+	Cancel   string     `yaml:"cancel"`
+	UseCases []string   `yaml:"use_cases"`
+	TLS      *ClientTLS `yaml:"tls"`
 }
 
 // What to do with a cancellation, for which HL7 v3 has no message.
@@ -70,6 +98,8 @@ type Peer struct {
 	ServiceID string    `yaml:"service_id"`
 	BaRS      *BaRSPeer `yaml:"bars"`
 	ITK       *ITKPeer  `yaml:"itk"`
+	// ClientNames are the certificates that may call in this peer's name; nil is any.
+	ClientNames []string `yaml:"client_names"`
 }
 
 // BaRSPeer says how to reach a service that speaks BaRS.
@@ -78,6 +108,7 @@ type BaRSPeer struct {
 	UseCase string        `yaml:"use_case"`
 	Format  string        `yaml:"format"`
 	Breach  time.Duration `yaml:"breach"`
+	TLS     *ClientTLS    `yaml:"tls"`
 
 	BreachByPriority BreachTimes `yaml:"breach_by_priority"`
 	Priorities       []string    `yaml:"priorities"` // the ARP categories that may go for validation
@@ -104,7 +135,8 @@ func (p *BaRSPeer) Validation() bool { return strings.HasPrefix(p.UseCase, "a4")
 
 // ITKPeer says how to reach a service that speaks ITK.
 type ITKPeer struct {
-	URL string `yaml:"url"`
+	URL string     `yaml:"url"`
+	TLS *ClientTLS `yaml:"tls"`
 }
 
 // Timeouts bound the wait for a far side.
@@ -113,6 +145,7 @@ type Timeouts struct {
 	BaRS  time.Duration `yaml:"bars"`  // the same for a BaRS caller
 	Late  time.Duration `yaml:"late"`  // until the call to the far side is given up
 	Check time.Duration `yaml:"check"` // until a request goes without the check of its peer's metadata
+	Drain time.Duration `yaml:"drain"` // from a signal to stop until the listeners close
 }
 
 // Load reads and checks a configuration file. Its errors name the file and the line.
@@ -172,6 +205,11 @@ func (c *Config) setDefaults() {
 	if c.Proxy != nil {
 		c.Proxy.setDefaults()
 	}
+	if l := c.Listen.ITK; l != nil {
+		l.WSSecurity.ClockSkew = cmp.Or(l.WSSecurity.ClockSkew, 5*time.Minute)
+	}
+	c.Limits.setDefaults()
+	c.LogLevel = cmp.Or(c.LogLevel, "info")
 	c.Timeouts.Check = cmp.Or(c.Timeouts.Check, 500*time.Millisecond)
 	c.Timeouts.ITK = cmp.Or(c.Timeouts.ITK, 20*time.Second)
 	c.Timeouts.BaRS = cmp.Or(c.Timeouts.BaRS, 4500*time.Millisecond)
@@ -181,16 +219,13 @@ func (c *Config) setDefaults() {
 func (c *Config) resolvePaths(dir string) {
 	paths := []*string{&c.Store, &c.Mappings}
 	if c.Proxy != nil {
-		paths = append(paths, &c.Proxy.KeyFile)
+		paths = append(paths, &c.Proxy.KeyFile, &c.Proxy.APIKeyFile)
 	}
 	if c.Listen.Admin != nil {
-		paths = append(paths, &c.Listen.Admin.TokenFile)
+		c.Listen.Admin.setOperatorsFile()
+		paths = append(paths, &c.Listen.Admin.TokenFile, &c.Listen.Admin.OperatorsFile)
 	}
-	for _, l := range c.Listen.All() {
-		if l.TLS != nil {
-			paths = append(paths, &l.TLS.Cert, &l.TLS.Key, &l.TLS.ClientCA)
-		}
-	}
+	paths = append(paths, c.tlsPaths()...)
 	for _, path := range paths {
 		if *path != "" && !filepath.IsAbs(*path) {
 			*path = filepath.Join(dir, *path)
@@ -208,10 +243,10 @@ type NamedListener struct {
 func (l Listeners) All() []NamedListener {
 	var all []NamedListener
 	if l.ITK != nil {
-		all = append(all, NamedListener{"itk", l.ITK})
+		all = append(all, NamedListener{"itk", &l.ITK.Listener})
 	}
 	if l.BaRS != nil {
-		all = append(all, NamedListener{"bars", l.BaRS})
+		all = append(all, NamedListener{"bars", &l.BaRS.Listener})
 	}
 	if l.Admin != nil {
 		all = append(all, NamedListener{"admin", &l.Admin.Listener})

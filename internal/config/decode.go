@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"strconv"
 	"strings"
 	"time"
 
@@ -76,6 +77,22 @@ func (d *document) value(key string, node *yaml.Node, into reflect.Value) {
 			d.fail(key, "must be a positive duration with a unit, such as 30s or 20m")
 		}
 		into.SetInt(int64(duration))
+	case into.Type() == reflect.TypeFor[Size]():
+		size, ok := parseSize(node.Value)
+		if !ok {
+			d.fail(key, "must be a size from 1KiB to 256MiB, such as 4MiB")
+		}
+		into.SetInt(int64(size))
+	case into.Kind() == reflect.Int:
+		number, err := strconv.ParseInt(node.Value, 10, 32)
+		if err != nil || number <= 0 {
+			d.fail(key, "must be a positive whole number")
+		}
+		into.SetInt(number)
+	case into.Kind() == reflect.Bool:
+		if node.Decode(into.Addr().Interface()) != nil {
+			d.fail(key, "must be true or false")
+		}
 	default:
 		into.SetString(strings.TrimSpace(node.Value)) // as written, so an unquoted id keeps its leading zeros
 	}

@@ -4,11 +4,8 @@ import (
 	"crypto/rsa"
 	"fmt"
 	"net/url"
-	"os"
 
 	"github.com/golang-jwt/jwt/v5"
-
-	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
 // Proxy is the national BaRS proxy, which reaches any service by its id.
@@ -18,6 +15,11 @@ type Proxy struct {
 	APIKey   string `yaml:"api_key"`
 	KeyID    string `yaml:"key_id"`
 	KeyFile  string `yaml:"key_file"`
+
+	APIKeyFile string     `yaml:"api_key_file"`
+	APIKeyEnv  string     `yaml:"api_key_env"`
+	KeyEnv     string     `yaml:"key_env"`
+	TLS        *ClientTLS `yaml:"tls"`
 }
 
 func (p *Proxy) setDefaults() {
@@ -31,21 +33,26 @@ func (d *document) checkProxy(p *Proxy) {
 	if d.lines["proxy.token_url"] != 0 {
 		d.checkURL("proxy.token_url", p.TokenURL)
 	}
-	if p.APIKey == "" || p.KeyID == "" || p.KeyFile == "" {
-		d.fail("proxy", "needs api_key, key_id and key_file")
+	if given(p.APIKey, p.APIKeyFile, p.APIKeyEnv) != 1 || p.KeyID == "" || given(p.KeyFile, p.KeyEnv) != 1 {
+		d.fail("proxy", "needs api_key_file or api_key_env, key_id, and key_file or key_env")
 	}
+	d.checkVariable("proxy.api_key_env", p.APIKeyEnv)
+	d.checkVariable("proxy.key_env", p.KeyEnv)
 }
 
-// Key reads the private key that signs requests for an access token.
-func (p *Proxy) Key() (*rsa.PrivateKey, error) {
-	data, err := os.ReadFile(p.KeyFile)
-	if err != nil {
-		return nil, fmt.Errorf("proxy.key_file: %w", err)
+// Credentials reads the API key, and the private key that signs requests for an access token.
+func (p *Proxy) Credentials() (apiKey string, key *rsa.PrivateKey, err error) {
+	if apiKey = p.APIKey; apiKey == "" {
+		if apiKey, err = readSecret("proxy.api_key", p.APIKeyFile, p.APIKeyEnv); err != nil {
+			return "", nil, err
+		}
 	}
-	text, _ := xmltree.Decode(data)
-	key, err := jwt.ParseRSAPrivateKeyFromPEM([]byte(text))
+	text, err := readSecret("proxy.key", p.KeyFile, p.KeyEnv)
 	if err != nil {
-		return nil, fmt.Errorf("proxy.key_file: %s must hold an RSA private key in PEM, with no passphrase", p.KeyFile)
+		return "", nil, err
 	}
-	return key, nil
+	if key, err = jwt.ParseRSAPrivateKeyFromPEM([]byte(text)); err != nil {
+		return "", nil, fmt.Errorf("proxy: %s must hold an RSA private key in PEM, with no passphrase", p.KeyFile+p.KeyEnv)
+	}
+	return apiKey, key, nil
 }

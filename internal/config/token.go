@@ -11,9 +11,12 @@ import (
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
-// Token returns the admin API's bearer token, or "" if no file is configured.
+// Token returns the admin API's bearer token, or "" if none is configured.
 // A missing file is created with a random token, readable by its owner alone.
 func (l *AdminListener) Token() (string, error) {
+	if l.TokenEnv != "" {
+		return readSecret("listen.admin.token", "", l.TokenEnv)
+	}
 	if l.TokenFile == "" {
 		return "", nil
 	}

@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -15,8 +16,14 @@ import (
 	"github.com/itkbars/itkbars/internal/store"
 )
 
-// barsEndpoint returns the answer to a request whose headers are in order.
-type barsEndpoint func(ctx context.Context, r *http.Request, h bars.Headers) (reply, error)
+// barsRequest is a request that has been let in, and whose headers are in order.
+type barsRequest struct {
+	*http.Request
+	headers bars.Headers
+	*visit
+}
+
+type barsEndpoint func(context.Context, barsRequest) (reply, error)
 
 // BaRS returns the handler of a BaRS receiver, with the base path /.
 func (g *Gateway) BaRS() http.Handler {
@@ -41,19 +48,19 @@ func (g *Gateway) serveBaRS(method string, endpoint barsEndpoint) http.HandlerFu
 		}
 		ctx, cancel := context.WithTimeout(r.Context(), g.config.Timeouts.BaRS)
 		defer cancel()
-		if deadline, _ := ctx.Deadline(); method == http.MethodPost {
-			http.NewResponseController(w).SetReadDeadline(deadline) // a slow body counts against the time too
-		}
-		var answer reply
-		headers, err := g.readHeaders(r)
-		if err == nil {
-			answer, err = endpoint(ctx, r, headers)
-		}
-		if err != nil {
-			g.logRefusal(barsKey(headers), err)
-			answer = g.barsCaller(headers).refuse(err)
-		}
-		bars.Write(w, r, answer.status, answer.resource)
+		headers, headerErr := g.readHeaders(r)
+		g.barsDoor.serve(ctx, w, r, visitor{
+			id: headers.CorrelationID, key: barsKey(headers),
+			handle: func(v *visit) (reply, error) {
+				v.caller.ods = strings.ToUpper(strings.TrimSpace(headers.ODS))
+				if err := cmp.Or(v.pace(), headerErr); err != nil {
+					return reply{}, err
+				}
+				return endpoint(ctx, barsRequest{r, headers, v})
+			},
+			refuse: g.barsCaller(headers).refuse,
+			write:  func(answer reply) { bars.Write(w, r, answer.status, answer.resource) },
+		})
 	}
 }
 
@@ -70,30 +77,41 @@ func (g *Gateway) readHeaders(r *http.Request) (bars.Headers, error) {
 }
 
 // barsKey leaves out the correlation id, which some senders change on a repeat.
-func barsKey(h bars.Headers) string { return "bars/" + h.RequestID }
+func barsKey(h bars.Headers) string {
+	if h.RequestID == "" {
+		return ""
+	}
+	return "bars/" + h.RequestID
+}
 
-func (g *Gateway) processMessage(ctx context.Context, r *http.Request, h bars.Headers) (reply, error) {
-	data, err := bars.ReadBody(r, maxMessageBytes)
+func (g *Gateway) processMessage(ctx context.Context, r barsRequest) (reply, error) {
+	data, err := r.readBody(r.Request, bars.ReadBody)
 	if err != nil {
 		return reply{}, err
 	}
-	in, err := convert.Read(data, convert.Limits{Bytes: maxMessageBytes})
-	if err != nil {
+	in, err := convert.Read(data, g.readLimits())
+	switch {
+	case overLimit(err):
+		return reply{}, fail(tooLarge, "%v", err)
+	case err != nil:
 		return reply{}, bars.Malformed.New(err.Error())
+	case in.Format != convert.BaRS:
+		return reply{}, bars.Malformed.At("body", "is not a Bundle of FHIR R4; this listener takes no STU3 or HL7 v3")
 	}
 	message, err := bars.ReadMessage(in.Bundle)
 	if err != nil {
 		return reply{}, err
 	}
-	if err := g.checkMessage(message); err != nil {
+	if err := cmp.Or(g.admitBaRS(r.caller, message), g.checkMessage(message)); err != nil {
 		return reply{}, err
 	}
-	x := &exchange{key: barsKey(h), hash: hash(in.Bundle.AppendJSON(nil)), sender: message.SenderODS(), received: data}
+	h := r.headers
+	x := &exchange{key: barsKey(h), hash: hash(in.Bundle.AppendJSON(nil)), sender: message.SenderODS(), received: data, trace: r.trace}
 	if message.Kind == bars.Response {
-		return g.takeResponse(ctx, x, &response{barsCaller: g.barsCaller(h), g: g, message: message})
+		return g.takeResponse(ctx, x, &response{barsCaller: g.barsCaller(h), g: g, message: message, caller: r.caller})
 	}
-	flow := &fromBaRS{barsCaller: g.barsCaller(h), g: g, in: in, message: message, headers: h}
-	x.flow, x.answerer, x.direction = flow, flow, store.FromBaRS
+	flow := &fromBaRS{barsCaller: g.barsCaller(h), g: g, in: in, message: message, headers: h, caller: r.caller}
+	x.flow, x.answerer, x.direction, x.destination = flow, flow, store.FromBaRS, g.config.Service.ODS
 	return g.carry(ctx, x), nil
 }
 
@@ -139,6 +157,10 @@ var barsProblems = map[problem]bars.Problem{
 	inFlight:    bars.TooEarly,
 	conflict:    bars.Conflict, // never "duplicate", which would confirm delivery
 	broken:      bars.NoStore,
+	denied:      bars.Forbidden,
+	tooLarge:    {Status: http.StatusBadRequest, Code: bars.Malformed.Code, Issue: "too-long"},
+	tooFast:     bars.TooManyRequests,
+	overloaded:  bars.Unavailable,
 }
 
 func (c barsCaller) refuse(err error) reply {

@@ -15,11 +15,11 @@ var errNoSuchRequest = bars.NotFound.New("the ServiceRequest is not known here")
 
 func found(resource *fhir.Element) reply { return reply{status: http.StatusOK, resource: resource} }
 
-func (g *Gateway) metadata(context.Context, *http.Request, bars.Headers) (reply, error) {
+func (g *Gateway) metadata(context.Context, barsRequest) (reply, error) {
 	return found(g.capabilities.Statement()), nil
 }
 
-func (g *Gateway) definitions(_ context.Context, r *http.Request, _ bars.Headers) (reply, error) {
+func (g *Gateway) definitions(_ context.Context, r barsRequest) (reply, error) {
 	asked, err := bars.ReadContext(r.URL.Query())
 	if err != nil {
 		return reply{}, err
@@ -28,8 +28,8 @@ func (g *Gateway) definitions(_ context.Context, r *http.Request, _ bars.Headers
 	return found(definitions), err
 }
 
-func (g *Gateway) readRequest(ctx context.Context, r *http.Request, _ bars.Headers) (reply, error) {
-	answers, err := g.latestAnswers(ctx, store.Key{Kind: store.ByServiceRequestID, Value: mux.Vars(r)["id"]})
+func (g *Gateway) readRequest(ctx context.Context, r barsRequest) (reply, error) {
+	answers, err := g.latestAnswers(ctx, r.caller, store.Key{Kind: store.ByServiceRequestID, Value: mux.Vars(r.Request)["id"]})
 	if err != nil {
 		return reply{}, err
 	}
@@ -39,7 +39,7 @@ func (g *Gateway) readRequest(ctx context.Context, r *http.Request, _ bars.Heade
 	return found(answers[0].ServiceRequest.Clone()), nil
 }
 
-func (g *Gateway) searchRequests(ctx context.Context, r *http.Request, _ bars.Headers) (reply, error) {
+func (g *Gateway) searchRequests(ctx context.Context, r barsRequest) (reply, error) {
 	search, err := bars.ReadSearch(r.URL.Query())
 	if err != nil {
 		return reply{}, err
@@ -48,7 +48,7 @@ func (g *Gateway) searchRequests(ctx context.Context, r *http.Request, _ bars.He
 	if search.NHSNumber == "" {
 		key = store.Key{Kind: store.ByPostcode, Value: search.Postcode}
 	}
-	answers, err := g.latestAnswers(ctx, key)
+	answers, err := g.latestAnswers(ctx, r.caller, key)
 	var matches []*fhir.Element
 	for _, answer := range answers {
 		if search.Matches(answer) {
@@ -58,14 +58,23 @@ func (g *Gateway) searchRequests(ctx context.Context, r *http.Request, _ bars.He
 	return found(bars.Searchset(matches, g.now())), err
 }
 
-// latestAnswers returns the current version of each received case that has a key.
-func (g *Gateway) latestAnswers(ctx context.Context, key store.Key) ([]*bars.Message, error) {
+// latestAnswers returns the current version of each case that has a key and that a caller sent.
+// It gives no sign that there are others.
+func (g *Gateway) latestAnswers(ctx context.Context, who caller, key store.Key) ([]*bars.Message, error) {
+	if err := g.admitSender(who, g.barsDoor.senders, who.ods); err != nil {
+		return nil, err
+	}
 	cases, err := g.findCases(ctx, store.FromBaRS, key)
 	if err != nil {
 		return nil, err
 	}
 	var answers []*bars.Message
 	for _, c := range cases {
+		if own, err := g.sentBy(ctx, who, c); err != nil {
+			return nil, err
+		} else if !own {
+			continue
+		}
 		x := &exchange{}
 		if err := g.load(ctx, x, c.ID); err != nil {
 			return nil, err

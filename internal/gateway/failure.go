@@ -21,6 +21,12 @@ const (
 	conflict    problem = "conflict"    // it is at odds with what the journal holds
 	broken      problem = "broken"      // our own fault, such as a store that cannot be written
 	missing     problem = "missing"     // an operator named a case or message that is not in the journal
+
+	// These turn a message away before the journal is looked at, so they say nothing of an earlier copy.
+	denied     problem = "denied"     // the caller is not let in
+	tooLarge   problem = "too-large"  // it is over a limit of size, nesting or elements
+	tooFast    problem = "too-fast"   // its sender is over its rate
+	overloaded problem = "overloaded" // too many requests are in flight
 )
 
 // failure is a problem with words for the sender. They never hold patient data.

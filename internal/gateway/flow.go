@@ -49,6 +49,9 @@ type exchange struct {
 	hash      string // of the content, without its wrapping
 	sender    string // ODS code
 	received  []byte
+	trace     trace
+	// destination is the ODS code of the far side that the sender waits for, if it counts against a limit.
+	destination string
 	// waitForTwin makes a repeat wait for the outcome of a copy that is in flight.
 	waitForTwin bool
 

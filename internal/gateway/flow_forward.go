@@ -44,7 +44,7 @@ func (f *forward) build(_ context.Context, x *exchange) error {
 }
 
 func (f *forward) send(ctx context.Context, x *exchange) receipt {
-	return f.g.sendITK(ctx, x.sent, f.url)
+	return f.g.sendITK(ctx, x.sent, f.destination)
 }
 
 func (f *forward) accept(*exchange, receipt) {}

@@ -16,6 +16,9 @@ import (
 	"github.com/itkbars/itkbars/itk"
 )
 
+// maxPostcodes bounds the rows that one message adds while it holds the store's writer.
+const maxPostcodes = 20
+
 // fromBaRS sends a BaRS referral or validation request to our CAD as an Ambulance Request, and each update or
 // cancellation as a replacement of the one before.
 type fromBaRS struct {
@@ -24,6 +27,7 @@ type fromBaRS struct {
 	in      *convert.Message
 	message *bars.Message
 	headers bars.Headers
+	caller  caller
 
 	previous *bars.Message // our last answer in the case, if any
 	answer   *fhir.Element
@@ -80,7 +84,12 @@ func (f *fromBaRS) admit(ctx context.Context, x *exchange) (err error) {
 		return nil
 	case !open:
 		return errNoSuchRequest
-	case m.SourceID() != x.kase.PeerServiceID:
+	}
+	same, err := f.g.sameCertificate(ctx, f.caller, x.kase)
+	switch {
+	case err != nil:
+		return err
+	case m.SourceID() != x.kase.PeerServiceID || !same:
 		return bars.Unauthorized.At(m.Header.Path()+".source.endpoint", "only the service that made a request may change it")
 	case x.kase.State.Closed() && (x.kase.State != store.Rejected || m.Kind != bars.Cancellation):
 		return fail(conflict, "not delivered: the request has been %s", x.kase.State)
@@ -104,6 +113,7 @@ func (f *fromBaRS) build(ctx context.Context, x *exchange) error {
 		kase.Peer, kase.PeerServiceID = cmp.Or(m.SenderODS(), f.headers.ODS), m.SourceID()
 		kase.UseCase, kase.SenderReference = m.UseCase, m.SenderReference()
 		kase.BundleID, kase.CorrelationID = m.ID(), f.headers.CorrelationID
+		x.keys = append(x.keys, f.caller.certificateKey(kase), f.caller.organisationKey(kase))
 	case bars.Update:
 		x.message.Kind = store.Update
 	default:
@@ -114,7 +124,8 @@ func (f *fromBaRS) build(ctx context.Context, x *exchange) error {
 	x.addKey(store.ByCorrelationID, f.headers.CorrelationID)
 	x.addKey(store.ByRequestURL, f.requestURL())
 	x.addKey(store.ByNHSNumber, m.NHSNumber())
-	for _, postcode := range m.Patient().All("address.postalCode") {
+	postcodes := m.Patient().All("address.postalCode")
+	for _, postcode := range postcodes[:min(len(postcodes), maxPostcodes)] {
 		x.addKey(store.ByPostcode, postcode.Value)
 	}
 
@@ -140,7 +151,7 @@ func (f *fromBaRS) translate(_ context.Context, x *exchange) (*hl7v3.Request, er
 }
 
 func (f *fromBaRS) send(ctx context.Context, x *exchange) receipt {
-	return f.g.sendITK(ctx, x.sent, f.g.config.CAD.URL)
+	return f.g.sendITK(ctx, x.sent, f.g.config.Service.ODS)
 }
 
 func (f *fromBaRS) accept(x *exchange, _ receipt) {

@@ -20,6 +20,7 @@ type response struct {
 	barsCaller
 	g       *Gateway
 	message *bars.Message
+	caller  caller
 }
 
 var errNoticeWaiting = fail(unconfirmed,
@@ -75,7 +76,7 @@ func (f *response) comesFromPeerOf(kase *store.Case) bool {
 func (f *response) admit(_ context.Context, x *exchange) error {
 	m := f.message
 	switch {
-	case !f.comesFromPeerOf(x.kase):
+	case !f.comesFromPeerOf(x.kase) || !f.caller.maySpeakFor(f.g.config.Peer(x.kase.Peer)):
 		return bars.Unauthorized.At(m.Header.Path()+".source.endpoint", "only the service that took a request may respond to it")
 	case m.Report().Stage != bars.Rejection && m.Validation != isValidation(x.kase):
 		return bars.BrokenRule.At(m.ServiceRequest.Path()+".category", "is not that of the request")

@@ -11,17 +11,17 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
-	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/certs"
 	"github.com/itkbars/itkbars/internal/config"
+	"github.com/itkbars/itkbars/internal/limit"
 	"github.com/itkbars/itkbars/internal/store"
 )
-
-const maxMessageBytes = 4 << 20
 
 // Options are what a Gateway is made from. Config and Store are required.
 type Options struct {
@@ -40,7 +40,13 @@ type Gateway struct {
 	now     func() time.Time
 	mapping fhirmap.Options
 
-	http         *http.Client
+	certificates      map[string]*certs.Set // by section of the configuration
+	itkDoor, barsDoor *door
+	destinations      *limit.Slots // by ODS code
+	metrics           *metrics
+	stopping          atomic.Bool
+
+	farSides     map[string]*farSide  // by ODS code, or viaProxy
 	barsPeers    map[string]*barsPeer // by ODS code
 	tokens       *bars.Tokens         // nil without a proxy
 	capabilities bars.Capabilities
@@ -58,14 +64,14 @@ func New(o Options) (*Gateway, error) {
 		return nil, err
 	}
 	g := &Gateway{
-		config:    o.Config,
-		store:     o.Store,
-		log:       cmp.Or(o.Log, slog.New(slog.DiscardHandler)),
-		now:       o.Now,
-		mapping:   mapping,
-		http:      newHTTPClient(),
-		barsPeers: map[string]*barsPeer{},
-		scheduler: scheduler{wake: make(chan struct{}, 1), stop: make(chan struct{})},
+		config:       o.Config,
+		store:        o.Store,
+		log:          cmp.Or(o.Log, slog.New(slog.DiscardHandler)),
+		now:          o.Now,
+		mapping:      mapping,
+		destinations: limit.NewSlots(o.Config.Limits.InFlightPerDestination),
+		barsPeers:    map[string]*barsPeer{},
+		scheduler:    scheduler{wake: make(chan struct{}, 1), stop: make(chan struct{})},
 	}
 	if g.now == nil {
 		g.now = time.Now
@@ -77,6 +83,12 @@ func New(o Options) (*Gateway, error) {
 		ServiceID: own.ServiceID, Name: own.Name, Software: bars.Software{Name: "itkbars", Version: o.Version},
 		Date: g.now(), UseCases: o.Config.CAD.UseCases,
 	}
+	if err := g.openCertificates(); err != nil {
+		return nil, err
+	}
+	g.metrics = newMetrics(g, o.Version)
+	g.addDoors()
+	g.addFarSides()
 	if err := g.addPeers(); err != nil {
 		return nil, err
 	}
@@ -89,6 +101,7 @@ func (g *Gateway) Start(ctx context.Context) error {
 		return err
 	}
 	g.work.Go(g.schedule)
+	g.work.Go(g.watchCertificates)
 	return nil
 }
 
@@ -100,5 +113,7 @@ func (g *Gateway) Close(ctx context.Context) {
 	defer stop()
 	g.work.Wait()
 	g.endCalls()
-	g.http.CloseIdleConnections()
+	for _, far := range g.farSides {
+		far.http.CloseIdleConnections()
+	}
 }

@@ -6,13 +6,13 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"strconv"
 	"strings"
 
 	"github.com/google/uuid"
 
 	"github.com/itkbars/itkbars/internal/convert"
 	"github.com/itkbars/itkbars/internal/store"
-	"github.com/itkbars/itkbars/internal/xmltree"
 	"github.com/itkbars/itkbars/itk"
 	"github.com/itkbars/itkbars/soap"
 )
@@ -27,40 +27,73 @@ func (g *Gateway) ITK() http.Handler {
 		}
 		ctx, cancel := context.WithTimeout(r.Context(), g.config.Timeouts.ITK)
 		defer cancel()
-		var answer reply
-		caller := &itkCaller{}
-		if x, err := g.readITK(w, r, caller); err != nil {
-			g.logRefusal("", err)
-			answer = caller.refuse(err)
-		} else {
-			answer = g.carry(ctx, x)
-		}
-		if r.Method != http.MethodPost {
-			w.Header().Set("Allow", http.MethodPost)
-			answer.status = http.StatusMethodNotAllowed
-		}
-		w.Header().Set("Content-Type", soap.ContentType)
-		w.WriteHeader(answer.status)
-		w.Write(answer.body)
+		sender := &itkCaller{}
+		g.itkDoor.serve(ctx, w, r, visitor{
+			handle: func(v *visit) (reply, error) {
+				x, err := g.readITK(v, r, sender)
+				if err != nil {
+					return reply{}, err
+				}
+				return g.carry(ctx, x), nil
+			},
+			refuse: sender.refuse,
+			write: func(answer reply) {
+				if r.Method != http.MethodPost {
+					w.Header().Set("Allow", http.MethodPost)
+					answer.status = http.StatusMethodNotAllowed
+				}
+				w.Header().Set("Content-Type", soap.ContentType)
+				w.Header().Set("Content-Length", strconv.Itoa(len(answer.body)))
+				w.WriteHeader(answer.status)
+				w.Write(answer.body)
+			},
+		})
 	})
 }
 
-func (g *Gateway) readITK(w http.ResponseWriter, r *http.Request, caller *itkCaller) (*exchange, error) {
+func (g *Gateway) readITK(v *visit, r *http.Request, sender *itkCaller) (*exchange, error) {
 	if r.Method != http.MethodPost {
 		return nil, fail(invalid, "an Ambulance Request must be sent with POST; the WSDL is at ?wsdl")
 	}
-	data, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxMessageBytes))
-	if _, tooLong := errors.AsType[*http.MaxBytesError](err); tooLong {
-		return nil, fail(invalid, "the message is over the limit of %d bytes", maxMessageBytes)
-	} else if err != nil {
-		return nil, fail(unreachable, "not delivered: the message was cut short")
-	}
-	in, err := caller.read(data)
+	data, err := v.readBody(r, readPlain)
 	if err != nil {
 		return nil, err
 	}
-	destination := g.route(r.URL.Path, in)
-	return g.itkExchange(data, in, destination, caller)
+	in, err := sender.read(data, g.readLimits())
+	if err != nil {
+		return nil, err
+	}
+	v.caller.ods = strings.ToUpper(in.Request.AuthorODS())
+	if in.ITK != nil {
+		v.caller.ods = cmp.Or(in.ITK.SenderODS(), v.caller.ods)
+		if id, err := uuid.Parse(in.ITK.TrackingID); err == nil {
+			v.trace.id = id.String()
+		}
+	}
+	// The payload may have been compressed.
+	if err := cmp.Or(g.admitITK(v.caller, in.SOAP), v.pace(), v.weigh(len(in.Payload.Raw()))); err != nil {
+		return nil, err
+	}
+	x, err := g.itkExchange(data, in, g.route(r.URL.Path, in), sender)
+	if err == nil {
+		x.trace = v.trace
+	}
+	return x, err
+}
+
+func readPlain(r *http.Request, limit int) ([]byte, error) {
+	over := func() error { return fail(tooLarge, "the message is over the limit of %d bytes", limit) }
+	if r.ContentLength > int64(limit) {
+		return nil, over()
+	}
+	data, err := io.ReadAll(io.LimitReader(r.Body, int64(limit)+1))
+	switch {
+	case err != nil:
+		return nil, fail(unreachable, "not taken: the message was cut short, or too slow to arrive")
+	case len(data) > limit:
+		return nil, over()
+	}
+	return data, nil
 }
 
 // route returns the ODS code that a request is for, which need not be one that we know.
@@ -80,15 +113,9 @@ func (g *Gateway) route(path string, in *convert.Message) string {
 }
 
 func (g *Gateway) itkExchange(data []byte, in *convert.Message, destination string, caller *itkCaller) (*exchange, error) {
-	x := &exchange{answerer: caller, received: data, waitForTwin: true}
+	x := &exchange{answerer: caller, received: data, waitForTwin: true, hash: hashXML(in.Payload), destination: destination}
 	if in.ITK != nil {
-		x.hash, x.sender = hashXML(in.ITK.Payload), in.ITK.SenderODS()
-	} else if root, _, err := xmltree.Parse(data, xmltree.Limits{}); err != nil {
-		return nil, fail(invalid, "%v", err)
-	} else if in.SOAP != nil {
-		x.hash = hashXML(in.SOAP.Body)
-	} else {
-		x.hash = hashXML(root)
+		x.sender = in.ITK.SenderODS()
 	}
 	request := itkRequest{g: g, in: in, destination: destination}
 	request.key = request.keyOf(cmp.Or(in.Request.ID, x.hash))
@@ -188,9 +215,12 @@ type itkCaller struct {
 	advice    string         // ends a fault's text, if phoning is not the thing to do
 }
 
-func (c *itkCaller) read(data []byte) (*convert.Message, error) {
-	in, err := convert.Read(data, convert.Limits{Bytes: maxMessageBytes})
+func (c *itkCaller) read(data []byte, limits convert.Limits) (*convert.Message, error) {
+	in, err := convert.Read(data, limits)
 	if err != nil {
+		if overLimit(err) {
+			return nil, fail(tooLarge, "%v", err)
+		}
 		c.envelope, _, _ = soap.Parse(data) // so that the fault can say what it relates to
 		if errors.Is(err, soap.ErrVersionMismatch) {
 			c.faultCode = soap.VersionMismatch
@@ -219,8 +249,10 @@ func (c *itkCaller) refuse(err error) reply {
 	advice := cmp.Or(c.advice, "Pass the call by phone.")
 	fault := itk.Fault{Code: itk.RetryableFailure, SOAPCode: c.faultCode, Text: sentence(f.reason) + " " + advice}
 	switch f.problem {
-	case invalid:
+	case invalid, tooLarge:
 		fault.Code = itk.InvalidMessage
+	case denied:
+		fault.Code = itk.AccessDenied
 	case refused, conflict:
 		fault.Code = itk.PermanentFailure
 	}

@@ -18,9 +18,12 @@ func (g *Gateway) wrapITK(x *exchange, request itk.Request, to, url string) (err
 	return nil
 }
 
-// sendITK posts a request in SOAP to a CAD.
-func (g *Gateway) sendITK(ctx context.Context, body []byte, url string) receipt {
-	ack, err := itk.Client{URL: url, HTTP: g.http, MaxAnswerBytes: maxMessageBytes}.Send(ctx, body)
+// sendITK posts a request in SOAP to the CAD of a service, which may be our own.
+func (g *Gateway) sendITK(ctx context.Context, body []byte, ods string) receipt {
+	far, limits := g.farSides[ods], g.config.Limits
+	ack, err := itk.Client{
+		URL: far.URL, HTTP: far.http, MaxAnswerBytes: int(limits.MessageSize), MaxDepth: limits.Depth, MaxElements: limits.Elements,
+	}.Send(ctx, body)
 	if err == nil {
 		return receipt{answer: []byte(ack.Text), reference: ack.Reference}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/itkbars/itkbars/bars"
@@ -12,6 +13,9 @@ import (
 	"github.com/itkbars/itkbars/internal/convert"
 	"github.com/itkbars/itkbars/internal/store"
 )
+
+// journalled reads what has passed the limits once. It may have grown since, or they may have shrunk.
+var journalled = fhir.Parser{MaxDepth: 10_000, MaxElements: math.MaxInt32}
 
 func caseLock(id string) string { return "case " + id }
 
@@ -122,7 +126,7 @@ func (g *Gateway) storedRequest(ctx context.Context, m *store.Message, part stor
 	if err != nil {
 		return nil, err
 	}
-	in, err := convert.Read(body, convert.Limits{Bytes: len(body)})
+	in, err := convert.Read(body, convert.Limits{Bytes: math.MaxInt32, Depth: journalled.MaxDepth, Elements: journalled.MaxElements})
 	if err != nil {
 		return nil, unreadable(m, part, err)
 	}
@@ -135,7 +139,7 @@ func unreadable(m *store.Message, part store.Part, cause error) error {
 }
 
 func parseBaRS(data []byte) (*bars.Message, error) {
-	bundle, _, err := fhir.Parse(data)
+	bundle, _, err := journalled.Parse(data)
 	if err != nil {
 		return nil, err
 	}

@@ -74,7 +74,7 @@ func (g *Gateway) attempt(ctx context.Context, x *exchange) receipt {
 		if err != nil {
 			return receipt{failure: asFailure(err), cause: err}
 		}
-		return g.sendITK(ctx, x.sent, g.config.CAD.URL)
+		return g.sendITK(ctx, x.sent, g.config.Service.ODS)
 	}
 
 	peer, unknown := g.peerByServiceID(m.Recipient)

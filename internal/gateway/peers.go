@@ -20,11 +20,11 @@ type barsPeer struct {
 
 func (g *Gateway) addPeers() error {
 	if proxy := g.config.Proxy; proxy != nil {
-		key, err := proxy.Key()
+		apiKey, key, err := proxy.Credentials()
 		if err != nil {
 			return err
 		}
-		g.tokens = &bars.Tokens{URL: proxy.TokenURL, APIKey: proxy.APIKey, KeyID: proxy.KeyID, Key: key, HTTP: g.http, Now: g.now}
+		g.tokens = &bars.Tokens{URL: proxy.TokenURL, APIKey: apiKey, KeyID: proxy.KeyID, Key: key, HTTP: g.farSides[viaProxy].http, Now: g.now}
 	}
 	for _, peer := range g.config.Peers {
 		if peer.BaRS != nil {
@@ -36,14 +36,16 @@ func (g *Gateway) addPeers() error {
 }
 
 func (g *Gateway) newPeer(peer config.Peer) *barsPeer {
-	own := g.config.Service
+	own, limits := g.config.Service, g.config.Limits
 	client := &bars.Client{
 		URL: peer.BaRS.URL, Target: peer.ServiceID, ODS: own.ODS, Organisation: own.Name, Software: g.capabilities.Software,
-		HTTP: g.http, MaxBytes: maxMessageBytes,
+		MaxBytes: int(limits.MessageSize), MaxDepth: limits.Depth, MaxElements: limits.Elements,
 		Attempts: 3, // a peer that is down costs the caller 300 ms before they can phone
 	}
 	if client.URL == "" {
-		client.URL, client.Tokens = g.config.Proxy.URL, g.tokens
+		client.URL, client.Tokens, client.HTTP = g.config.Proxy.URL, g.tokens, g.farSides[viaProxy].http
+	} else {
+		client.HTTP = g.farSides[peer.ODS].http
 	}
 	if peer.BaRS.Format == "xml" {
 		client.Format = bars.XML

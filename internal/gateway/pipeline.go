@@ -15,6 +15,13 @@ const storeGrace = 300 * time.Millisecond
 // carry takes a message through the pipeline: de-duplicate, lock the case, journal, send, record,
 // answer. It returns by ctx's deadline, give or take storeGrace, even if the work goes on.
 func (g *Gateway) carry(ctx context.Context, x *exchange) reply {
+	if x.destination != "" && !g.destinations.Take(x.destination) {
+		err := fail(overloaded, "not taken: too many requests are waiting for %s", x.destination)
+		g.logRefusal(x, err)
+		return x.answerer.refuse(err)
+	}
+	// The place is kept for as long as the call lasts, which may be longer than its sender waits.
+	leave := sync.OnceFunc(func() { g.destinations.Free(x.destination) })
 	replies, gone := make(chan reply), make(chan struct{})
 	defer close(gone)
 	tell := func(r reply) (heard bool) {
@@ -26,9 +33,11 @@ func (g *Gateway) carry(ctx context.Context, x *exchange) reply {
 		}
 	}
 	g.work.Go(func() {
+		defer leave()
 		defer g.survivePanic(func() { tell(x.answerer.refuse(errUnrecorded)) })
-		if err := g.run(ctx, x, tell); err != nil {
-			g.logRefusal(x.key, err)
+		if err := g.run(ctx, x, tell, leave); err != nil {
+			leave()
+			g.logRefusal(x, err)
 			tell(x.answerer.refuse(err))
 		}
 	})
@@ -43,14 +52,17 @@ func (g *Gateway) carry(ctx context.Context, x *exchange) reply {
 }
 
 // run either tells the sender the outcome or returns an error for it.
-func (g *Gateway) run(ctx context.Context, x *exchange, tell func(reply) bool) error {
+func (g *Gateway) run(ctx context.Context, x *exchange, tell func(reply) bool, leave func()) error {
 	// The message is locked first and the case second, everywhere.
-	unlockMessage, err := g.lockMessage(ctx, x)
+	unlock, err := g.lockMessage(ctx, x)
 	if err != nil {
 		return err
 	}
 	// A sender that has its answer may retry at once, and must not find the first copy in flight.
-	unlockMessage = sync.OnceFunc(unlockMessage)
+	unlockMessage := sync.OnceFunc(func() {
+		unlock()
+		leave()
+	})
 	defer unlockMessage()
 
 	first, err := g.firstCopy(ctx, x)
@@ -59,7 +71,7 @@ func (g *Gateway) run(ctx context.Context, x *exchange, tell func(reply) bool) e
 		return err
 	case first != nil && first.Outcome == store.Delivered:
 		unlockMessage()
-		g.log.Info("repeat", "message", x.key, "case", first.CaseID)
+		g.logRepeat(x, first)
 		tell(x.answerer.repeat(first))
 		return nil
 	case first != nil && first.Outcome == store.Refused:
@@ -149,6 +161,7 @@ func (g *Gateway) prepare(ctx context.Context, x *exchange, caseID string) error
 			if err := g.save(ctx, x); err != nil {
 				return err
 			}
+			g.metrics.countOutcome(x, false)
 		}
 		return err
 	} else {

@@ -68,6 +68,7 @@ func (g *Gateway) fireTimer(ctx context.Context, caseID string) error {
 			return nil // the CAD had a fault, and has the call still
 		}
 		x.kase.State = store.Breached
+		g.metrics.breaches.Inc()
 		g.log.Warn("validation breached", "case", caseID, "correlation_id", x.kase.CorrelationID)
 		notice := notCompleted + ": no outcome from " + g.peerName(x.kase) + " in time. Dispatch at this priority."
 		if x.kase.Status == "in-progress" {

@@ -1,0 +1,184 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/itkbars/itkbars/internal/certs"
+	"github.com/itkbars/itkbars/internal/config"
+	"github.com/itkbars/itkbars/internal/gateway"
+	"github.com/itkbars/itkbars/internal/store"
+)
+
+// expiryNotice is how long before its end a certificate earns a warning.
+const expiryNotice = 30 * 24 * time.Hour
+
+func newCheckCommand() *cobra.Command {
+	var configFile string
+	var wait time.Duration
+	cmd := &cobra.Command{
+		Use:   "check --config FILE",
+		Short: "Test a configuration, its certificates, its store and the way to each peer",
+		Long: "Test a configuration, its secrets, its certificates and their expiry, its store, and the way to the CAD and each peer.\n" +
+			"It sends them only GETs, never a request for an ambulance, and may be run beside a serving gateway.\n" +
+			"The exit status is 1 if anything fails. A warning is no failure.",
+		Example: "  itkbars check --config itkbars.yaml",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if configFile == "" || len(args) > 0 || wait <= 0 {
+				return usageError{errors.New("check takes --config FILE, a positive --timeout and no arguments")}
+			}
+			cfg, err := loadServable(configFile)
+			if err != nil {
+				return err
+			}
+			failed := false
+			for _, v := range checkSite(cmd.Context(), cfg, wait, cmd.Root().Version) {
+				failed = failed || v.err != nil
+				fmt.Fprintln(cmd.OutOrStdout(), v)
+			}
+			if failed {
+				return errReported
+			}
+			return nil
+		},
+	}
+	cmd.Flags().StringVar(&configFile, "config", "", "the configuration `FILE`")
+	cmd.Flags().DurationVar(&wait, "timeout", 10*time.Second, "how long to wait for the store, and for each far side")
+	return cmd
+}
+
+// verdict is one line of the report.
+type verdict struct {
+	what, fine, doubt string
+	err               error
+}
+
+func (v verdict) String() string {
+	switch {
+	case v.err != nil:
+		return printable("FAIL  " + v.what + ": " + strings.TrimPrefix(v.err.Error(), v.what+": "))
+	case v.doubt != "":
+		return printable("warn  " + v.what + ": " + v.doubt)
+	}
+	return printable("ok    " + v.what + ": " + v.fine)
+}
+
+func checkSite(ctx context.Context, cfg *config.Config, wait time.Duration, version string) []verdict {
+	verdicts := append([]verdict{{what: "configuration", fine: "valid"}}, checkSettings(cfg)...)
+	for _, files := range cfg.Certificates() {
+		verdicts = append(verdicts, checkCertificates(files, time.Now())...)
+	}
+	verdicts = append(verdicts, checkStore(ctx, cfg, wait))
+	g, err := gateway.New(gateway.Options{Config: cfg, Version: version})
+	if err != nil {
+		return append(verdicts, verdict{what: "far sides", err: fmt.Errorf("not tried, as the gateway would not start: %w", err)})
+	}
+	defer g.Close(ctx)
+	return append(verdicts, checkFarSides(ctx, cfg, g, wait)...)
+}
+
+func checkSettings(cfg *config.Config) (verdicts []verdict) {
+	if cfg.Mappings != "" {
+		_, err := cfg.Mapping()
+		verdicts = append(verdicts, verdict{what: "mappings", fine: "valid", err: err})
+	}
+	if admin := cfg.Listen.Admin; admin != nil && admin.TokenFile+admin.TokenEnv != "" {
+		v := verdict{what: "admin token", fine: "readable"}
+		if _, err := os.Stat(admin.TokenFile); admin.TokenFile != "" && errors.Is(err, fs.ErrNotExist) {
+			v.fine, v.err = "will be created at the first start", checkCreatable(admin.TokenFile)
+		} else {
+			_, v.err = admin.Token()
+		}
+		verdicts = append(verdicts, v)
+	}
+	if proxy := cfg.Proxy; proxy != nil {
+		v := verdict{what: "proxy keys", fine: "readable"}
+		if _, _, v.err = proxy.Credentials(); proxy.APIKey != "" {
+			v.doubt = "api_key is in the configuration; use api_key_file or api_key_env"
+		}
+		verdicts = append(verdicts, v)
+	}
+	for _, far := range cfg.FarSides() {
+		if u, err := url.Parse(far.URL); err == nil && u.Scheme == "http" && !config.IsLoopback(u.Hostname()) {
+			verdicts = append(verdicts, verdict{what: far.Section + ".url", doubt: "patient data will cross the network unencrypted"})
+		}
+	}
+	return verdicts
+}
+
+func checkCertificates(files certs.Files, now time.Time) (verdicts []verdict) {
+	set, err := certs.Open(files)
+	if err != nil {
+		return []verdict{{what: files.Section, err: err}}
+	}
+	for _, period := range set.Validities() {
+		until := period.Until.UTC().Format("2006-01-02 15:04 MST")
+		v := verdict{what: files.Section + " " + period.Part, fine: "valid until " + until}
+		switch {
+		case now.After(period.Until):
+			v.err = errors.New("expired on " + until)
+		case now.Before(period.From):
+			v.err = errors.New("is not valid yet; check the clock")
+		case period.Part != "crl" && period.Until.Sub(now) < expiryNotice: // a list often lasts only days
+			v.doubt = "expires soon, on " + until
+		}
+		verdicts = append(verdicts, v)
+	}
+	return verdicts
+}
+
+// checkStore creates no file, which might then belong to another user than the gateway's.
+func checkStore(ctx context.Context, cfg *config.Config, wait time.Duration) verdict {
+	if _, err := os.Stat(cfg.Store); !strings.Contains(cfg.Store, "://") && errors.Is(err, fs.ErrNotExist) {
+		return verdict{what: "store", fine: "will be created at the first start", err: checkCreatable(cfg.Store)}
+	}
+	ctx, cancel := context.WithTimeout(ctx, wait)
+	defer cancel()
+	db, err := store.Open(ctx, cfg.Store)
+	if err == nil {
+		err = errors.Join(db.Ready(ctx), db.Close())
+	}
+	return verdict{what: "store", fine: "can be written", err: err}
+}
+
+func checkCreatable(file string) error {
+	trial, err := os.CreateTemp(filepath.Dir(file), ".itkbars-check-")
+	if err != nil {
+		return fmt.Errorf("%s cannot be created: %w", file, errors.Unwrap(err))
+	}
+	return errors.Join(trial.Close(), os.Remove(trial.Name()))
+}
+
+// checkFarSides tries them all at once, so that the dead ones cost one wait between them.
+func checkFarSides(ctx context.Context, cfg *config.Config, g *gateway.Gateway, wait time.Duration) []verdict {
+	var codes []string
+	if cfg.CAD.URL != "" {
+		codes = append(codes, cfg.Service.ODS)
+	}
+	for _, peer := range cfg.Peers {
+		codes = append(codes, peer.ODS)
+	}
+	ctx, cancel := context.WithTimeout(ctx, wait)
+	defer cancel()
+	verdicts := make([]verdict, len(codes))
+	var probes sync.WaitGroup
+	for i, ods := range codes {
+		v := &verdicts[i]
+		if v.what, v.fine = "peer "+ods, "answers"; ods == cfg.Service.ODS {
+			v.what = "cad"
+		}
+		probes.Go(func() { v.doubt, v.err = g.Probe(ctx, ods) })
+	}
+	probes.Wait()
+	return verdicts
+}

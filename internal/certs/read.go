@@ -1,0 +1,166 @@
+package certs
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/pem"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/itkbars/itkbars/internal/xmltree"
+)
+
+// content never changes once it has been read.
+type content struct {
+	own         tls.Certificate
+	authorities []*x509.Certificate
+	pool        *x509.CertPool // nil is the system's
+	revoked     map[serial]bool
+	names       []string
+	validities  []Validity
+}
+
+type serial struct{ issuer, number string }
+
+func (f Files) read() (*content, error) {
+	c := &content{names: f.Names, revoked: map[serial]bool{}}
+	if f.Cert != "" {
+		if err := c.readOwn(f.Cert, f.Key); err != nil {
+			return nil, err
+		}
+	}
+	if f.CA != "" {
+		if err := c.readAuthorities(f.CA); err != nil {
+			return nil, err
+		}
+	}
+	for _, file := range f.CRLs {
+		if err := c.readRevocations(file); err != nil {
+			return nil, err
+		}
+	}
+	return c, nil
+}
+
+func (c *content) readOwn(certFile, keyFile string) error {
+	chain, err := ReadCertificates(certFile)
+	if err != nil {
+		return err
+	}
+	key, err := os.ReadFile(keyFile)
+	if err != nil {
+		return err
+	}
+	var certPEM []byte
+	for _, cert := range chain {
+		certPEM = append(certPEM, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: cert.Raw})...)
+		c.narrow("cert", cert.NotBefore, cert.NotAfter)
+	}
+	keyPEM, _ := xmltree.Decode(key)
+	if c.own, err = tls.X509KeyPair(certPEM, []byte(keyPEM)); err != nil {
+		// The cause is left out, as it can quote the key file.
+		return fmt.Errorf("%s must hold the private key of the first certificate in %s, in PEM with no passphrase", keyFile, certFile)
+	}
+	return nil
+}
+
+func (c *content) readAuthorities(file string) (err error) {
+	if c.authorities, err = ReadCertificates(file); err != nil {
+		return err
+	}
+	c.pool = x509.NewCertPool()
+	for _, cert := range c.authorities {
+		c.pool.AddCert(cert)
+		renewed := func(other *x509.Certificate) bool {
+			return slices.Equal(other.RawSubject, cert.RawSubject) && other.NotAfter.After(cert.NotAfter)
+		}
+		if !slices.ContainsFunc(c.authorities, renewed) {
+			c.narrow("ca", cert.NotBefore, cert.NotAfter)
+		}
+	}
+	return nil
+}
+
+// readRevocations takes a list that is out of date. To shut out every caller because a download
+// failed would stop ambulances, so that is left to an alert.
+func (c *content) readRevocations(file string) error {
+	blocks, err := readDER(file, "X509 CRL")
+	if err != nil {
+		return err
+	}
+	for _, der := range blocks {
+		list, err := x509.ParseRevocationList(der)
+		if err != nil {
+			return fmt.Errorf("%s is no version 2 revocation list in PEM or DER", file)
+		}
+		signer := slices.IndexFunc(c.authorities, func(ca *x509.Certificate) bool {
+			return slices.Equal(ca.RawSubject, list.RawIssuer) && list.CheckSignatureFrom(ca) == nil
+		})
+		if signer < 0 {
+			return fmt.Errorf("%s is not signed by any certificate in the CA file", file)
+		}
+		for _, entry := range list.RevokedCertificateEntries {
+			c.revoked[serial{string(list.RawIssuer), entry.SerialNumber.String()}] = true
+		}
+		if !list.NextUpdate.IsZero() {
+			c.narrow("crl", time.Time{}, list.NextUpdate)
+		}
+	}
+	return nil
+}
+
+// narrow keeps, for a part, the time in which all of it is valid.
+func (c *content) narrow(part string, from, until time.Time) {
+	i := slices.IndexFunc(c.validities, func(v Validity) bool { return v.Part == part })
+	if i < 0 {
+		c.validities = append(c.validities, Validity{part, from, until})
+		return
+	}
+	v := &c.validities[i]
+	if from.After(v.From) {
+		v.From = from
+	}
+	if until.Before(v.Until) {
+		v.Until = until
+	}
+}
+
+// ReadCertificates returns the certificates in a PEM or DER file. There is at least one.
+func ReadCertificates(file string) ([]*x509.Certificate, error) {
+	blocks, err := readDER(file, "CERTIFICATE")
+	if err != nil {
+		return nil, err
+	}
+	found, err := x509.ParseCertificates(slices.Concat(blocks...))
+	if err != nil || len(found) == 0 {
+		return nil, fmt.Errorf("%s must hold certificates in PEM or DER", file)
+	}
+	return found, nil
+}
+
+// readDER returns the PEM blocks of one type, or else the whole file.
+func readDER(file, blockType string) ([][]byte, error) {
+	data, err := os.ReadFile(file)
+	if err != nil {
+		return nil, err
+	}
+	text, _ := xmltree.Decode(data)
+	text = strings.ReplaceAll(text, "\uFEFF", "") // files that were joined keep their marks
+	var blocks [][]byte
+	for block, rest := pem.Decode([]byte(text)); block != nil; block, rest = pem.Decode(rest) {
+		if block.Type == blockType {
+			blocks = append(blocks, block.Bytes)
+		}
+	}
+	// pem.Decode passes over a damaged block, which could be a revocation.
+	if len(blocks) != strings.Count(text, "-----BEGIN "+blockType+"-----") {
+		return nil, fmt.Errorf("%s is damaged or cut short", file)
+	}
+	if blocks == nil {
+		return [][]byte{data}, nil
+	}
+	return blocks, nil
+}
