@@ -23,6 +23,8 @@ type Config struct {
 	Timeouts Timeouts  `yaml:"timeouts"`
 	Limits   Limits    `yaml:"limits"`
 	LogLevel string    `yaml:"log_level"`
+
+	StoreSettings
 }
 
 // Service is the organisation that runs the gateway.
@@ -217,7 +219,7 @@ func (c *Config) setDefaults() {
 }
 
 func (c *Config) resolvePaths(dir string) {
-	paths := []*string{&c.Store, &c.Mappings}
+	paths := append(c.storePaths(), &c.Mappings)
 	if c.Proxy != nil {
 		paths = append(paths, &c.Proxy.KeyFile, &c.Proxy.APIKeyFile)
 	}
