@@ -17,7 +17,6 @@ import (
 	"github.com/itkbars/itkbars/internal/certs"
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/gateway"
-	"github.com/itkbars/itkbars/internal/store"
 )
 
 // expiryNotice is how long before its end a certificate earns a warning.
@@ -144,7 +143,7 @@ func checkStore(ctx context.Context, cfg *config.Config, wait time.Duration) ver
 	}
 	ctx, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
-	db, err := store.Open(ctx, cfg.Store)
+	db, err := cfg.OpenStore(ctx)
 	if err == nil {
 		err = errors.Join(db.Ready(ctx), db.Close())
 	}

@@ -115,7 +115,7 @@ func (s *server) open(ctx context.Context, version string) error {
 			return err
 		}
 	}
-	if s.store, err = store.Open(ctx, s.cfg.Store); err != nil {
+	if s.store, err = s.cfg.OpenStore(ctx); err != nil {
 		return err
 	}
 	if s.gateway, err = gateway.New(gateway.Options{Config: s.cfg, Store: s.store, Log: s.log, Version: version}); err != nil {

@@ -32,9 +32,7 @@ func (d *document) check(c *Config) {
 	for _, l := range c.Listen.All() {
 		d.checkListener("listen."+l.Name, l.Listener)
 	}
-	if strings.Contains(c.Store, "://") {
-		d.fail("store", "must be the path of an SQLite file")
-	}
+	d.checkStore(c)
 	d.checkAccess(c)
 	d.checkLimits(c.Limits)
 	d.oneOf("log_level", c.LogLevel, "info", "warn", "error")

@@ -13,7 +13,6 @@ import (
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/console"
 	"github.com/itkbars/itkbars/internal/gateway"
-	"github.com/itkbars/itkbars/internal/store"
 )
 
 // morning is a little after the sample request was made.
@@ -41,7 +40,7 @@ func must[T any](value T, err error) T {
 
 func (s *site) startInProcess() {
 	cfg := must(config.Load(filepath.Join(s.dir, "itkbars.yaml")))
-	db := must(store.Open(s.t.Context(), cfg.Store))
+	db := must(cfg.OpenStore(s.t.Context()))
 	s.log = &output{}
 	g := must(gateway.New(gateway.Options{Config: cfg, Store: db, Log: slog.New(slog.NewJSONHandler(s.log, nil)), Now: s.clock.now}))
 	if err := g.Start(s.t.Context()); err != nil {

@@ -209,7 +209,7 @@ func (s *site) restart() {
 func (s *site) journal(requestID string) (*store.Case, []*store.Message) {
 	s.t.Helper()
 	ctx := s.t.Context()
-	db, err := store.Open(ctx, filepath.Join(s.dir, "itkbars.db"))
+	db, err := store.Open(ctx, filepath.Join(s.dir, "itkbars.db"), store.Options{})
 	if err != nil {
 		s.t.Fatal(err)
 	}

@@ -97,6 +97,9 @@ func New(o Options) (*Gateway, error) {
 
 // Start settles what a crash left open, and sets the outbox and the timers going.
 func (g *Gateway) Start(ctx context.Context) error {
+	if err := g.store.Claim(ctx); err != nil {
+		return err
+	}
 	if err := g.recoverJournal(ctx); err != nil {
 		return err
 	}

@@ -21,6 +21,14 @@ func caseLock(id string) string { return "case " + id }
 
 func messageLock(key string) string { return "message " + key }
 
+// ifLocked tells a lock that someone holds from a store that cannot be reached.
+func ifLocked(err error, held *failure) error {
+	if errors.Is(err, store.ErrLocked) {
+		return held
+	}
+	return err
+}
+
 // load reads the case and, if x has a key, that message. It makes them if they are new.
 func (g *Gateway) load(ctx context.Context, x *exchange, caseID string) (err error) {
 	now := g.now()
@@ -80,7 +88,7 @@ func (g *Gateway) save(ctx context.Context, x *exchange) error {
 func (g *Gateway) amend(ctx context.Context, caseID, key string, change func(*exchange) error) error {
 	unlock, err := g.store.Lock(ctx, caseLock(caseID))
 	if err != nil {
-		return errBusy
+		return ifLocked(err, errBusy)
 	}
 	defer unlock()
 	x := &exchange{key: key}

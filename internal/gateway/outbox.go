@@ -56,6 +56,9 @@ func (g *Gateway) sendItem(ctx context.Context, item *store.Message) error {
 	r := g.attempt(calling, x)
 	cancel()
 	return g.amend(context.WithoutCancel(ctx), item.CaseID, item.Key, func(x *exchange) error {
+		if x.message.Outcome != store.Queued && r.failure != nil {
+			return nil // the item's lock was lost in mid-call, and another replica has settled it
+		}
 		g.noteAttempt(x, r)
 		x.keep(store.FarAnswer, r.answer)
 		g.logOutcome(x, false, r.cause)

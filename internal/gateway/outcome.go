@@ -44,7 +44,9 @@ func (g *Gateway) deliver(caller context.Context, x *exchange, tell func(reply) 
 	silent.kase, silent.message = &kase, &message
 	g.record(caller, &silent, receipt{failure: errSilent}, false) // recorded or not, the answer is the same
 	tell(x.answerer.refuse(errSilent))
-	_, err := g.record(caller, x, <-receipts, true)
+	r := <-receipts
+	x.kase.Revision = kase.Revision
+	_, err := g.record(caller, x, r, true)
 	return err
 }
 

@@ -86,7 +86,7 @@ func (g *Gateway) run(ctx context.Context, x *exchange, tell func(reply) bool, l
 	}
 	unlockCase, err := g.store.Lock(ctx, caseLock(caseID))
 	if err != nil {
-		return errBusy
+		return ifLocked(err, errBusy)
 	}
 	defer unlockCase()
 

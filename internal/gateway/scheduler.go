@@ -2,8 +2,11 @@ package gateway
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/store"
 )
 
 const (
@@ -12,6 +15,8 @@ const (
 	// callsPerRecipient bounds the outbox's calls to one far side, so a dead one costs the others nothing.
 	callsPerRecipient = 8
 	pauseAfterTrouble = time.Second
+	// sweepInterval is how soon a call is marked unknown if its replica has died, or could not record it.
+	sweepInterval = 2 * time.Second
 )
 
 // scheduler holds nothing that a restart would miss.
@@ -53,6 +58,10 @@ func (s *scheduler) endCall(recipient string) {
 
 // schedule starts what is due, at once and then until the gateway closes.
 func (g *Gateway) schedule() {
+	g.work.Go(func() { g.repeat("recovery", sweepInterval, g.recoverJournal) })
+	if g.config.Retention() > 0 {
+		g.work.Go(func() { g.repeat("retention", purgeInterval, g.purgeOldCases) })
+	}
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
 	for {
@@ -71,13 +80,43 @@ func (g *Gateway) schedule() {
 	}
 }
 
+// repeat runs a job that may be cut short at any point, now and then at intervals.
+func (g *Gateway) repeat(what string, interval time.Duration, job func(context.Context) error) {
+	ctx, cancel := context.WithCancel(g.calls)
+	go func() {
+		<-g.scheduler.stop
+		cancel()
+	}()
+	for ctx.Err() == nil {
+		g.runJob(what, func(context.Context) error {
+			if err := job(ctx); ctx.Err() == nil {
+				return err
+			}
+			return nil
+		})
+		select {
+		case <-time.After(interval):
+		case <-ctx.Done():
+		}
+	}
+}
+
+// unlessLocked drops the error that says that someone else is doing the work.
+func unlessLocked(err error) error {
+	if errors.Is(err, store.ErrLocked) {
+		return nil
+	}
+	return err
+}
+
 func (g *Gateway) startTimers() {
 	cases, err := g.store.DueTimers(g.calls, g.now())
 	g.logTrouble("timers", err)
 	for _, kase := range cases {
 		unlock, err := g.store.TryLock(g.calls, "timer "+kase.ID)
 		if err != nil {
-			continue // it is firing
+			g.logTrouble("timers", unlessLocked(err))
+			continue
 		}
 		g.work.Go(func() {
 			defer unlock()
@@ -90,12 +129,13 @@ func (g *Gateway) startOutbox() {
 	items, err := g.store.DueItems(g.calls, g.now())
 	g.logTrouble("outbox", err)
 	for _, item := range items {
+		if !g.scheduler.beginCall(item.Recipient) {
+			continue
+		}
 		unlock, err := g.store.TryLock(g.calls, messageLock(item.Key))
 		if err != nil {
-			continue // it is being sent
-		}
-		if !g.scheduler.beginCall(item.Recipient) {
-			unlock()
+			g.scheduler.endCall(item.Recipient)
+			g.logTrouble("outbox", unlessLocked(err))
 			continue
 		}
 		g.work.Go(func() {

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"slices"
 	"time"
 )
 
@@ -54,24 +55,29 @@ type Case struct {
 	Backlog           string    // the same for the outbox, which alone clears it
 	Patient           Patient
 	Created, Updated  time.Time
+	Revision          int // how many times it has been saved
 }
 
 const caseColumns = `id, direction, peer, peer_service_id, use_case, sender_reference, receiver_reference,
 	service_request_id, bundle_id, correlation_id, clock_start, priority, state, status, status_at,
-	breach_at, timer_at, attention, backlog, patient, created_at, updated_at`
+	breach_at, timer_at, attention, backlog, patient, created_at, updated_at, revision`
 
-var upsertCase = upsert("cases", caseColumns)
+var (
+	insertCase = insert("cases", caseColumns) + ` ON CONFLICT DO NOTHING`
+	updateCase = update("cases", caseColumns) + ` AND revision + 1 = $23`
+)
 
-func (s *Store) saveCase(ctx context.Context, tx *sql.Tx, c *Case) error {
-	patient, err := s.encodePatient(c.Patient)
-	if err != nil {
-		return err
+func (s *Store) saveCase(c *Case) statement {
+	query := updateCase
+	if c.Revision == 0 {
+		query = insertCase
 	}
-	_, err = tx.ExecContext(ctx, upsertCase,
+	return statement{query: query, guarded: true, args: []any{
 		c.ID, c.Direction, c.Peer, c.PeerServiceID, c.UseCase, c.SenderReference, c.ReceiverReference,
 		c.ServiceRequestID, c.BundleID, c.CorrelationID, c.ClockStart, c.Priority, c.State, c.Status, toMicros(c.StatusAt),
-		toMicros(c.Breach), toMicros(c.Timer), c.Attention, c.Backlog, patient, toMicros(c.Created), toMicros(c.Updated))
-	return err
+		toMicros(c.Breach), toMicros(c.Timer), c.Attention, c.Backlog, s.encodePatient(c), toMicros(c.Created), toMicros(c.Updated),
+		c.Revision + 1,
+	}}
 }
 
 func (s *Store) scanCase(rows *sql.Rows) (*Case, error) {
@@ -82,11 +88,12 @@ func (s *Store) scanCase(rows *sql.Rows) (*Case, error) {
 	err := rows.Scan(
 		&c.ID, &c.Direction, &c.Peer, &c.PeerServiceID, &c.UseCase, &c.SenderReference, &c.ReceiverReference,
 		&c.ServiceRequestID, &c.BundleID, &c.CorrelationID, &c.ClockStart, &c.Priority, &c.State, &c.Status, micros{&c.StatusAt},
-		micros{&c.Breach}, micros{&c.Timer}, &c.Attention, &c.Backlog, &patient, micros{&c.Created}, micros{&c.Updated})
+		micros{&c.Breach}, micros{&c.Timer}, &c.Attention, &c.Backlog, &patient, micros{&c.Created}, micros{&c.Updated},
+		&c.Revision)
 	if err != nil {
 		return nil, err
 	}
-	c.Patient, err = s.decodePatient(patient)
+	c.Patient, err = s.decodePatient(c.ID, patient)
 	return &c, err
 }
 
@@ -116,19 +123,15 @@ type Key struct {
 	Value string
 }
 
-func (s *Store) saveKeys(ctx context.Context, tx *sql.Tx, caseID string, keys []Key) error {
-	for _, key := range keys {
-		if key.Value == "" {
-			continue
-		}
-		_, err := tx.ExecContext(ctx,
-			`INSERT INTO case_keys (value, kind, case_id) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
-			s.keyValue(key), key.Kind, caseID)
-		if err != nil {
-			return err
+const insertKey = `INSERT INTO case_keys (value, kind, case_id) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`
+
+func (s *Store) saveKeys(caseID string, keys []Key) (statements []statement) {
+	for i, key := range keys {
+		if key.Value != "" && !slices.Contains(keys[:i], key) {
+			statements = append(statements, statement{query: insertKey, args: []any{s.keyValue(key), key.Kind, caseID}})
 		}
 	}
-	return nil
+	return statements
 }
 
 // Find returns the cases that have a key, newest first.

@@ -2,15 +2,16 @@ package store
 
 import (
 	"context"
-	"database/sql"
 	"fmt"
 	"strings"
+	"time"
 )
 
 // Query chooses a page of cases.
 type Query struct {
 	Text          string // the whole of a case's id, its peer's ODS code or any of its keys; "" for all
 	AttentionOnly bool
+	From, Until   time.Time // a case was created at or after From and before Until; zero is no bound
 	Offset, Limit int
 }
 
@@ -19,26 +20,22 @@ const needsAttention = `(attention <> '' OR backlog <> '')`
 // List returns a page of cases: those that need attention, then the rest, each newest first.
 // more says whether there is a next page.
 func (s *Store) List(ctx context.Context, q Query) (page []*Case, more bool, err error) {
-	matches, args := "1 = 1", []any{}
+	matches, args := `created_at >= $1 AND created_at < $2`, []any{toMicros(q.From), upperBound(q.Until)}
 	if text := strings.TrimSpace(q.Text); text != "" {
-		matches = `(id = $1 OR peer = $2 OR id IN (SELECT case_id FROM case_keys WHERE value = $3))`
-		args = []any{strings.ToLower(text), strings.ToUpper(text), s.keyValue(Key{Value: text})}
+		matches += ` AND (id = $3 OR peer = $4 OR id IN (SELECT case_id FROM case_keys WHERE value = $5))`
+		args = append(args, strings.ToLower(text), strings.ToUpper(text), s.keyValue(Key{Value: text}))
 	}
 	// Two queries, since each can follow an index and a sort of both together cannot.
 	part := func(condition string, offset, limit int) ([]*Case, error) {
 		return queryAll(ctx, s.reader, s.scanCase, fmt.Sprintf(
-			`SELECT %s FROM cases WHERE %s AND %s ORDER BY created_at DESC, id LIMIT %d OFFSET %d`,
-			caseColumns, matches, condition, limit, offset), args...)
+			`SELECT %s FROM cases WHERE %s AND %s ORDER BY created_at DESC, id LIMIT $%d OFFSET $%d`,
+			caseColumns, matches, condition, len(args)+1, len(args)+2), append(args, limit, offset)...)
 	}
 	if page, err = part(needsAttention, q.Offset, q.Limit+1); err != nil {
 		return nil, false, err
 	}
 	if len(page) <= q.Limit && !q.AttentionOnly {
-		count := func(rows *sql.Rows) (n int, err error) {
-			err = rows.Scan(&n)
-			return n, err
-		}
-		urgent, err := first(queryAll(ctx, s.reader, count, `SELECT count(*) FROM cases WHERE `+matches+` AND `+needsAttention, args...))
+		urgent, err := first(queryAll(ctx, s.reader, scanOne[int], `SELECT count(*) FROM cases WHERE `+matches+` AND `+needsAttention, args...))
 		if err != nil {
 			return nil, false, err
 		}

@@ -4,37 +4,75 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"time"
 )
 
-// ErrLocked is TryLock's answer when someone else holds the key.
+// ErrLocked is TryLock's answer when someone else holds the key. Lock's error matches it too, if
+// that is why its time ran out.
 var ErrLocked = errors.New("the key is locked")
 
-// Lock waits until no other user of the store holds key, and takes it. Waiters are served in the
-// order that they came. A lock ends with its process. The caller must call unlock exactly once.
+// Lock waits until no other user of the store holds key, and takes it. Waiters in one process are
+// served in the order that they came. A lock ends with its process. The caller must call unlock
+// exactly once.
 func (s *Store) Lock(ctx context.Context, key string) (unlock func(), err error) {
 	l := s.locks.join(key)
 	select {
 	case l.held <- struct{}{}:
-		return func() { s.locks.release(key, l) }, nil
+		return s.finishLock(key, l, untilFree(ctx, func() error { return s.tryLock(ctx, key) }))
 	case <-ctx.Done():
 		s.locks.leave(key, l)
-		return nil, ctx.Err()
+		return nil, errors.Join(ErrLocked, ctx.Err())
 	}
 }
 
 // TryLock is Lock without the wait.
-func (s *Store) TryLock(_ context.Context, key string) (unlock func(), err error) {
+func (s *Store) TryLock(ctx context.Context, key string) (unlock func(), err error) {
 	l := s.locks.join(key)
 	select {
 	case l.held <- struct{}{}:
-		return func() { s.locks.release(key, l) }, nil
+		return s.finishLock(key, l, s.tryLock(ctx, key))
 	default:
 		s.locks.leave(key, l)
 		return nil, ErrLocked
 	}
 }
 
-// lockTable keeps locks in memory, which is enough for SQLite, where one process has the file.
+// finishLock is given what the engine said of a key that is held within this process.
+func (s *Store) finishLock(key string, l *lock, err error) (unlock func(), _ error) {
+	if err != nil {
+		s.locks.release(key, l)
+		return nil, err
+	}
+	return func() {
+		s.unlock(key)
+		s.locks.release(key, l)
+	}, nil
+}
+
+// untilFree repeats try for as long as it gives ErrLocked.
+func untilFree(ctx context.Context, try func() error) error {
+	err := try()
+	for wait := 2 * time.Millisecond; err == ErrLocked; wait = min(2*wait, 50*time.Millisecond) {
+		if err = pause(ctx, wait); err == nil {
+			err = try()
+		}
+		if err != nil && ctx.Err() != nil {
+			return errors.Join(ErrLocked, ctx.Err())
+		}
+	}
+	return err
+}
+
+func pause(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// lockTable keeps the locks within one process, so that only one waiter for a key asks the engine.
 type lockTable struct {
 	mu    sync.Mutex
 	byKey map[string]*lock

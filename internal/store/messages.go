@@ -66,18 +66,15 @@ type Message struct {
 const messageColumns = `dedup_key, case_id, sequence, kind, sender, recipient, content_hash, request_id, sent_id,
 	sent_correlation_id, priority, status, attempts, outcome, reference, problem, reason, warnings, due_at, created_at, updated_at`
 
-var upsertMessage = upsert("messages", messageColumns)
+var upsertMessage = upsert("messages", messageColumns) + ` WHERE messages.case_id = excluded.case_id`
 
-func saveMessage(ctx context.Context, tx *sql.Tx, m *Message) error {
-	warnings, err := json.Marshal(m.Warnings)
-	if err != nil {
-		return err
-	}
-	_, err = tx.ExecContext(ctx, upsertMessage,
+func saveMessage(m *Message) statement {
+	warnings, _ := json.Marshal(m.Warnings) // they are strings
+	return statement{query: upsertMessage, guarded: true, args: []any{
 		m.Key, m.CaseID, m.Sequence, m.Kind, m.Sender, m.Recipient, m.ContentHash, m.RequestID, m.SentID,
 		m.SentCorrelationID, m.Priority, m.Status, m.Attempts, m.Outcome, m.Reference, m.Problem, m.Reason,
-		string(warnings), toMicros(m.Due), toMicros(m.Created), toMicros(m.Updated))
-	return err
+		string(warnings), toMicros(m.Due), toMicros(m.Created), toMicros(m.Updated),
+	}}
 }
 
 func scanMessage(rows *sql.Rows) (*Message, error) {

@@ -11,15 +11,17 @@ type Item struct {
 	Body    []byte
 }
 
-// DueItems returns the outbox items to try now, longest due first. An item waits behind any
-// earlier one of its case for the same recipient. The caller must claim one with TryLock.
+// DueItems returns the outbox items to try now, longest due first, and no more than 100 for one
+// recipient. An item waits behind any earlier one of its case for the same recipient. The caller
+// must claim one with TryLock.
 func (s *Store) DueItems(ctx context.Context, now time.Time) ([]*Message, error) {
-	return queryAll(ctx, s.reader, scanMessage, selectMessages+`AS item
-		WHERE outcome = 'queued' AND due_at <= $1 AND NOT EXISTS (
-			SELECT 1 FROM messages AS earlier
-			WHERE earlier.case_id = item.case_id AND earlier.sequence < item.sequence
-			AND earlier.recipient = item.recipient AND earlier.outcome = 'queued')
-		ORDER BY due_at`, toMicros(now))
+	return queryAll(ctx, s.reader, scanMessage, `SELECT `+messageColumns+` FROM (
+			SELECT item.*, row_number() OVER (PARTITION BY recipient ORDER BY due_at) AS place FROM messages AS item
+			WHERE outcome = 'queued' AND due_at <= $1 AND NOT EXISTS (
+				SELECT 1 FROM messages AS earlier
+				WHERE earlier.case_id = item.case_id AND earlier.sequence < item.sequence
+				AND earlier.recipient = item.recipient AND earlier.outcome = 'queued')
+		) AS due WHERE place <= 100 ORDER BY due_at`, toMicros(now))
 }
 
 // DueTimers returns the cases whose Timer has come, longest due first.

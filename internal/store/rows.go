@@ -4,38 +4,77 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 )
 
+func columnsOf(list string) []string { return strings.Fields(strings.ReplaceAll(list, ",", " ")) }
+
+// insert returns a statement that inserts a row.
+func insert(table, columnList string) string {
+	var values []string
+	for i := range columnsOf(columnList) {
+		values = append(values, fmt.Sprintf("$%d", i+1))
+	}
+	return fmt.Sprintf("INSERT INTO %s (%s) VALUES (%s)", table, columnList, strings.Join(values, ", "))
+}
+
+// update returns a statement that updates the row with the same first column.
+func update(table, columnList string) string {
+	var terms []string
+	for i, column := range columnsOf(columnList) {
+		terms = append(terms, fmt.Sprintf("%s = $%d", column, i+1))
+	}
+	return fmt.Sprintf("UPDATE %s SET %s WHERE %s", table, strings.Join(terms[1:], ", "), terms[0])
+}
+
 // upsert returns a statement that inserts a row, or updates the one with the same first column.
 func upsert(table, columnList string) string {
-	columns := strings.Fields(strings.ReplaceAll(columnList, ",", " "))
-	var values, updates []string
-	for i, column := range columns {
-		values = append(values, fmt.Sprintf("$%d", i+1))
+	columns := columnsOf(columnList)
+	var updates []string
+	for _, column := range columns[1:] {
 		updates = append(updates, column+" = excluded."+column)
 	}
-	return fmt.Sprintf("INSERT INTO %s (%s) VALUES (%s) ON CONFLICT (%s) DO UPDATE SET %s",
-		table, columnList, strings.Join(values, ", "), columns[0], strings.Join(updates[1:], ", "))
+	return fmt.Sprintf("%s ON CONFLICT (%s) DO UPDATE SET %s", insert(table, columnList), columns[0], strings.Join(updates, ", "))
 }
 
 // queryAll runs a query and scans each of its rows.
-func queryAll[T any](ctx context.Context, db *sql.DB, scan func(*sql.Rows) (T, error), query string, args ...any) ([]T, error) {
-	rows, err := db.QueryContext(ctx, query, args...)
+func queryAll[T any](ctx context.Context, db *pool, scan func(*sql.Rows) (T, error), query string, args ...any) (all []T, err error) {
+	defer func() {
+		if err != nil {
+			all, err = nil, fmt.Errorf("read the store: %w", err)
+		}
+	}()
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	prepared, err := db.prepare(ctx, query)
 	if err != nil {
-		return nil, fmt.Errorf("read the store: %w", err)
+		return nil, err
 	}
+	rows, err := prepared.QueryContext(ctx, storable(args)...)
+	if err != nil {
+		return nil, err
+	}
+	return scanAll(rows, scan)
+}
+
+func scanAll[T any](rows *sql.Rows, scan func(*sql.Rows) (T, error)) (all []T, _ error) {
 	defer rows.Close()
-	var all []T
 	for rows.Next() {
 		item, err := scan(rows)
 		if err != nil {
-			return nil, fmt.Errorf("read the store: %w", err)
+			return nil, err
 		}
 		all = append(all, item)
 	}
 	return all, rows.Err()
+}
+
+// scanOne scans a row of one column.
+func scanOne[T any](rows *sql.Rows) (value T, err error) {
+	err = rows.Scan(&value)
+	return value, err
 }
 
 // first turns the result of queryAll into one row, or ErrNotFound.
@@ -68,4 +107,12 @@ func (m micros) Scan(value any) error {
 		*m.into = time.UnixMicro(n).UTC()
 	}
 	return nil
+}
+
+// upperBound is toMicros for the end of a range, where no time means no end.
+func upperBound(t time.Time) int64 {
+	if t.IsZero() {
+		return math.MaxInt64
+	}
+	return t.UnixMicro()
 }

@@ -1,159 +1,138 @@
 // Package store is the gateway's durable memory: cases, the keys that find them, the journal of
-// their messages, the outbox and the timers. Its SQL keeps to what SQLite and PostgreSQL share.
+// their messages, the outbox, the timers and the audit trail. Its SQL keeps to what SQLite and
+// PostgreSQL share.
 //
 // A Store is safe for concurrent use. Whoever changes a case holds its Lock from reading it to saving it.
 package store
 
 import (
 	"context"
-	"database/sql"
-	"embed"
 	"errors"
 	"fmt"
-	"io/fs"
-	"net/url"
-	"os"
-	"path/filepath"
 	"strings"
-
-	"github.com/pressly/goose/v3"
-	_ "modernc.org/sqlite" // registers the driver
+	"time"
 )
-
-//go:embed migrations/*.sql
-var migrations embed.FS
 
 // ErrNotFound says that there is no such case, message or body.
 var ErrNotFound = errors.New("not found in the store")
 
-const readConnections = 4
+// callTimeout ends a read or a write that a silent database server would hold for ever.
+const callTimeout = 15 * time.Second
+
+// Options are what a store is opened with. The zero value will do.
+type Options struct {
+	Key      []byte // of KeySize bytes; nil means no encryption
+	Password string // of the PostgreSQL user, in place of any in the URL
+	ODS      string // our own, by which LastContact knows our CAD
+}
 
 // Store is an open database.
 type Store struct {
-	writer *sql.DB // one connection, so that writers queue here and not in SQLite's busy loop
-	reader *sql.DB
-	locks  lockTable
+	*database
+	locks lockTable
+	vault *vault // nil if the store is not encrypted
+	ods   string
 }
 
-// Open opens the SQLite file at path, creating it if need be, and brings its tables up to date.
-func Open(ctx context.Context, path string) (*Store, error) {
-	s, err := openSQLite(path)
-	if err == nil {
-		if err = migrate(ctx, s.writer); err != nil {
-			s.Close()
-		}
-	}
+// database is the tables, without the means to make sense of what is in them.
+type database struct {
+	engine
+	name           string // for errors; it holds no secret
+	reader, writer *pool
+}
+
+// An engine is what SQLite and PostgreSQL do differently.
+type engine interface {
+	dialect() dialect
+	// write commits all of the statements or none, and returns once they are on disk.
+	write(ctx context.Context, statements []statement) error
+	// tryLock takes a key from other processes, or returns ErrLocked. The caller has it within this one.
+	tryLock(ctx context.Context, key string) error
+	unlock(key string)
+	// claim marks the database as in use by a gateway, until it is closed.
+	claim(ctx context.Context) error
+	// alone keeps gateways out until release is called. It fails if one is running.
+	alone(ctx context.Context) (release func(), err error)
+	// scrub removes from the files what has been overwritten in the tables.
+	scrub(ctx context.Context) error
+	close() error
+}
+
+var errInUse = errors.New("a running gateway is using it")
+
+// IsPostgres reports whether a location is a PostgreSQL URL, and not the path of an SQLite file.
+func IsPostgres(location string) bool {
+	return strings.HasPrefix(location, "postgres://") || strings.HasPrefix(location, "postgresql://")
+}
+
+// Open opens a store, creating it if need be. It brings the tables up to date and, given a key for
+// the first time, encrypts them. It does neither while a gateway is running on them.
+func Open(ctx context.Context, location string, o Options) (*Store, error) {
+	db, err := connect(ctx, location, o)
 	if err != nil {
-		return nil, fmt.Errorf("open the store %s: %w", path, err)
+		return nil, err
+	}
+	s := &Store{database: db, ods: o.ODS}
+	if err := s.setUp(ctx, o.Key); err != nil {
+		s.Close()
+		return nil, db.openError(err)
 	}
 	return s, nil
 }
 
-func openSQLite(path string) (*Store, error) {
-	path, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
+func connect(ctx context.Context, location string, o Options) (db *database, err error) {
+	db = &database{name: location}
+	if IsPostgres(location) {
+		err = db.connectPostgres(ctx, location, o.Password)
+	} else {
+		err = db.connectSQLite(location)
 	}
-	// SQLite would create the file world-readable. Its side files copy this one's mode.
-	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o600)
 	if err != nil {
-		return nil, err
+		return nil, db.openError(err)
 	}
-	file.Close()
-
-	location := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
-	source := location.String() + "?_pragma=busy_timeout(2000)"
-	writer, err := sql.Open("sqlite", source+
-		"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)&_txlock=immediate")
-	if err != nil {
-		return nil, err
-	}
-	reader, err := sql.Open("sqlite", source+"&_pragma=query_only(1)")
-	if err != nil {
-		writer.Close()
-		return nil, err
-	}
-	writer.SetMaxOpenConns(1)
-	reader.SetMaxOpenConns(readConnections)
-	reader.SetMaxIdleConns(readConnections)
-	return &Store{writer: writer, reader: reader}, nil
+	return db, nil
 }
 
-func migrate(ctx context.Context, db *sql.DB) error {
-	files, err := fs.Sub(migrations, "migrations")
+func (db *database) openError(err error) error {
+	return fmt.Errorf("open the store %s: %w", db.name, err)
+}
+
+func (s *Store) setUp(ctx context.Context, key []byte) error {
+	unlock, err := s.Lock(ctx, "set-up") // replicas that start together take turns
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(goose.DialectSQLite3, db, files)
-	if err != nil {
+	defer unlock()
+	if err := s.migrate(ctx, len(migrations)); err != nil {
 		return err
 	}
-	found, known, err := provider.GetVersions(ctx)
-	if err != nil {
-		return err
-	}
-	if found > known {
-		return fmt.Errorf("it was written by a newer release (format %d; this one knows %d)", found, known)
-	}
-	_, err = provider.Up(ctx)
-	return err
+	return s.useKey(ctx, key)
 }
 
-// Close closes the database.
-func (s *Store) Close() error { return errors.Join(s.reader.Close(), s.writer.Close()) }
-
-// Ready reports whether a write could begin now.
-func (s *Store) Ready(ctx context.Context) error {
-	_, err := s.writer.ExecContext(ctx, `DELETE FROM cases WHERE id = ''`)
-	return err
-}
-
-// Change is everything that one durable commit writes. Only Case is required.
-type Change struct {
-	Case    *Case
-	Keys    []Key // added to those that the case has; one with no value is left out
-	Message *Message
-	Bodies  map[Part][]byte // of Message; a part that is left out stays as it is
-	Outbox  []Item
-}
-
-// Save writes all of a change or none of it, and returns once it is on disk.
-func (s *Store) Save(ctx context.Context, change Change) error {
-	tx, err := s.writer.BeginTx(ctx, nil)
-	if err != nil {
-		return fmt.Errorf("write to the store: %w", err)
-	}
-	defer tx.Rollback()
-	if err = s.apply(ctx, tx, change); err == nil {
-		err = tx.Commit()
+// Claim must come before a gateway's first Lock. It refuses a second gateway on an SQLite file,
+// whose locks would not see those of the first. Other readers need no claim.
+func (s *Store) Claim(ctx context.Context) error {
+	err := s.claim(ctx)
+	if err == nil && s.vault == nil {
+		err = s.useKey(ctx, nil) // another process may have encrypted it since Open
 	}
 	if err != nil {
-		return fmt.Errorf("write to the store: %w", err)
+		return s.openError(err)
 	}
 	return nil
 }
 
-func (s *Store) apply(ctx context.Context, tx *sql.Tx, change Change) error {
-	if err := s.saveCase(ctx, tx, change.Case); err != nil {
+// Close closes the database.
+func (s *Store) Close() error { return s.close() }
+
+// Ready reports whether a lock could be taken and a write committed now.
+func (s *Store) Ready(ctx context.Context) error {
+	if unlock, err := s.TryLock(ctx, "ready"); err == nil {
+		unlock()
+	} else if !errors.Is(err, ErrLocked) {
 		return err
 	}
-	if err := s.saveKeys(ctx, tx, change.Case.ID, change.Keys); err != nil {
-		return err
-	}
-	for _, item := range change.Outbox {
-		if err := s.saveEntry(ctx, tx, item.Message, map[Part][]byte{Sent: item.Body}); err != nil {
-			return err
-		}
-	}
-	if change.Message == nil {
-		return nil
-	}
-	return s.saveEntry(ctx, tx, change.Message, change.Bodies)
+	return s.write(ctx, []statement{{query: upsertProbe, args: []any{1, toMicros(time.Now())}}})
 }
 
-func (s *Store) saveEntry(ctx context.Context, tx *sql.Tx, m *Message, bodies map[Part][]byte) error {
-	if err := saveMessage(ctx, tx, m); err != nil {
-		return err
-	}
-	return s.saveBodies(ctx, tx, m.Key, bodies)
-}
+var upsertProbe = upsert("probe", "id, at")

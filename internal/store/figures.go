@@ -1,0 +1,108 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+)
+
+// Counts says how much is waiting for someone.
+type Counts struct {
+	Attention    int       // cases that need it
+	Outbox       int       // items that are queued
+	OldestQueued time.Time // when the oldest of those was made; zero if there is none
+}
+
+// Counts returns the figures for the whole store, whichever replica is asked.
+func (s *Store) Counts(ctx context.Context) (Counts, error) {
+	scan := func(rows *sql.Rows) (c Counts, err error) {
+		err = rows.Scan(&c.Attention, &c.Outbox, micros{&c.OldestQueued})
+		return c, err
+	}
+	// The sum keeps the planner from finding the minimum by a walk through every message.
+	return first(queryAll(ctx, s.reader, scan, `SELECT (SELECT count(*) FROM cases WHERE `+needsAttention+`),
+		count(*), coalesce(min(created_at + 0), 0) FROM messages WHERE outcome = 'queued'`))
+}
+
+// Bucket counts the messages that began in one step of time, by their outcome as it is now.
+// One that is still being sent or is queued is in neither count.
+type Bucket struct {
+	Start             time.Time
+	Delivered, Failed int
+}
+
+// Traffic returns a bucket for each step from since, up to the last that has a message.
+func (s *Store) Traffic(ctx context.Context, since time.Time, step time.Duration) ([]Bucket, error) {
+	const mostBuckets = 100_000
+	if step < time.Microsecond {
+		return nil, errors.New("the step of a traffic chart must be positive")
+	}
+	var buckets []Bucket
+	scan := func(rows *sql.Rows) (none struct{}, _ error) {
+		var i, delivered, failed int
+		if err := rows.Scan(&i, &delivered, &failed); err != nil || i >= mostBuckets {
+			return none, err
+		}
+		for len(buckets) <= i {
+			buckets = append(buckets, Bucket{Start: since.Add(time.Duration(len(buckets)) * step)})
+		}
+		buckets[i].Delivered, buckets[i].Failed = delivered, failed
+		return none, nil
+	}
+	_, err := queryAll(ctx, s.reader, scan, `SELECT (created_at - $1) / $2,
+			count(*) FILTER (WHERE outcome = 'delivered'),
+			count(*) FILTER (WHERE outcome IN ('refused', 'failed', 'unknown', 'dropped'))
+		FROM messages WHERE created_at >= $1 GROUP BY 1`, toMicros(since), step.Microseconds())
+	return buckets, err
+}
+
+// ContactCAD is LastContact's name for our own dispatch system.
+const ContactCAD = "cad"
+
+// LastContact returns when a message was last delivered to or from each peer, by its ODS code.
+func (s *Store) LastContact(ctx context.Context) (map[string]time.Time, error) {
+	contacts := map[string]time.Time{}
+	scan := func(rows *sql.Rows) (peer string, err error) {
+		var at time.Time
+		err = rows.Scan(&peer, micros{&at})
+		contacts[peer] = at
+		return peer, err
+	}
+	_, err := queryAll(ctx, s.reader, scan, `SELECT peer, at FROM contacts`)
+	return contacts, err
+}
+
+const upsertContact = `INSERT INTO contacts (peer, at) VALUES ($1, $2)
+	ON CONFLICT (peer) DO UPDATE SET at = excluded.at WHERE contacts.at < excluded.at`
+
+func (s *Store) saveContacts(c *Case, m *Message) (statements []statement) {
+	if m.Outcome != Delivered {
+		return nil
+	}
+	var peers []string
+	switch {
+	case m.Kind == Notice:
+		peers = []string{ContactCAD}
+	case !m.Kind.IsRequest(), m.Kind == Cancellation && c.Direction == ToBaRS:
+		peers = []string{odsCode(c.Peer)}
+	case c.Direction == FromBaRS:
+		peers = []string{odsCode(c.Peer), ContactCAD}
+	default:
+		peers = []string{odsCode(c.Peer), odsCode(m.Sender)}
+	}
+	for i, peer := range peers {
+		if peer != "" && strings.EqualFold(peer, s.ods) {
+			peers[i] = ContactCAD
+		}
+	}
+	slices.Sort(peers) // rows that are always locked in one order cannot deadlock
+	for _, peer := range peers {
+		if peer != "" {
+			statements = append(statements, statement{query: upsertContact, args: []any{peer, toMicros(m.Updated)}})
+		}
+	}
+	return statements
+}

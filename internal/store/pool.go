@@ -1,0 +1,79 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"strings"
+	"sync"
+	"unicode/utf8"
+)
+
+// pool is connections that prepare each query once. So a query's text must not vary with its values.
+type pool struct {
+	*sql.DB
+	prepared sync.Map // *sql.Stmt by query
+}
+
+func newPool(db *sql.DB, connections int) *pool {
+	db.SetMaxOpenConns(connections)
+	db.SetMaxIdleConns(connections)
+	return &pool{DB: db}
+}
+
+func (p *pool) prepare(ctx context.Context, query string) (*sql.Stmt, error) {
+	if known, ok := p.prepared.Load(query); ok {
+		return known.(*sql.Stmt), nil
+	}
+	fresh, err := p.PrepareContext(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	known, raced := p.prepared.LoadOrStore(query, fresh)
+	if raced {
+		fresh.Close()
+	}
+	return known.(*sql.Stmt), nil
+}
+
+type statement struct {
+	query   string
+	args    []any
+	guarded bool // it must change a row, or the write fails with ErrStale
+}
+
+// commit runs statements in one transaction.
+func (p *pool) commit(ctx context.Context, statements []statement) (err error) {
+	// They are prepared first, since that takes a connection of its own.
+	prepared := make([]*sql.Stmt, len(statements))
+	for i, s := range statements {
+		if prepared[i], err = p.prepare(ctx, s.query); err != nil {
+			return err
+		}
+	}
+	tx, err := p.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback()
+	for i, s := range statements {
+		result, err := tx.StmtContext(ctx, prepared[i]).ExecContext(ctx, storable(s.args)...)
+		if err != nil {
+			return err
+		}
+		if changed, _ := result.RowsAffected(); s.guarded && changed == 0 {
+			return ErrStale
+		}
+	}
+	return tx.Commit()
+}
+
+// storable replaces what PostgreSQL refuses in text, so that a stray byte in a reference cannot
+// stop a request. SQLite is given the same.
+func storable(args []any) []any {
+	for i, arg := range args {
+		if text, ok := arg.(string); ok && (!utf8.ValidString(text) || strings.Contains(text, "\x00")) {
+			args[i] = strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "\uFFFD")
+		}
+	}
+	return args
+}
