@@ -33,3 +33,9 @@ fuzz:
 .PHONY: dist
 dist:
 	bash deploy/dist.sh
+
+# Compares with xmllint if ITKBARS_REFERENCE is set. SCALE=100000,1000000 needs 25 GB in TMPDIR.
+SCALE ?= 100000
+.PHONY: bench
+bench: build
+	go run ./internal/corpus/bench -itkbars ./itkbars -scale '$(SCALE)' $(BENCHFLAGS)
