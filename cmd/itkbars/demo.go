@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -44,7 +45,7 @@ func newDemoCommand() *cobra.Command {
 			return d.run(ctx, stay)
 		},
 	}
-	cmd.Flags().BoolVar(&stay, "stay", false, "keep running, and print curl commands to try")
+	cmd.Flags().BoolVar(&stay, "stay", false, "keep running with some cases in the console, and print how to sign in")
 	return cmd
 }
 
@@ -53,11 +54,15 @@ listen:
   itk:   {address: "127.0.0.1:0"}
   bars:  {address: "127.0.0.1:0"}
   admin: {address: "127.0.0.1:0", token_file: admin.token}
-cad: {url: "%s/itk"}
+cad: {url: "%s/itk", use_cases: [a6t1, a6t2, a6t3, a4t1]}
 peers:
   - {ods: AMB123, name: East Ambulance, service_id: "2222222222", bars: {url: "%[2]s"}}
   - {ods: CAS01, name: County CAS, service_id: "3333333333", bars: {url: "%[3]s", use_case: a4t1, breach: 20m}}
+  - {ods: AMB456, name: North Ambulance, service_id: "4444444444", bars: {url: "%[4]s"}}
+  - {ods: CAS02, name: City CAS, service_id: "5555555555", bars: {url: "%[5]s", use_case: a4t1, breach: 20m}}
 `
+
+const demoOperator = "demo"
 
 type demo struct {
 	out     io.Writer
@@ -67,6 +72,10 @@ type demo struct {
 	peer    simulate.Peer
 	cas     simulate.Peer
 	server  *server
+
+	// These are for --stay.
+	north, city simulate.Peer
+	password    string
 }
 
 func (d *demo) run(ctx context.Context, stay bool) (err error) {
@@ -74,23 +83,17 @@ func (d *demo) run(ctx context.Context, stay bool) (err error) {
 		return err
 	}
 	defer os.RemoveAll(d.dir)
-	cadURL, stopCAD, err := serveOnLoopback(&d.cad)
-	if err != nil {
-		return err
+	d.cas.Prefix, d.north.Prefix, d.city.Prefix = "CAS", "NORTH", "CITY"
+	var urls []any
+	for _, standIn := range []http.Handler{&d.cad, &d.peer, &d.cas, &d.north, &d.city} {
+		url, stop, err := serveOnLoopback(standIn)
+		if err != nil {
+			return err
+		}
+		defer stop()
+		urls = append(urls, url)
 	}
-	defer stopCAD()
-	peerURL, stopPeer, err := serveOnLoopback(&d.peer)
-	if err != nil {
-		return err
-	}
-	defer stopPeer()
-	d.cas.Prefix = "CAS"
-	casURL, stopCAS, err := serveOnLoopback(&d.cas)
-	if err != nil {
-		return err
-	}
-	defer stopCAS()
-	if err := d.startGateway(ctx, cadURL, peerURL, casURL); err != nil {
+	if err := d.startGateway(ctx, fmt.Appendf(nil, demoConfig, urls...), stay); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, d.server.stop()) }()
@@ -106,7 +109,7 @@ func (d *demo) run(ctx context.Context, stay bool) (err error) {
 		return fmt.Errorf("validation: %w", err)
 	}
 	if !stay {
-		fmt.Fprintln(d.out, "\nEverything arrived. To send your own: itkbars demo --stay")
+		fmt.Fprintln(d.out, "\nEverything arrived. To open the console, or send your own: itkbars demo --stay")
 		return nil
 	}
 	if err := d.printCommands(); err != nil {
@@ -125,17 +128,31 @@ func serveOnLoopback(handler http.Handler) (url string, stop func() error, err e
 	return "http://" + listener.Addr().String(), s.Close, nil
 }
 
-func (d *demo) startGateway(ctx context.Context, cadURL, peerURL, casURL string) error {
+func (d *demo) startGateway(ctx context.Context, settings []byte, stay bool) error {
 	file := filepath.Join(d.dir, "itkbars.yaml")
-	if err := os.WriteFile(file, fmt.Appendf(nil, demoConfig, cadURL, peerURL, casURL), 0o600); err != nil {
+	if err := os.WriteFile(file, settings, 0o600); err != nil {
 		return err
 	}
 	cfg, err := config.Load(file)
 	if err != nil {
 		return err
 	}
+	if stay {
+		if err := d.prepareConsole(ctx, cfg); err != nil {
+			return fmt.Errorf("prepare the console: %w", err)
+		}
+	}
 	d.server, err = startServer(ctx, cfg, slog.New(slog.DiscardHandler), d.version)
 	return err
+}
+
+func (d *demo) prepareConsole(ctx context.Context, cfg *config.Config) error {
+	operators, err := config.ReadOperators(cfg.Listen.Admin.OperatorsFile)
+	if err != nil {
+		return err
+	}
+	d.password = strings.ToLower(rand.Text()[:14])
+	return errors.Join(operators.SetPassword(demoOperator, d.password), d.addPastCalls(ctx, *cfg))
 }
 
 func (d *demo) itkURL() string { return d.server.ports["itk"].url + "/itk/AMB123" }
@@ -266,8 +283,14 @@ Try these in another terminal. A second try is a repeat, and opens no second cas
 
   curl -sS -H 'Authorization: Bearer %s' '%s/api/cases/CAD-0001'
 
+The console has these cases and some earlier ones. Sign in:
+
+  address   %[8]s
+  name      %[9]s
+  password  %[10]s
+
 Ctrl-C stops the demo and deletes its files.
 `, requestFile, d.itkURL(), uuid.NewString(), uuid.NewString(), referralFile, d.server.ports["bars"].url,
-		d.server.token, d.server.ports["admin"].url)
+		d.server.token, d.server.ports["admin"].url, demoOperator, d.password)
 	return err
 }

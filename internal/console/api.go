@@ -1,12 +1,12 @@
 package console
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"mime"
 	"net/http"
 	"strconv"
 	"strings"
@@ -16,43 +16,47 @@ import (
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
-const (
-	maxBodyBytes = 64 << 10
-	defaultPage  = 50
-	largestPage  = 500
-)
+const maxBodyBytes = 64 << 10
 
-type api struct{ g *gateway.Gateway }
+// apiActor names the token's holder in the audit trail. No operator's name can look like it.
+const apiActor = "(api)"
+
+type api struct {
+	g        *gateway.Gateway
+	operator gateway.Operator
+}
 
 // badRequest is a fault in the HTTP request itself.
 type badRequest struct{ error }
 
-func (a api) routes() http.Handler {
-	routes := http.NewServeMux()
-	routes.HandleFunc("GET /api/cases", a.list)
-	routes.Handle("GET /api/cases/{ref}", a.onCase(http.StatusOK, a.show))
-	routes.Handle("POST /api/cases/{ref}/status", a.onCase(http.StatusAccepted, a.status))
-	routes.Handle("POST /api/cases/{ref}/cancel", a.onCase(http.StatusOK, a.cancel))
-	routes.Handle("POST /api/cases/{ref}/dismiss", a.onCase(http.StatusOK, a.dismiss))
-	routes.Handle("POST /api/cases/{ref}/messages/{n}/retry", a.onCase(http.StatusAccepted, onItem(a.g.Retry)))
-	routes.Handle("POST /api/cases/{ref}/messages/{n}/drop", a.onCase(http.StatusOK, onItem(a.g.Drop)))
-	routes.HandleFunc("POST /api/peers/flush", func(w http.ResponseWriter, _ *http.Request) {
-		a.g.FlushPeers()
-		w.WriteHeader(http.StatusNoContent)
-	})
-	return routes
+// apiRoutes returns the API's handlers by pattern. docs/openapi.yaml describes each.
+func apiRoutes(g *gateway.Gateway) map[string]http.HandlerFunc {
+	a := api{g, g.As(apiActor)}
+	return map[string]http.HandlerFunc{
+		"GET /api/cases":             a.list,
+		"GET /api/cases/{ref}":       a.onCase(http.StatusOK, a.show),
+		"GET /api/cases/{ref}/audit": a.audit,
+		"GET /api/cases/{ref}/messages/{number}/bodies/{part}": a.download,
+		"POST /api/cases/{ref}/status":                         a.onCase(http.StatusAccepted, a.status),
+		"POST /api/cases/{ref}/cancel":                         a.onCase(http.StatusOK, a.cancel),
+		"POST /api/cases/{ref}/dismiss":                        a.onCase(http.StatusOK, a.dismiss),
+		"POST /api/cases/{ref}/messages/{number}/retry":        a.onCase(http.StatusAccepted, onItem(a.operator.Retry)),
+		"POST /api/cases/{ref}/messages/{number}/drop":         a.onCase(http.StatusOK, onItem(a.operator.Drop)),
+		"POST /api/peers/flush": func(w http.ResponseWriter, r *http.Request) {
+			a.operator.FlushPeers(r.Context())
+			w.WriteHeader(http.StatusNoContent)
+		},
+	}
 }
 
 func (a api) list(w http.ResponseWriter, r *http.Request) {
-	query := r.URL.Query()
-	offset, badOffset := strconv.ParseUint(cmp.Or(query.Get("offset"), "0"), 10, 30)
-	limit, badLimit := strconv.Atoi(cmp.Or(query.Get("limit"), strconv.Itoa(defaultPage)))
-	attention, badFlag := strconv.ParseBool(cmp.Or(query.Get("attention"), "false"))
-	if errors.Join(badOffset, badLimit, badFlag) != nil || limit < 1 || limit > largestPage {
-		a.writeError(w, badRequest{fmt.Errorf("offset must be 0 or more, limit 1 to %d, and attention true or false", largestPage)})
+	q, err := readQuery(r.URL.Query())
+	if err != nil {
+		a.writeError(w, err)
 		return
 	}
-	cases, more, err := a.g.Cases(r.Context(), store.Query{Text: query.Get("q"), AttentionOnly: attention, Offset: int(offset), Limit: limit})
+	noteSearch(r.Context(), a.operator, q)
+	cases, more, err := a.g.Cases(r.Context(), q)
 	if err != nil {
 		a.writeError(w, err)
 		return
@@ -62,9 +66,69 @@ func (a api) list(w http.ResponseWriter, r *http.Request) {
 		page.Cases = append(page.Cases, viewCase(c, nil))
 	}
 	if more {
-		page.NextOffset = int(offset) + limit
+		page.NextOffset = q.Offset + q.Limit
 	}
 	writeJSON(w, http.StatusOK, page)
+}
+
+func (a api) audit(w http.ResponseWriter, r *http.Request) {
+	c, err := a.operator.View(r.Context(), r.PathValue("ref"), "audit trail")
+	var events []store.Event
+	if err == nil {
+		events, err = a.g.Events(r.Context(), c)
+	}
+	if err != nil {
+		a.writeError(w, err)
+		return
+	}
+	view := trail{Events: []event{}}
+	for _, e := range events {
+		view.Events = append(view.Events, event{e.At, e.Actor, e.Action, e.Detail})
+	}
+	writeJSON(w, http.StatusOK, view)
+}
+
+func (a api) download(w http.ResponseWriter, r *http.Request) {
+	if err := download(w, r, a.operator); err != nil {
+		a.writeError(w, err)
+	}
+}
+
+// download sends one of a message's bodies, byte for byte.
+func download(w http.ResponseWriter, r *http.Request, operator gateway.Operator) error {
+	number, err := messageNumber(r)
+	if err != nil {
+		return err
+	}
+	body, err := operator.Download(r.Context(), r.PathValue("ref"), number, store.Part(r.PathValue("part")))
+	if err == nil {
+		attach(w, fmt.Sprintf("message-%d-%s", number, r.PathValue("part")), body)
+	}
+	return err
+}
+
+// attach sends a file under a type that no browser will render, since a peer wrote its content.
+func attach(w http.ResponseWriter, name string, body []byte) {
+	text, _ := xmltree.Decode(body)
+	switch text = strings.TrimSpace(text); {
+	case strings.HasPrefix(text, "<"):
+		name += ".xml"
+	case strings.HasPrefix(text, "{"), strings.HasPrefix(text, "["):
+		name += ".json"
+	default:
+		name += ".txt"
+	}
+	w.Header().Set("Content-Type", "application/octet-stream")
+	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
+	w.Write(body)
+}
+
+func messageNumber(r *http.Request) (int, error) {
+	number, err := strconv.Atoi(r.PathValue("number"))
+	if err != nil {
+		return 0, badRequest{errors.New("a message is named by its number in the case")}
+	}
+	return number, nil
 }
 
 // caseAction does something to the case that ref names, and returns the case as it then stands.
@@ -82,11 +146,11 @@ func (a api) onCase(success int, act caseAction) http.HandlerFunc {
 }
 
 func (a api) show(r *http.Request, ref string) (*gateway.Case, error) {
-	return a.g.Case(r.Context(), ref)
+	return a.operator.View(r.Context(), ref, "")
 }
 
 func (a api) dismiss(r *http.Request, ref string) (*gateway.Case, error) {
-	return a.g.Dismiss(r.Context(), ref)
+	return a.operator.Dismiss(r.Context(), ref)
 }
 
 func (a api) status(r *http.Request, ref string) (*gateway.Case, error) {
@@ -94,7 +158,7 @@ func (a api) status(r *http.Request, ref string) (*gateway.Case, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.g.Report(r.Context(), ref, status)
+	return a.operator.Report(r.Context(), ref, status)
 }
 
 func (a api) cancel(r *http.Request, ref string) (*gateway.Case, error) {
@@ -102,14 +166,14 @@ func (a api) cancel(r *http.Request, ref string) (*gateway.Case, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.g.Cancel(r.Context(), ref, cancellation.Reason)
+	return a.operator.Cancel(r.Context(), ref, cancellation.Reason)
 }
 
 func onItem(act func(ctx context.Context, ref string, sequence int) (*gateway.Case, error)) caseAction {
 	return func(r *http.Request, ref string) (*gateway.Case, error) {
-		sequence, err := strconv.Atoi(r.PathValue("n"))
+		sequence, err := messageNumber(r)
 		if err != nil {
-			return nil, badRequest{errors.New("a message is named by its number in the case")}
+			return nil, err
 		}
 		return act(r.Context(), ref, sequence)
 	}
@@ -134,17 +198,19 @@ func readJSON[T gateway.Status | Cancellation](r *http.Request) (value T, _ erro
 }
 
 func (a api) writeError(w http.ResponseWriter, err error) {
-	status, text := http.StatusBadRequest, err.Error()
-	if _, ok := errors.AsType[badRequest](err); !ok {
-		status, text = a.g.Explain(err)
-	}
+	status, text := explain(a.g, err)
 	writeJSON(w, status, Problem{text})
 }
 
-func writeJSON[T Page | Case | Problem](w http.ResponseWriter, status int, value T) {
+func explain(g *gateway.Gateway, err error) (status int, text string) {
+	if _, ok := errors.AsType[badRequest](err); ok {
+		return http.StatusBadRequest, err.Error()
+	}
+	return g.Explain(err)
+}
+
+func writeJSON[T Page | Case | trail | Problem](w http.ResponseWriter, status int, value T) {
 	w.Header().Set("Content-Type", "application/json")
-	w.Header().Set("Cache-Control", "no-store")
-	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.WriteHeader(status)
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")

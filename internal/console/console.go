@@ -1,5 +1,5 @@
-// Package console serves the admin listener: health checks, and the API through which operators
-// and scripts see and act on cases. The rules are the gateway's; this package only speaks HTTP.
+// Package console serves the admin listener: health checks, the pages on which operators see and
+// act on cases, and the API for scripts. The rules are the gateway's; this package only speaks HTTP.
 package console
 
 import (
@@ -11,13 +11,29 @@ import (
 	"github.com/itkbars/itkbars/internal/gateway"
 )
 
+// contentPolicy allows nothing inline and nothing from elsewhere.
+const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+
 // New returns the admin listener's handler. With no token, the API is closed.
 func New(g *gateway.Gateway, token string) http.Handler {
+	api := http.NewServeMux()
+	for pattern, handler := range apiRoutes(g) {
+		api.Handle(pattern, handler)
+	}
 	routes := http.NewServeMux()
 	routes.HandleFunc("GET /healthz", g.Health)
 	routes.HandleFunc("GET /readyz", g.Ready)
-	routes.Handle("/api/", requireToken(token, api{g}.routes()))
-	return routes
+	routes.Handle("/api/", requireToken(token, api))
+	routes.Handle("/", newPages(g, token))
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		h := w.Header()
+		h.Set("Content-Security-Policy", contentPolicy)
+		h.Set("Cache-Control", "no-store")
+		h.Set("X-Content-Type-Options", "nosniff")
+		h.Set("Referrer-Policy", "same-origin")
+		routes.ServeHTTP(w, r)
+	})
 }
 
 func requireToken(token string, next http.Handler) http.Handler {

@@ -51,6 +51,18 @@ type Message struct {
 	Created     time.Time         `json:"created"`
 }
 
+// trail is a case's audit trail, oldest first.
+type trail struct {
+	Events []event `json:"events"`
+}
+
+type event struct {
+	At     time.Time `json:"at"`
+	Actor  string    `json:"actor"`
+	Action string    `json:"action"`
+	Detail string    `json:"detail,omitempty"`
+}
+
 // Cancellation is the body of a request to cancel.
 type Cancellation struct {
 	Reason string `json:"reason"`

@@ -3,12 +3,14 @@ package gateway
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/itkbars/itkbars/internal/store"
+	"github.com/itkbars/itkbars/internal/words"
 )
 
 // Case is a case with its journal, oldest first.
@@ -20,76 +22,146 @@ type Case struct {
 	Messages []*store.Message
 }
 
-// Cases returns a page of cases, those that need attention first, and whether there are more.
-func (g *Gateway) Cases(ctx context.Context, q store.Query) ([]*store.Case, bool, error) {
-	return g.store.List(ctx, q)
+// Operator is the gateway as one person, or the holder of the API's token, uses it. The audit
+// trail records what they see and do.
+type Operator struct {
+	g    *Gateway
+	name string
 }
 
-// Case returns one case.
-func (g *Gateway) Case(ctx context.Context, ref string) (*Case, error) {
-	return g.resolve(ctx, ref, "")
+// As returns the gateway for someone who has proved their name.
+func (g *Gateway) As(name string) Operator { return Operator{g, name} }
+
+// Note audits what changes nothing, such as a viewing. Neither action nor detail may hold patient
+// data. A store that cannot be written must not hide a case from a dispatcher who now has to
+// phone it through, so the event then goes to the log.
+func (o Operator) Note(ctx context.Context, action, caseID, detail string) {
+	if err := o.audit(ctx, action, caseID, detail); err != nil {
+		o.g.log.Error("an event is missing from the audit trail",
+			"actor", o.name, "action", action, "case", caseID, "detail", detail, "error", err.Error())
+	}
 }
 
-// Dismiss marks a case as dealt with. It goes on needing attention while its outbox is stuck.
-func (g *Gateway) Dismiss(ctx context.Context, ref string) (*Case, error) {
-	c, err := g.Case(ctx, ref)
+func (o Operator) audit(ctx context.Context, action, caseID, detail string) error {
+	event := store.Event{At: o.g.now(), Actor: o.name, Action: action, CaseID: caseID, Detail: detail}
+	return o.g.store.Audit(context.WithoutCancel(ctx), event)
+}
+
+// act audits an action before it is taken, so that no crash can hide it, and again if it fails.
+func (o Operator) act(ctx context.Context, ref string, direction store.Direction, action, detail string, do func(*Case) (*Case, error)) (*Case, error) {
+	c, err := o.g.resolve(ctx, ref, direction)
 	if err != nil {
 		return nil, err
 	}
-	return g.operate(ctx, c.ID, "", func(x *exchange) error {
-		x.kase.Attention = ""
-		return nil
+	if err := o.audit(ctx, action, c.ID, detail); err != nil {
+		return nil, err
+	}
+	after, err := do(c)
+	if err != nil {
+		o.Note(ctx, action+"-failed", c.ID, string(asFailure(err).problem))
+	}
+	return after, err
+}
+
+// Report is [Gateway.Report], audited.
+func (o Operator) Report(ctx context.Context, ref string, s Status) (*Case, error) {
+	// Nothing has been checked yet, so only what is plainly a code may go into the trail.
+	status := strings.ToLower(strings.TrimSpace(s.Status))
+	if !slices.Contains([]string{"planned", "in-progress", "arrived", "finished", "cancelled"}, status) {
+		status = ""
+	}
+	_, category := o.g.mapping.Tables.Priority(s.Priority)
+	return o.act(ctx, ref, store.FromBaRS, "status", words.Join(" ", status, string(category)), func(c *Case) (*Case, error) {
+		return o.g.Report(ctx, c.ID, s)
+	})
+}
+
+// Cancel is [Gateway.Cancel], audited.
+func (o Operator) Cancel(ctx context.Context, ref, reason string) (*Case, error) {
+	return o.act(ctx, ref, store.ToBaRS, "cancel", "", func(c *Case) (*Case, error) { return o.g.Cancel(ctx, c.ID, reason) })
+}
+
+// Dismiss marks a case as dealt with. It goes on needing attention while its outbox is stuck.
+func (o Operator) Dismiss(ctx context.Context, ref string) (*Case, error) {
+	return o.act(ctx, ref, "", "dismiss", "", func(c *Case) (*Case, error) {
+		return o.g.operate(ctx, c.ID, "", func(x *exchange) error {
+			x.kase.Attention = ""
+			return nil
+		})
 	})
 }
 
 // Retry has the outbox try one of a case's items now, even if a peer has refused it.
-func (g *Gateway) Retry(ctx context.Context, ref string, sequence int) (*Case, error) {
-	defer g.scheduler.nudge()
-	return g.operateOnItem(ctx, ref, sequence, func(x *exchange) error {
+func (o Operator) Retry(ctx context.Context, ref string, sequence int) (*Case, error) {
+	defer o.g.scheduler.nudge()
+	return o.actOnItem(ctx, ref, "retry", sequence, func(x *exchange) error {
 		m := x.message
-		if m.Outcome != store.Queued {
-			last := latest(x.side, func(other *store.Message) bool { return other.Kind == m.Kind })
-			if last != nil && last.Sequence > m.Sequence {
-				return fail(conflict, "a later message has overtaken this one")
-			}
-			if m.Outcome == store.Refused {
-				m.SentID = deriveID("retry", m.SentID) // a peer answers a repeat as it did before
-			}
+		if overtaken(m, x.side) {
+			return fail(conflict, "a later message has overtaken this one")
 		}
-		m.Outcome, m.Due = store.Queued, g.now()
+		if m.Outcome == store.Refused {
+			m.SentID = deriveID("retry", m.SentID) // a peer answers a repeat as it did before
+		}
+		m.Outcome, m.Due = store.Queued, o.g.now()
 		return nil
 	})
 }
 
 // Drop takes an item out of the outbox, for an operator who has passed it on some other way.
-func (g *Gateway) Drop(ctx context.Context, ref string, sequence int) (*Case, error) {
-	return g.operateOnItem(ctx, ref, sequence, func(x *exchange) error {
+func (o Operator) Drop(ctx context.Context, ref string, sequence int) (*Case, error) {
+	return o.actOnItem(ctx, ref, "drop", sequence, func(x *exchange) error {
 		x.message.Outcome, x.message.Due = store.Dropped, time.Time{}
 		return nil
 	})
 }
 
-func (g *Gateway) operateOnItem(ctx context.Context, ref string, sequence int, change func(*exchange) error) (*Case, error) {
-	c, err := g.Case(ctx, ref)
-	if err != nil {
-		return nil, err
+// FlushPeers is [Gateway.FlushPeers], audited.
+func (o Operator) FlushPeers(ctx context.Context) {
+	o.Note(ctx, "flush-peers", "", "")
+	o.g.FlushPeers()
+}
+
+// CanRetry reports whether Retry would take one of the case's messages.
+func (c *Case) CanRetry(m *store.Message) bool {
+	return undeliveredItem(m) && !overtaken(m, c.Messages)
+}
+
+func undeliveredItem(m *store.Message) bool {
+	return !m.Kind.IsRequest() && m.Kind != store.Response && !delivered(m)
+}
+
+func overtaken(m *store.Message, others []*store.Message) bool {
+	last := latest(others, func(other *store.Message) bool { return other.Kind == m.Kind })
+	return m.Outcome != store.Queued && last != nil && last.Sequence > m.Sequence
+}
+
+// Message returns the message with a number.
+func (c *Case) Message(sequence int) (*store.Message, error) {
+	if m := latest(c.Messages, func(m *store.Message) bool { return m.Sequence == sequence }); m != nil {
+		return m, nil
 	}
-	item := latest(c.Messages, func(m *store.Message) bool { return m.Sequence == sequence })
-	if item == nil {
-		return nil, fail(missing, "the case has no message with that number")
-	}
-	waiting, cancel := context.WithTimeout(ctx, g.config.Timeouts.ITK)
-	defer cancel()
-	unlock, err := g.store.Lock(waiting, messageLock(item.Key))
-	if err != nil {
-		return nil, fail(conflict, "the message is being sent now")
-	}
-	defer unlock()
-	return g.operate(ctx, c.ID, item.Key, func(x *exchange) error {
-		if m := x.message; m.Kind.IsRequest() || m.Kind == store.Response || delivered(m) {
-			return fail(conflict, "the message is no undelivered item of the outbox")
+	return nil, fail(missing, "the case has no message with that number")
+}
+
+func (o Operator) actOnItem(ctx context.Context, ref, action string, sequence int, change func(*exchange) error) (*Case, error) {
+	return o.act(ctx, ref, "", action, fmt.Sprint("message ", sequence), func(c *Case) (*Case, error) {
+		item, err := c.Message(sequence)
+		if err != nil {
+			return nil, err
 		}
-		return change(x)
+		waiting, cancel := context.WithTimeout(ctx, o.g.config.Timeouts.ITK)
+		defer cancel()
+		unlock, err := o.g.store.Lock(waiting, messageLock(item.Key))
+		if err != nil {
+			return nil, fail(conflict, "the message is being sent now")
+		}
+		defer unlock()
+		return o.g.operate(ctx, c.ID, item.Key, func(x *exchange) error {
+			if !undeliveredItem(x.message) {
+				return fail(conflict, "the message is no undelivered item of the outbox")
+			}
+			return change(x)
+		})
 	})
 }
 

@@ -1,0 +1,164 @@
+package console
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/gateway"
+	"github.com/itkbars/itkbars/internal/store"
+)
+
+type casePage struct {
+	caseLine
+	Call     *call  // nil if no version of the request could be translated
+	Caution  string // about the version that Call shows
+	Notice   *entry // the latest to our CAD
+	News     string // what that says
+	Asked    []priority
+	Timeline []entry
+	Actions  []action
+	Done     string
+	Version  string
+}
+
+// An entry is a message in the timeline.
+type entry struct {
+	*store.Message
+	Title             string
+	OutcomeTag        tag
+	Urgency           *priority
+	CanRetry, CanDrop bool
+}
+
+// showCase audits each version that an open page is sent, and not the polls that find no change.
+func (v *visit) showCase() error {
+	ctx := v.r.Context()
+	if shown := v.r.Header.Get("X-Shown-Version"); shown != "" {
+		if c, err := v.g.Peek(ctx, v.r.PathValue("ref")); err == nil && shown == version(c) {
+			v.w.WriteHeader(http.StatusNoContent)
+			return nil
+		}
+	}
+	c, err := v.operator.View(ctx, v.r.PathValue("ref"), "")
+	if err != nil {
+		return err
+	}
+	page, err := v.describeCase(c)
+	if err != nil {
+		return err
+	}
+	// The word that an action worked holds only until the case next changes.
+	if done := findAction(v.r.FormValue("done")); done != nil && v.r.FormValue("at") == standing(c) {
+		page.Done = done.done
+	}
+	return render(v, http.StatusOK, "case", "Case "+page.Reference, page)
+}
+
+// standing changes whenever something happens that might change an operator's mind.
+func standing(c *gateway.Case) string {
+	return digest(string(c.State), c.Status, c.Priority, c.Attention, strconv.Itoa(len(c.Messages)))
+}
+
+// version changes whenever the case's page does. It leaves out the outbox's attempts, which
+// would fill the audit trail with viewings.
+func version(c *gateway.Case) string {
+	parts := []string{standing(c), c.Backlog, c.Timer.String()}
+	for _, m := range c.Messages {
+		parts = append(parts, string(m.Outcome), m.Reason, m.Priority)
+	}
+	return digest(parts...)
+}
+
+func digest(parts ...string) string {
+	sum := sha256.Sum256([]byte(strings.Join(parts, "\x00")))
+	return fmt.Sprintf("%x", sum[:8])
+}
+
+func (v *visit) describeCase(c *gateway.Case) (casePage, error) {
+	page := casePage{caseLine: v.line(c.Case), Version: version(c)}
+	for _, m := range c.Messages {
+		page.Timeline = append(page.Timeline, v.entry(c, m))
+	}
+	for _, a := range actions {
+		if !a.onItem && a.offered(c, nil) {
+			page.Actions = append(page.Actions, a)
+		}
+	}
+	for _, e := range slices.Backward(page.Timeline) {
+		if e.Kind == store.Notice && page.Notice != nil {
+			continue
+		}
+		r, err := v.g.AsV3(v.r.Context(), c, e.Message)
+		switch {
+		case err != nil:
+			return page, err
+		case r != nil && e.Kind == store.Notice:
+			page.Notice, page.News = &e, r.Complaint()
+		case r != nil:
+			page.Call, page.Asked = newCall(r), v.otherPriorities(r, page.Urgency)
+			if e.Outcome != store.Delivered && c.State != store.NotDelivered && c.State != store.Unconfirmed {
+				page.Caution = cmp.Or(page.Caution, fmt.Sprintf("These details are from message %d, which the receiver may not have.", e.Sequence))
+			}
+			return page, nil
+		case e.Kind == store.NewRequest || e.Kind == store.Update:
+			page.Caution = cmp.Or(page.Caution, fmt.Sprintf("Message %d could not be translated, so its details are not shown here. Open it in the timeline.", e.Sequence))
+		}
+	}
+	return page, nil
+}
+
+// otherPriorities returns those in a request that differ from the case's: a second one, one
+// from before a validation, or an upgrade that was not delivered.
+func (p *pages) otherPriorities(r *hl7v3.Request, own priority) (others []priority) {
+	for _, code := range append([]*hl7v3.Code{&r.Priority}, r.ExtraPriorities...) {
+		if other := p.priority(code.Code); other != own {
+			others = append(others, other)
+		}
+	}
+	return others
+}
+
+func (p *pages) entry(c *gateway.Case, m *store.Message) entry {
+	peer := p.peerName(c.Peer)
+	way := " to " + peer
+	if c.Direction == store.FromBaRS {
+		way = " from " + peer
+	}
+	e := entry{Message: m, OutcomeTag: outcomeTags[m.Outcome], CanRetry: c.CanRetry(m), CanDrop: m.Outcome == store.Queued}
+	e.Title = map[store.MessageKind]string{
+		store.Update:       "Update" + way,
+		store.Cancellation: "Cancellation" + way,
+		store.Withdrawal:   "Withdrawal" + way,
+		store.Notice:       "Notice to our CAD",
+		store.Response:     "Response from " + peer + ": " + statusName(c.Case, m.Status),
+		store.Report:       "Status to " + peer + ": " + statusName(c.Case, m.Status),
+	}[m.Kind]
+	e.Title = cmp.Or(e.Title, "Request"+way)
+	if m.Priority != "" {
+		e.Urgency = new(p.priority(m.Priority))
+	}
+	return e
+}
+
+type trailPage struct {
+	caseLine
+	Events []store.Event
+}
+
+func (v *visit) showTrail() error {
+	c, err := v.operator.View(v.r.Context(), v.r.PathValue("ref"), "audit trail")
+	if err != nil {
+		return err
+	}
+	events, err := v.g.Events(v.r.Context(), c)
+	if err != nil {
+		return err
+	}
+	return render(v, http.StatusOK, "audit", "Audit trail", trailPage{v.line(c.Case), events})
+}

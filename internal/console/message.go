@@ -1,0 +1,97 @@
+package console
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/gateway"
+	"github.com/itkbars/itkbars/internal/store"
+	"github.com/itkbars/itkbars/internal/xmltree"
+)
+
+type messagePage struct {
+	caseLine
+	Message          entry
+	Content, Answers []pane
+	Ledger           *ledger
+}
+
+// A pane shows one body.
+type pane struct{ Title, Text, Link string }
+
+var partTitles = map[store.Part]string{
+	store.Received: "As received", store.Sent: "As sent", store.OurAnswer: "Our answer to the sender", store.FarAnswer: "The receiver's answer",
+}
+
+func (v *visit) showMessage() error {
+	c, m, bodies, err := v.openMessage("view", "")
+	if err != nil {
+		return err
+	}
+	panes := func(parts ...store.Part) (all []pane) {
+		for _, part := range parts {
+			if bodies[part] != nil {
+				all = append(all, pane{partTitles[part], readable(bodies[part]), fmt.Sprintf("/cases/%s/messages/%d/%s", c.ID, m.Sequence, part)})
+			}
+		}
+		return all
+	}
+	page := messagePage{
+		caseLine: v.line(c.Case), Message: v.entry(c, m),
+		Content: panes(store.Received, store.Sent), Answers: panes(store.OurAnswer, store.FarAnswer),
+	}
+	if in, result := v.g.Retranslate(c, m, bodies[store.Received]); result != nil {
+		page.Ledger = newLedger(in, result)
+	}
+	return render(v, http.StatusOK, "message", fmt.Sprint("Message ", m.Sequence), page)
+}
+
+func (v *visit) downloadLedger() error {
+	c, m, bodies, err := v.openMessage("download", " ledger")
+	if err != nil {
+		return err
+	}
+	_, result := v.g.Retranslate(c, m, bodies[store.Received])
+	if result == nil {
+		return badRequest{errors.New("the message was not translated, so it has no ledger")}
+	}
+	data, err := json.MarshalIndent(result.Ledger.Entries(), "", "  ")
+	if err == nil {
+		attach(v.w, fmt.Sprintf("message-%d-ledger", m.Sequence), append(data, '\n'))
+	}
+	return err
+}
+
+// openMessage reads the message that the path names, and audits that as an action.
+func (v *visit) openMessage(action, detail string) (c *gateway.Case, m *store.Message, bodies map[store.Part][]byte, err error) {
+	ctx := v.r.Context()
+	number, err := messageNumber(v.r)
+	if err == nil {
+		c, err = v.g.Peek(ctx, v.r.PathValue("ref"))
+	}
+	if err == nil {
+		m, err = c.Message(number)
+	}
+	if err == nil {
+		v.operator.Note(ctx, action, c.ID, fmt.Sprint("message ", number, detail))
+		bodies, err = v.g.Bodies(ctx, m)
+	}
+	return c, m, bodies, err
+}
+
+// readable decodes a body, and indents it if it is FHIR in JSON.
+func readable(body []byte) string {
+	text, _ := xmltree.Decode(body)
+	if _, _, err := fhir.Parse(body); err != nil {
+		return text // nothing has limited its depth, by which indenting multiplies its size
+	}
+	var indented bytes.Buffer
+	if json.Indent(&indented, []byte(text), "", "  ") == nil {
+		return indented.String()
+	}
+	return text
+}

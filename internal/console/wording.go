@@ -1,0 +1,153 @@
+package console
+
+import (
+	"cmp"
+	"fmt"
+	"html/template"
+	"strings"
+	"sync"
+	"time"
+	_ "time/tzdata" // Windows and small containers have no zone files
+
+	"github.com/itkbars/itkbars/internal/store"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+var london = sync.OnceValue(func() *time.Location {
+	zone, err := time.LoadLocation("Europe/London")
+	if err != nil {
+		panic(err)
+	}
+	return zone
+})
+
+var templateFuncs = template.FuncMap{
+	"clock":    func(t time.Time) string { return t.In(london()).Format("15:04:05") },
+	"minute":   func(t time.Time) string { return t.In(london()).Format("15:04") },
+	"day":      func(t time.Time) string { return t.In(london()).Format("2 Jan 2006") },
+	"sentence": sentence,
+}
+
+// A tag is a few words whose tone (good, warn, bad or "") only repeats what they say.
+type tag struct{ Text, Tone string }
+
+var stateTags = map[store.State]tag{
+	store.NotDelivered: {"Not delivered", "bad"},
+	store.Unconfirmed:  {"Outcome unknown", "bad"},
+	store.Active:       {"Active", "good"},
+	store.Cancelled:    {"Cancelled", ""},
+	store.Rejected:     {"Rejected", "warn"},
+	store.Completed:    {"Validated", ""},
+	store.Breached:     {"Breached", "bad"},
+}
+
+var outcomeTags = map[store.Outcome]tag{
+	store.Sending:   {"Sending", "warn"},
+	store.Delivered: {"Delivered", "good"},
+	store.Refused:   {"Refused", "bad"},
+	store.Failed:    {"Not delivered", "bad"},
+	store.Unknown:   {"Outcome unknown", "bad"},
+	store.Queued:    {"In the outbox", "warn"},
+	store.Dropped:   {"Dropped", ""},
+}
+
+var useCaseNames = map[string]string{"a6t1": "Referral", "a6t2": "Call assist", "a6t3": "Mutual aid"}
+
+func isValidation(c *store.Case) bool { return strings.HasPrefix(c.UseCase, "a4") }
+
+func statusName(c *store.Case, status string) string {
+	names := map[string]string{"planned": "Not allocated", "in-progress": "Allocated", "arrived": "On scene", "finished": "Closed"}
+	if isValidation(c) {
+		names = map[string]string{"in-progress": "Clinician has started", "finished": "Outcome given"}
+	}
+	names["cancelled"] = "Rejected"
+	return cmp.Or(names[status], status)
+}
+
+// A priority is shown as its ARP category, beside the code that the CAD knows.
+type priority struct {
+	Category, Code string
+	Level          int // 0 if the code is in no table
+}
+
+func (p *pages) priority(code string) priority {
+	_, category := p.g.Mapping().Tables.Priority(code)
+	if category == "" {
+		return priority{"?", cmp.Or(code, "none"), 0}
+	}
+	if code == string(category) {
+		code = ""
+	}
+	return priority{string(category), code, category.Level()}
+}
+
+// A caseLine is a case in the words that every page uses for it.
+type caseLine struct {
+	*store.Case
+	Urgency                                       priority
+	StateTag                                      tag
+	Reference, Way, PeerName, Kind, Why, Progress string
+	Countdown                                     *countdown
+}
+
+type countdown struct {
+	Due     time.Time
+	Seconds int
+}
+
+// String agrees with the script that keeps it ticking.
+func (c countdown) String() string {
+	if c.Seconds <= 0 {
+		return "Overdue"
+	}
+	return fmt.Sprintf("%dm %02ds left", c.Seconds/60, c.Seconds%60)
+}
+
+func (p *pages) line(c *store.Case) caseLine {
+	l := caseLine{
+		Case: c, Urgency: p.priority(c.Priority), StateTag: stateTags[c.State], Why: words.Join(" ", c.Backlog, c.Attention),
+		Reference: cmp.Or(c.SenderReference, c.ReceiverReference, c.ID),
+		Way:       "To", PeerName: p.peerName(c.Peer), Kind: cmp.Or(useCaseNames[c.UseCase], "Request"),
+	}
+	switch {
+	case c.Direction == store.Forwarded:
+		l.Kind = "Forwarded"
+	case isValidation(c):
+		l.Kind = "Validation"
+	}
+	if c.Direction == store.FromBaRS {
+		l.Way = "From"
+	}
+	if c.State == store.Active {
+		l.Progress = statusName(c, c.Status)
+	}
+	if !c.Timer.IsZero() && c.State != store.NotDelivered {
+		l.Countdown = &countdown{c.Breach, int(c.Breach.Sub(p.g.Now()).Seconds())}
+	}
+	return l
+}
+
+func (p *pages) peerName(ods string) string {
+	if peer := p.g.Config().Peer(ods); peer != nil {
+		return cmp.Or(peer.Name, ods)
+	}
+	if ods == p.g.Config().Service.ODS {
+		return "our CAD"
+	}
+	return cmp.Or(ods, "an unnamed service")
+}
+
+func ago(now, then time.Time) string {
+	switch d := now.Sub(then); {
+	case then.IsZero():
+		return "None yet"
+	case d < time.Minute:
+		return "Just now"
+	case d < 2*time.Hour:
+		return fmt.Sprintf("%d min ago", d/time.Minute)
+	case d < 48*time.Hour:
+		return fmt.Sprintf("%d hours ago", d/time.Hour)
+	default:
+		return fmt.Sprintf("%d days ago", d/(24*time.Hour))
+	}
+}
