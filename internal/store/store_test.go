@@ -2,160 +2,181 @@ package store
 
 import (
 	"bytes"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"runtime"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
-
-	"github.com/google/go-cmp/cmp"
-
-	"github.com/itkbars/itkbars/internal/finding"
 )
 
-func openTemp(t testing.TB) (*Store, string) {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "my #1 100% store.db")
-	s, err := Open(t.Context(), path, Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { s.Close() })
-	return s, path
-}
-
-func sampleChange(id string) Change {
-	created := time.Date(2026, 3, 1, 9, 30, 0, 123456000, time.UTC)
-	return Change{
-		Case: &Case{
-			ID: id, Direction: ToBaRS, Peer: "AMB123", PeerServiceID: "0222", UseCase: "a6t1",
-			SenderReference: "007", ReceiverReference: "O'Neil; --", ServiceRequestID: "sr", BundleID: "bundle",
-			CorrelationID: "correlation", ClockStart: "20260301093000", Priority: "R2", State: Active, Attention: "look",
-			Status: "arrived", StatusAt: created.Add(time.Minute), Breach: created.Add(time.Hour), Timer: created.Add(2 * time.Hour), Backlog: "stuck",
-			Patient: Patient{"9990000018", "LS1 4AB", "Chest pain"}, Created: created, Updated: created.Add(time.Second),
-		},
-		Keys: []Key{{ByPostcode, "LS1 4AB"}, {ByNHSNumber, ""}},
-		Message: &Message{
-			Key: "key-" + id, CaseID: id, Sequence: 1, Kind: Update, Sender: "Y99001", ContentHash: "hash",
-			RequestID: "request", SentID: "sent", SentCorrelationID: "sent-correlation", Priority: "R1", Attempts: 2,
-			Recipient: "222", Status: "planned", Due: created.Add(time.Hour),
-			Outcome: Sending, Reference: "reference", Problem: "problem", Reason: "reason",
-			Warnings: []finding.Finding{{Kind: "invalid", Path: "a.b", Message: "odd"}},
-			Created:  created, Updated: created.Add(time.Minute),
-		},
-		Bodies: map[Part][]byte{Received: {0xFF, 0xFE, '<', 0}, Sent: []byte("0012")},
-	}
-}
-
 func TestEverythingSurvivesReopening(t *testing.T) {
-	s, path := openTemp(t)
-	ctx, want := t.Context(), sampleChange("one")
-	if err := s.Save(ctx, want); err != nil {
-		t.Fatal(err)
-	}
-	if flying, err := s.InFlight(ctx); err != nil || len(flying) != 1 {
-		t.Errorf("%d in flight, %v", len(flying), err)
-	}
-	want.Message.Outcome = Delivered
-	if err := s.Save(ctx, Change{Case: want.Case, Keys: want.Keys, Message: want.Message}); err != nil {
-		t.Fatal(err)
-	}
-	s.Close()
-	s, err := Open(ctx, path, Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer s.Close()
+	atEachLocation(t, func(t *testing.T, location string) {
+		s, ctx, want := open(t, location, nil), t.Context(), sampleChange("one")
+		save(t, s, want)
+		flying, err := s.InFlight(ctx)
+		same(t, flying, err, []*Message{want.Message})
+		want.Message.Outcome = Delivered
+		save(t, s, Change{Case: want.Case, Keys: want.Keys, Message: want.Message})
+		s.Close()
 
-	cases, err := s.Find(ctx, Key{ByPostcode, "ls14ab"})
-	if diff := cmp.Diff([]*Case{want.Case}, cases); err != nil || diff != "" {
-		t.Error(err, diff)
-	}
-	messages, err := s.Messages(ctx, "one")
-	if diff := cmp.Diff([]*Message{want.Message}, messages); err != nil || diff != "" {
-		t.Error(err, diff)
-	}
-	for part, body := range want.Bodies {
-		if got, err := s.Body(ctx, "key-one", part); err != nil || !bytes.Equal(got, body) {
-			t.Errorf("%s: got %q, %v", part, got, err)
+		s = open(t, location, nil)
+		wantWhole(t, s, want)
+		flying, err = s.InFlight(ctx)
+		same(t, len(flying), err, 0)
+		for _, key := range []Key{{ByNHSNumber, ""}, {ByReference, "LS1 4AB"}} {
+			cases, err := s.Find(ctx, key)
+			same(t, len(cases), err, 0)
 		}
-	}
-	if flying, _ := s.InFlight(ctx); len(flying) != 0 {
-		t.Error("a delivered message is in flight")
-	}
-	for _, key := range []Key{{ByNHSNumber, ""}, {ByReference, "LS1 4AB"}} {
-		if cases, _ := s.Find(ctx, key); len(cases) != 0 {
-			t.Errorf("%v found a case", key)
-		}
-	}
+	})
 }
 
-func TestSaveIsAllOrNothing(t *testing.T) {
-	s, _ := openTemp(t)
-	change := sampleChange("one")
-	change.Message.CaseID = "no such case"
-	if err := s.Save(t.Context(), change); err == nil {
-		t.Fatal("a message without its case was saved")
-	}
-	if _, err := s.Case(t.Context(), "one"); !errors.Is(err, ErrNotFound) {
-		t.Errorf("half of the change was saved: %v", err)
-	}
+func TestBadSaveIsUndoneAndSpoilsNoOther(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, s *Store) {
+		var group sync.WaitGroup
+		for i := range 30 {
+			group.Go(func() {
+				change, bad := sampleChange(fmt.Sprint(i)), i%3 == 0
+				if bad {
+					change.Message.CaseID = "no such case"
+				}
+				saved := s.Save(t.Context(), change)
+				_, read := s.Case(t.Context(), change.Case.ID)
+				if bad && (saved == nil || !errors.Is(read, ErrNotFound)) || !bad && (saved != nil || read != nil) {
+					t.Errorf("change %d: save gave %v, and reading it %v", i, saved, read)
+				}
+			})
+		}
+		group.Wait()
+	})
+}
+
+func TestStaleCaseIsNotSaved(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, s *Store) {
+		want := sampleChange("one")
+		save(t, s, want)
+		stale, thief := sampleChange("one"), sampleChange("two")
+		stale.Case.Revision, stale.Case.Priority = want.Case.Revision, "G4"
+		thief.Message.Key = want.Message.Key
+		save(t, s, want)
+		for name, change := range map[string]Change{"read earlier": stale, "made twice": sampleChange("one"), "another case's message": thief} {
+			if err := s.Save(t.Context(), change); !errors.Is(err, ErrStale) {
+				t.Errorf("%s: %v", name, err)
+			}
+		}
+		wantWhole(t, s, want)
+	})
+}
+
+func TestAnyTextCanBeStoredAndSought(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, s *Store) {
+		change, odd := sampleChange("one"), "a\x00b\xFF"
+		var long strings.Builder // random, or PostgreSQL would compress it into its index
+		for range 500 {
+			long.WriteString(rand.Text())
+		}
+		change.Case.SenderReference, change.Keys = odd, []Key{{ByReference, odd}, {ByPostcode, long.String()}}
+		save(t, s, change)
+		for _, text := range []string{odd, long.String()} {
+			page, _, err := s.List(t.Context(), Query{Text: text, Limit: 5})
+			if err != nil || len(page) != 1 || page[0].SenderReference != "a\uFFFDb\uFFFD" {
+				t.Errorf("%d cases, %v", len(page), err)
+			}
+		}
+	})
+}
+
+func TestList(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, s *Store) {
+		day := func(n int) time.Time { return time.Date(2026, 3, n, 0, 0, 0, 0, time.UTC) }
+		for i, id := range []string{"a", "b", "c", "d"} {
+			change := sampleChange(id)
+			change.Case.Created, change.Case.Backlog = day(i+1), ""
+			if id != "b" {
+				change.Case.Attention, change.Keys = "", nil
+			}
+			save(t, s, change)
+		}
+		for want, q := range map[string]Query{
+			"bdca": {Limit: 4},
+			"bd+":  {Limit: 2, Text: "amb123"},
+			"ca":   {Limit: 2, Offset: 2},
+			"b":    {Limit: 4, Text: " ls1 4ab"},
+			"bc":   {Limit: 4, From: day(2), Until: day(4)},
+			"":     {Limit: 4, From: day(3), AttentionOnly: true},
+		} {
+			page, more, err := s.List(t.Context(), q)
+			got := ""
+			for _, c := range page {
+				got += c.ID
+			}
+			if more {
+				got += "+"
+			}
+			same(t, got, err, want)
+		}
+	})
 }
 
 func TestFilesArePrivateAndDurable(t *testing.T) {
-	s, path := openTemp(t)
+	path := engines["sqlite"](t)
+	succeed(t, os.WriteFile(path, nil, 0o644)) // as if it had been copied into place
+	s := open(t, path, nil)
 	for pragma, want := range map[string]string{"journal_mode": "wal", "synchronous": "2"} {
 		var got string
-		if err := s.writer.QueryRow("PRAGMA " + pragma).Scan(&got); err != nil || got != want {
-			t.Errorf("%s is %q, %v", pragma, got, err)
-		}
+		err := s.writer.QueryRow("PRAGMA " + pragma).Scan(&got)
+		same(t, got, err, want)
 	}
-	for _, suffix := range []string{"", "-wal", "-shm"} {
-		info, err := os.Stat(path + suffix)
-		if err != nil || runtime.GOOS != "windows" && info.Mode().Perm() != 0o600 {
-			t.Errorf("%q: %v, %v", suffix, info, err)
-		}
+	for _, suffix := range []string{"", "-wal", "-shm", ".lock"} {
+		wantPrivate(t, path+suffix)
+	}
+}
+
+func wantPrivate(t *testing.T, file string) {
+	t.Helper()
+	if info, err := os.Stat(file); err != nil || runtime.GOOS != "windows" && info.Mode().Perm() != 0o600 {
+		t.Errorf("%s: %v, %v", file, info, err)
 	}
 }
 
 func TestReadyNeedsAWritableStore(t *testing.T) {
-	s, _ := openTemp(t)
-	if err := s.Ready(t.Context()); err != nil {
-		t.Fatal(err)
-	}
-	if _, err := s.writer.Exec("PRAGMA query_only = 1"); err != nil {
-		t.Fatal(err)
-	}
-	if s.Ready(t.Context()) == nil {
-		t.Error("a read-only store is ready")
-	}
-}
-
-func TestNewerStoreIsRefused(t *testing.T) {
-	s, path := openTemp(t)
-	if _, err := s.writer.Exec("INSERT INTO goose_db_version (version_id, is_applied) VALUES (9999, true)"); err != nil {
-		t.Fatal(err)
-	}
-	s.Close()
-	if _, err := Open(t.Context(), path, Options{}); err == nil || !strings.Contains(err.Error(), "newer release") {
-		t.Errorf("got %v", err)
-	}
-}
-
-// BenchmarkMessage makes the two commits that one message costs.
-func BenchmarkMessage(b *testing.B) {
-	s, _ := openTemp(b)
-	body := bytes.Repeat([]byte("x"), 20_000)
-	for i := 0; b.Loop(); i++ {
-		change := sampleChange(fmt.Sprint(i))
-		for _, bodies := range []map[Part][]byte{{Received: body, Sent: body}, {FarAnswer: body, OurAnswer: body[:500]}} {
-			change.Bodies = bodies
-			if err := s.Save(b.Context(), change); err != nil {
-				b.Fatal(err)
-			}
+	atEachLocation(t, func(t *testing.T, location string) {
+		s := open(t, location, nil)
+		succeed(t, s.Ready(t.Context()))
+		s.writer.SetMaxOpenConns(1)
+		if IsPostgres(location) {
+			exec(t, s, "SET default_transaction_read_only = on")
+		} else {
+			exec(t, s, "PRAGMA query_only = 1")
 		}
+		wantError(t, s.Ready(t.Context()), "only")
+	})
+}
+
+// BenchmarkMessage makes the two commits that one message costs, from several senders at once.
+func BenchmarkMessage(b *testing.B) {
+	for name, locate := range engines {
+		b.Run(name, func(b *testing.B) {
+			s := open(b, locate(b), testKey)
+			var body []byte // it compresses about as a message does
+			for len(body) < 20_000 {
+				body = append(append(body, rand.Text()...), bytes.Repeat([]byte("markup"), 15)...)
+			}
+			var next atomic.Int64
+			b.SetParallelism(4)
+			b.ResetTimer()
+			b.RunParallel(func(pb *testing.PB) {
+				for pb.Next() {
+					change := sampleChange(fmt.Sprint(next.Add(1)))
+					for _, change.Bodies = range []map[Part][]byte{{Received: body, Sent: body}, {FarAnswer: body, OurAnswer: body[:500]}} {
+						succeed(b, s.Save(b.Context(), change))
+					}
+				}
+			})
+		})
 	}
 }
