@@ -145,14 +145,17 @@ func isFirstRank(extension *fhir.Element) bool {
 }
 
 func (m *Message) checkConsent() *Error {
-	path := "Bundle.entry"
-	for _, consent := range m.Resources("Consent") {
+	consents := m.Resources("Consent")
+	for _, consent := range consents {
 		for _, code := range consent.All("category.coding.code") {
 			if fold(code.Value) == "drc" {
 				return nil
 			}
 		}
-		path = consent.Path() + ".category"
+	}
+	path := "Bundle.entry"
+	if len(consents) > 0 {
+		path = consents[len(consents)-1].Path() + ".category"
 	}
 	return BrokenRule.At(path, "a Consent for direct care (DRC) is required")
 }
@@ -254,9 +257,9 @@ func (m *Message) counterpart(other *Message, e entry) *fhir.Element {
 		return m.Header
 	case e.resource == other.ServiceRequest:
 		return m.ServiceRequest
-	case resourceType == "Patient" && e.resource == other.follow(other.ServiceRequest, "subject", "Patient"):
+	case e.resource == other.subject:
 		return m.Patient()
-	case resourceType == "Encounter" && e.resource == other.follow(other.ServiceRequest, "encounter", "Encounter"):
+	case e.resource == other.encounter:
 		return m.SenderEncounter()
 	}
 	return nil

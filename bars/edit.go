@@ -69,10 +69,17 @@ func dropReferences(e *fhir.Element, drop func(reference *fhir.Element) bool) {
 		}
 		doomed = append(doomed, reference)
 	})
-	for _, reference := range doomed {
-		if parent := reference.Parent(); parent != nil {
-			parent.Remove(reference)
-		}
+	removeAll(doomed)
+}
+
+// removeAll takes elements out of their parents in one pass over each.
+func removeAll(elements []*fhir.Element) {
+	doomed, parents := map[*fhir.Element]bool{}, map[*fhir.Element]bool{}
+	for _, e := range elements {
+		doomed[e], parents[e.Parent()] = true, true
+	}
+	for parent := range parents {
+		parent.Children = slices.DeleteFunc(slices.Clone(parent.Children), func(child *fhir.Element) bool { return doomed[child] })
 	}
 }
 
@@ -85,11 +92,7 @@ func (m *Message) keepOnly(keep func(resource *fhir.Element) bool) {
 		gone[e.resource] = !slices.Contains(core, e.resource) && !keep(e.resource)
 	}
 	dropReferences(m.Bundle, func(reference *fhir.Element) bool { return gone[m.Resolve(reference)] })
-	for _, e := range m.entries {
-		if gone[e.resource] {
-			m.Bundle.Remove(e.resource.Parent())
-		}
-	}
+	m.Bundle.Children = slices.DeleteFunc(m.Bundle.Children, func(e *fhir.Element) bool { return gone[e.Child("resource")] })
 }
 
 // adopt adds to a draft a copy of the receiver's Encounter from another message.
@@ -136,9 +139,7 @@ func setCoding(coding *fhir.Element, system, code, display string) {
 // remove takes away all of e's children that have one of the names.
 func remove(e *fhir.Element, names ...string) {
 	for _, name := range names {
-		for _, child := range e.All(name) {
-			e.Remove(child)
-		}
+		removeAll(e.All(name))
 	}
 }
 

@@ -77,24 +77,21 @@ func (c *Client) Recover(ctx context.Context, sent *Message) (*fhir.Element, err
 	if err != nil {
 		return nil, err
 	}
+	systems := map[string][]string{} // of our identifiers, by value
+	for _, id := range sent.ServiceRequest.All("identifier") {
+		systems[id.Get("value")] = append(systems[id.Get("value")], id.Get("system"))
+	}
+	delete(systems, "")
+	isOurs := func(id *fhir.Element) bool {
+		return slices.ContainsFunc(systems[id.Get("value")], func(system string) bool { return SameSystem(id.Get("system"), system) })
+	}
 	found = slices.DeleteFunc(found, func(candidate *fhir.Element) bool {
-		return candidate.Get("id") == "" || !shareIdentifier(candidate, sent.ServiceRequest)
+		return candidate.Get("id") == "" || !slices.ContainsFunc(candidate.All("identifier"), isOurs)
 	})
 	if len(found) != 1 {
 		return nil, ErrNoServiceRequestID
 	}
 	return found[0], nil
-}
-
-func shareIdentifier(a, b *fhir.Element) bool {
-	for _, x := range a.All("identifier") {
-		for _, y := range b.All("identifier") {
-			if x.Get("value") != "" && x.Get("value") == y.Get("value") && SameSystem(x.Get("system"), y.Get("system")) {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // offer is a remembered answer of Supports.

@@ -1,6 +1,7 @@
 package bars
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
@@ -46,6 +47,14 @@ type Message struct {
 	entries  []entry
 	// targets holds each resource under its fullUrl and under Type/id.
 	targets map[string]*fhir.Element
+	inner   map[innerID]*fhir.Element // contained resources
+
+	subject, encounter *fhir.Element // as the ServiceRequest names them
+}
+
+type innerID struct {
+	owner *fhir.Element
+	id    string
 }
 
 type entry struct {
@@ -82,6 +91,7 @@ func index(bundle *fhir.Element) *Message {
 		Bundle:  bundle,
 		entries: make([]entry, 0, len(bundle.Children)),
 		targets: make(map[string]*fhir.Element, len(bundle.Children)),
+		inner:   map[innerID]*fhir.Element{},
 	}
 	for _, child := range bundle.Children {
 		resource := child.Child("resource")
@@ -94,11 +104,15 @@ func index(bundle *fhir.Element) *Message {
 		if id := resource.Get("id"); id != "" {
 			m.addTarget(resource.ResourceType+"/"+id, resource)
 		}
+		for _, inner := range slices.Backward(resource.All("contained")) { // the first of an id wins
+			m.inner[innerID{resource, inner.Get("id")}] = inner
+		}
 	}
 	m.Header = m.first("MessageHeader")
 	if m.ServiceRequest = m.focus("ServiceRequest"); m.ServiceRequest == nil {
 		m.ServiceRequest = m.first("ServiceRequest")
 	}
+	m.subject, m.encounter = m.follow(m.ServiceRequest, "subject", "Patient"), m.follow(m.ServiceRequest, "encounter", "Encounter")
 	return m
 }
 
@@ -174,7 +188,7 @@ func (m *Message) Resolve(reference *fhir.Element) *fhir.Element {
 		return nil
 	}
 	if id, local := strings.CutPrefix(url, "#"); local {
-		return contained(reference, id)
+		return m.contained(reference, id)
 	}
 	url, _, _ = strings.Cut(url, "/_history/")
 	if target := m.targets[urlKey(url)]; target != nil {
@@ -214,17 +228,12 @@ func container(e *fhir.Element) *fhir.Element {
 	return e
 }
 
-func contained(reference *fhir.Element, id string) *fhir.Element {
+func (m *Message) contained(reference *fhir.Element, id string) *fhir.Element {
 	owner := container(reference)
 	if owner == nil || id == "" {
 		return owner
 	}
-	for _, child := range owner.Children {
-		if child.Name == "contained" && child.Get("id") == id {
-			return child
-		}
-	}
-	return nil
+	return m.inner[innerID{owner, id}]
 }
 
 // Resources returns the entries' resources of one type, in the bundle's order.

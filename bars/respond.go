@@ -97,9 +97,7 @@ func (m *Message) checkChange(c StatusChange) error {
 func (m *Message) reverseHeader(focus *fhir.Element) {
 	header, request := m.Header, m.Header.Clone()
 	responder := m.Resolve(header.Find("destination.receiver"))
-	for _, child := range request.Children {
-		remove(header, child.Name)
-	}
+	header.Children = nil
 	header.Set("meta.profile", nhsProfile+"BARSMessageHeader-"+eventResponse)
 	setCoding(header.Add("eventCoding"), systemEvent, eventResponse, "Service Request - Response")
 	header.Set("destination.endpoint", request.Get("source.endpoint"))
