@@ -161,7 +161,15 @@ func (s state) Collect(out chan<- prometheus.Metric) {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
 	defer cancel()
-	gauge(storeUp, oneIf(s.g.store.Ready(ctx) == nil))
+	counts, err := s.g.store.Counts(ctx)
+	gauge(storeUp, oneIf(err == nil && s.g.store.Ready(ctx) == nil))
+	if err != nil {
+		return // no figure is better than a false zero
+	}
+	gauge(attention, float64(counts.Attention))
+	gauge(outboxLength, float64(counts.Outbox))
+	now := s.g.now()
+	gauge(outboxAge, max(now.Sub(cmp.Or(counts.OldestQueued, now)).Seconds(), 0))
 }
 
 func oneIf(condition bool) float64 {
