@@ -21,7 +21,7 @@ var (
 	// locatorParts are no part of a postal address.
 	locatorParts = []string{"desc", "addressKey", "additionalLocator"}
 
-	postcodeShape = regexp.MustCompile(`^[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z]{2}$`)
+	postcodeShape = regexp.MustCompile(`^(?i)[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z]{2}$`)
 )
 
 // putAddress leaves the locator parts to its caller, or to go as text.
@@ -86,7 +86,7 @@ func (c *toBaRS) putUse(e *fhir.Element, use *string, uses, types pairs) {
 
 // takeAddress reports whether there was an address in use to take.
 func (c *toV3) takeAddress(a *hl7v3.Address, e *fhir.Element) bool {
-	if e == nil || !isCurrent(e) {
+	if e == nil || !c.isCurrent(e) {
 		return false
 	}
 	for _, line := range e.All("line") {

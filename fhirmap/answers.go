@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
-	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -30,7 +29,7 @@ func (c *toV3) describeAnswers(response *fhir.Element) {
 		for _, item := range parent.All("item") {
 			asked, given := formItem(form, item.Get("linkId")), c.sayAnswers(item, form)
 			// The national answers, such as "Not breathing", need no question.
-			if national != "" && c.speaksForItself(item.Find("answer.valueCoding"), given) {
+			if national != "" && c.speaksForItself(item, given) {
 				c.ignore(c.rule, item.Child("text"))
 				answers = append(answers, given)
 			} else if question := cmp.Or(c.quote(item.Child("text")), words.OneLine(asked.Get("text"))); given != "" {
@@ -54,9 +53,9 @@ func (c *toV3) sayAnswers(item, form *fhir.Element) string {
 	var given []string
 	for _, answer := range item.All("answer") {
 		text := c.say(answer.Choice("value"))
-		if code := answer.Get("valueCoding.code"); code == text {
+		if code := answer.Get("valueCoding.code"); code != "" && strings.TrimPrefix(text, snomedLabel) == code {
 			option := findCoding(formItem(form, item.Get("linkId")), "answerOption.valueCoding", code)
-			text = cmp.Or(withoutTag(words.OneLine(option.Get("display"))), c.Tables.LifeThreat(code), text)
+			text = cmp.Or(withoutTag(words.OneLine(option.Get("display"))), c.nationalAnswer(code), text)
 		}
 		given = append(given, text)
 	}
@@ -87,11 +86,22 @@ func formItem(parent *fhir.Element, linkID string) *fhir.Element {
 	return nil
 }
 
-// speaksForItself is true of a finding or a nature of call, and false of a yes or a no.
-func (c *toV3) speaksForItself(answer *fhir.Element, text string) bool {
+// sieveFindings are the national answers, less the one that is a threat to life.
+var sieveFindings = map[string]string{
+	"78064003": "Breathing", "428913001": "No loss of consciousness", "419045004": "Loss of consciousness",
+	"248573009": "Noisy breathing", "48348007": "Normal breath sounds",
+}
+
+// nationalAnswer returns the meaning of a sieve or nature-of-call code, or "".
+func (c *toV3) nationalAnswer(code string) string {
+	return cmp.Or(sieveFindings[code], c.Tables.LifeThreat(code))
+}
+
+// speaksForItself is true of a national answer. Any other, such as "Absent", needs its question.
+func (c *toV3) speaksForItself(item *fhir.Element, text string) bool {
 	switch strings.ToLower(text) {
-	case "yes", "no", "unknown", "not known", "unsure", strings.ToLower(answer.Get("code")):
+	case "yes", "no":
 		return false
 	}
-	return rootOf(answer.Get("system")) == hl7v3.OIDSNOMED || c.Tables.LifeThreat(answer.Get("code")) != ""
+	return len(item.All("answer")) == 1 && c.nationalAnswer(item.Get("answer.valueCoding.code")) != ""
 }

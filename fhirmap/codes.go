@@ -144,7 +144,33 @@ func findOID(concept *fhir.Element, oid string) *fhir.Element {
 func (c *toBaRS) putCoding(e *fhir.Element, code *hl7v3.Code) {
 	c.mapTo(e.AddValue("system", systemOf(code.System)), &code.System)
 	c.mapTo(e.AddValue("code", strings.Join(strings.Fields(code.Code), " ")), &code.Code)
-	c.put(e, "display", &code.Display)
+	c.putDisplay(e, &code.Display)
+}
+
+// putDisplay gives every coding a display, as NHS England's assurance tests
+// demand. With no meaning to hand, it is the code again.
+func (c *toBaRS) putDisplay(e *fhir.Element, field *string) {
+	if c.put(e, "display", field) != nil {
+		return
+	}
+	code, meaning := e.Get("code"), ""
+	switch rootOf(e.Get("system")) { // a BaRS receiver may not know these codes
+	case hl7v3.OIDPermission:
+		meaning = permissions[code]
+	case hl7v3.OIDLanguage:
+		meaning = languageName(code)
+	}
+	c.supply(Derived, e.AddValue("display", cmp.Or(meaning, code)))
+}
+
+// display returns a coding's display, unless it only repeats the code.
+func (c *toV3) display(coding *fhir.Element) *fhir.Element {
+	e := coding.Child("display")
+	if value(e) != value(coding.Child("code")) {
+		return e
+	}
+	c.ignore("code-wording", e)
+	return nil
 }
 
 // putConcept adds a CodeableConcept, or returns nil if the code says nothing.
@@ -167,7 +193,7 @@ func (c *toV3) takeCoding(code *hl7v3.Code, e *fhir.Element) bool {
 		return false
 	}
 	c.takeAs(&code.System, oid, e.Child("system"))
-	c.take(&code.Display, e.Child("display"))
+	c.take(&code.Display, c.display(e))
 	return c.take(&code.Code, e.Child("code"))
 }
 
@@ -236,7 +262,7 @@ func (c *toV3) takeAuthority(authority *string, identifier *fhir.Element) {
 func (c *toV3) takeID(e *fhir.Element, localRoot string) *hl7v3.ID {
 	id, system, number := &hl7v3.ID{}, e.Child("system"), e.Child("value")
 	switch root := rootOf(value(system)); {
-	case value(number) == "" || !isCurrent(e):
+	case value(number) == "" || !c.isCurrent(e):
 		return nil
 	case value(system) == uriSystem && rootOf(value(number)) != "":
 		c.takeAs(&id.Root, rootOf(value(number)), system, number)
@@ -263,6 +289,11 @@ func (c *toV3) senderAuthority() string {
 }
 
 // isCurrent is false of an identifier, address, number or contact that is, or may be, out of use.
-func isCurrent(e *fhir.Element) bool {
-	return token(e, "use") != "old" && e.Find("period.end") == nil && e.Child("modifierExtension") == nil
+func (c *toV3) isCurrent(e *fhir.Element) bool {
+	if end := e.Find("period.end"); end != nil {
+		if t, err := hl7v3.ParseTime(value(end), c.Zone); err != nil || !t.Instant.After(c.sent.Instant) {
+			return false
+		}
+	}
+	return token(e, "use") != "old" && e.Child("modifierExtension") == nil
 }

@@ -131,14 +131,14 @@ func isSelf(contact *fhir.Element) bool {
 
 func (c *toV3) contacts() {
 	contacts := slices.DeleteFunc(c.patient.All("contact"), func(e *fhir.Element) bool {
-		return !isCurrent(e) || e.Get("relationship.text") == serviceLabel
+		return !c.isCurrent(e) || e.Get("relationship.text") == serviceLabel
 	})
 	slices.SortStableFunc(contacts, func(a, b *fhir.Element) int {
 		return cmp.Compare(rankNumber(extensionValue(a, rankExtension)), rankNumber(extensionValue(b, rankExtension)))
 	})
 	// BaRS keeps numbers out of Patient.telecom, but one that is there still counts.
 	holders := append(slices.Clone(contacts), c.patient)
-	first := firstPhone(holders)
+	first := c.firstPhone(holders)
 	if first == nil {
 		c.warn(finding.Contact, func() string { return cmp.Or(c.patient.Path(), "Bundle.entry") }, noNumber)
 	}
@@ -154,7 +154,7 @@ func (c *toV3) contacts() {
 	for _, holder := range holders {
 		if holder == c.patient || isSelf(holder) {
 			c.known(c.rule, findCoding(holder, "relationship.coding", "ONESELF"))
-			for _, e := range usableTelecoms(holder) {
+			for _, e := range c.usableTelecoms(holder) {
 				c.r.Patient.Telecoms = append(c.r.Patient.Telecoms, c.takeTelecom(e, e == first))
 			}
 		}
@@ -167,10 +167,10 @@ func (c *toV3) contacts() {
 	}
 }
 
-func firstPhone(holders []*fhir.Element) *fhir.Element {
+func (c *toV3) firstPhone(holders []*fhir.Element) *fhir.Element {
 	for _, holder := range holders {
-		for _, e := range usableTelecoms(holder) {
-			if schemeOf(e) == "tel" && strings.ContainsAny(e.Get("value"), "0123456789") {
+		for _, e := range c.usableTelecoms(holder) {
+			if c.schemeOf(e) == "tel" && strings.ContainsAny(e.Get("value"), "0123456789") {
 				return e
 			}
 		}
@@ -189,7 +189,7 @@ func (c *toV3) takeCaller(contact, first *fhir.Element) {
 	}
 	if first.Parent() == contact {
 		role.Telecoms = append(role.Telecoms, c.takeTelecom(first, true))
-	} else if telecoms := usableTelecoms(contact); len(telecoms) > 0 {
+	} else if telecoms := c.usableTelecoms(contact); len(telecoms) > 0 {
 		role.Telecoms = append(role.Telecoms, c.takeTelecom(telecoms[0], false))
 	}
 
@@ -226,7 +226,7 @@ func (c *toV3) describeContact(contact *fhir.Element, isInformant bool, index in
 		heading = "Patient's contact details"
 	case isCaller(contact):
 		heading = "Caller"
-	case !isCurrent(contact):
+	case !c.isCurrent(contact):
 		heading = "Contact that may be out of date"
 	}
 	said := words.Join("; ", append([]string{c.sayAll(contact, "name", "relationship", "telecom")}, c.details(contact)...)...)

@@ -1,6 +1,7 @@
 package fhirmap
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
@@ -101,6 +102,19 @@ func isSceneCoding(e *fhir.Element) bool {
 	return strings.HasPrefix(lastSegment(e.Get("system")), "scene-safety")
 }
 
+func saysUnsafe(text string) bool {
+	text = strings.ToLower(words.OneLine(text))
+	return strings.Contains(text, "unsafe") || strings.Contains(text, "not safe")
+}
+
+// stock ignores a display that has only the usual words. Any other may name the danger.
+func (c *toV3) stock(coding *fhir.Element, usual string) {
+	c.ignore("code-wording", coding.Child("system"))
+	if display := coding.Child("display"); repeats(value(display), usual) {
+		c.ignore("code-wording", display)
+	}
+}
+
 // sceneState returns No if any coding says unsafe, and Yes only if all say safe.
 // The coding is nil if the flag has none that is known.
 func (c *toV3) sceneState(flag *fhir.Element) (hl7v3.Flag, *fhir.Element) {
@@ -113,7 +127,7 @@ func (c *toV3) sceneState(flag *fhir.Element) (hl7v3.Flag, *fhir.Element) {
 			return hl7v3.No, e
 		case code == "UNK":
 			by = e
-		case code == "S" && ours && len(codings) == 1:
+		case code == "S" && ours && len(codings) == 1 && !saysUnsafe(e.Get("display")+" "+flag.Get("code.text")):
 			state, by = hl7v3.Yes, e
 		case code != "S":
 			c.unknownCode("scene safety", code, e.Path, "the scene safety code is not known, so the scene is not taken as safe")
@@ -133,16 +147,14 @@ func (c *toV3) sceneSafety() {
 	doubted := false
 	for _, flag := range c.all("Flag") {
 		category, codings := findCoding(flag, "category.coding", "SS"), flag.All("code.coding")
-		if category == nil && (len(codings) == 0 || !isSceneCoding(codings[0])) || c.standing(flag) == withdrawn {
+		if category == nil && !slices.ContainsFunc(codings, isSceneCoding) || c.standing(flag) == withdrawn {
 			continue
 		}
 		c.known(c.rule, category)
 		switch state, by := c.sceneState(flag); {
 		case state == hl7v3.No:
 			c.takeAs(field, string(hl7v3.No), by.Child("code"))
-			if token(by, "code") == "u" {
-				c.ignore("code-wording", by.Child("display"))
-			}
+			c.stock(by, "the scene is unsafe")
 			if text := flag.Find("code.text"); value(text) == unsafeText {
 				c.ignore("code-wording", text)
 			}
@@ -151,19 +163,20 @@ func (c *toV3) sceneSafety() {
 			safe = append(safe, flag)
 		default:
 			if doubted = true; state == hl7v3.Unknown {
-				c.known(c.rule, by)
+				c.ignore(c.rule, by.Child("code"))
+				c.stock(by, "scene safety is unknown")
 			}
 			c.note(rankWarning, labelled("SCENE SAFETY NOT CONFIRMED", c.statement(flag, "", "code")))
 		}
 	}
 	for _, flag := range safe {
+		c.stock(flag.Find("code.coding"), "the scene is safe")
 		if doubted || c.r.Flags.SceneSafe == hl7v3.No {
 			c.quote(flag.Find("code.coding.code")) // S alone would tell a dispatcher nothing
-			c.ignore("code-wording", flag.Find("code.coding.display"))
 			c.note(rankWarning, c.statement(flag, "Disputed report that the scene is safe", "code"))
 			continue
 		}
-		c.meant(field, string(hl7v3.Yes), flag.Find("code.coding"))
+		c.takeAs(field, string(hl7v3.Yes), flag.Find("code.coding.code"))
 		c.note(rankWarning, labelled("Scene reported safe, with this comment", c.statement(flag, "", "code")))
 	}
 }
@@ -201,8 +214,9 @@ func (c *toV3) hazard(h hazard) {
 }
 
 func (c *toV3) takeHazard(h hazard, state hl7v3.Flag, resource *fhir.Element) {
-	c.meant((*string)(h.field), string(state), findOID(resource.Child("code"), hl7v3.OIDFlag))
-	c.takeAs((*string)(h.field), string(state), resource.Child("valueBoolean"))
+	coding := findOID(resource.Child("code"), hl7v3.OIDFlag)
+	c.takeAs((*string)(h.field), string(state), coding.Child("code"), resource.Child("valueBoolean"))
+	c.stock(coding, h.text+" flag")
 	c.known(c.rule, findCoding(resource, "category.coding", "CW"))
 	if text := resource.Find("code.text"); value(text) == h.text {
 		c.ignore("code-wording", text)

@@ -14,9 +14,9 @@ func (c *toV3) statement(resource *fhir.Element, heading string, principal ...st
 }
 
 func (c *toV3) statementOf(resource *fhir.Element, heading, principal string) string {
-	qualifier := c.qualifier(resource)
+	qualifier, stray := c.qualifier(resource), c.quote(resource)
 	c.taken[resource] = whole // before the details, so that it is said once
-	body := words.Join("; ", append([]string{principal}, c.details(resource)...)...)
+	body := words.Join("; ", append([]string{principal, stray}, c.details(resource)...)...)
 	if body == "" && qualifier == "" && len(c.quoted) == 0 {
 		return ""
 	}

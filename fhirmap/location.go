@@ -30,6 +30,13 @@ func locates(l *hl7v3.Location) bool {
 		})
 }
 
+// hasUnreadPlace finds text in the location under names that the standard lacks, which a dispatcher can still read.
+func (c *toBaRS) hasUnreadPlace() bool {
+	return slices.ContainsFunc(c.values, func(v hl7v3.Value) bool {
+		return v.Class == hl7v3.Unexpected && strings.Contains(v.Path(), "/location") && !strings.Contains(v.Path(), "/@")
+	})
+}
+
 // locator adds a value to the location extension, or returns nil if it has one of that name.
 func (c *toBaRS) locator(name, text string) *fhir.Element {
 	outer := c.incident.Child("extension")
@@ -83,7 +90,7 @@ func (c *toBaRS) location() {
 
 func saysWhere(location *fhir.Element) bool {
 	for _, path := range []string{
-		"name", "description", "identifier.value", "address.text", "address.line", "address.city", "address.district",
+		"name", "alias", "description", "identifier.value", "address.text", "address.line", "address.city", "address.district",
 		"address.postalCode", "extension.valueString", "extension.extension.valueString", "position.latitude",
 	} {
 		for _, e := range location.All(path) {
@@ -92,8 +99,10 @@ func saysWhere(location *fhir.Element) bool {
 			}
 		}
 	}
-	return false
+	return slices.ContainsFunc(locatorNames, func(name string) bool { return !isOrigin(value(locatorValue(location, name))) })
 }
+
+var locatorNames = []string{"what3words", "UPRN", "PAF", "eastings", "northings"}
 
 func locatorValue(location *fhir.Element, name string) *fhir.Element {
 	for _, outer := range extensions(location, locationExtension) {
@@ -122,17 +131,16 @@ func (c *toV3) findIncident() *fhir.Element {
 	for _, reference := range c.m.ServiceRequest.All("locationReference") {
 		named[c.m.Resolve(reference)] = 2
 	}
+	const untyped, ofIncident, inForce = 4, 8, 16
 	claim := func(location *fhir.Element) int {
 		claim := named[location]
-		if code, _ := locationType(location); code == "ILOC" {
-			claim += 8
-		} else if code == "" && claim > 0 {
-			claim += 8
+		if code, _ := locationType(location); code == "ILOC" || code == "" && claim > 0 {
+			claim += ofIncident
 		} else if code == "" {
-			claim += 4
+			claim += untyped
 		}
 		if c.standing(location) != withdrawn {
-			claim += 16
+			claim += inForce
 		}
 		return claim
 	}
@@ -150,7 +158,7 @@ func (c *toV3) findIncident() *fhir.Element {
 	switch {
 	case code != "" && code != "ILOC":
 		c.doubtLocation(locations[0], "no incident location was given, so this is another: "+strings.ToLower(locationTypes[code]))
-	case len(locations) > 1 && claim(locations[0]) == claim(locations[1]):
+	case len(locations) > 1 && claim(locations[1]) >= min(claim(locations[0]), inForce+ofIncident):
 		c.doubtLocation(locations[0], "more than one incident location was given; the others are in the access note")
 	case code == "" && named[locations[0]] == 0:
 		c.doubtLocation(locations[0], "nothing says that this place is that of the incident")
@@ -178,11 +186,12 @@ func (c *toV3) location() {
 		if c.m.Resolve(where.Child("location")) != c.incident {
 			continue
 		}
-		c.ignore(c.rule, where.Find("period.start"))
 		if status := where.Child("status"); token(where, "status") == "active" {
 			c.ignore("status", status)
 		} else if c.quote(status) != "" {
 			c.note(rankHandling, "THE INCIDENT LOCATION IS NOT CONFIRMED: its status is "+value(status)+".")
+		} else if !c.m.Validation { // Application 6 marks a provisional location by leaving the status out
+			c.note(rankHandling, "The sender has not confirmed the incident location.")
 		}
 	}
 }
@@ -233,7 +242,7 @@ func (c *toV3) incidentLocation() {
 
 func (c *toV3) sayLocators(location *fhir.Element) string {
 	var found []string
-	for _, name := range []string{"what3words", "UPRN", "PAF", "eastings", "northings"} {
+	for _, name := range locatorNames {
 		found = append(found, after(name, c.quote(locatorValue(location, name))))
 	}
 	return words.Join("; ", append(found, after("accuracy of coordinates", c.quote(locatorValue(location, "accuracy"))))...)

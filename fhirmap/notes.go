@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/finding"
@@ -113,6 +114,7 @@ func (c *toBaRS) complaint() {
 	concept(condition, "clinicalStatus", hl7Codes+"condition-clinical", "active", "Active")
 	concept(condition, "category", snomed, presentingComplaint, "Presenting complaint")
 	c.about(condition, c.patient)
+	refer(c.plan, "addresses", condition)
 	if c.mapTo(condition.Set("code.text", text), fields...) == nil {
 		c.supply(Defaulted, condition.Set("code.text", noComplaint))
 	}
@@ -181,7 +183,8 @@ func (c *toV3) complaint() {
 	c.rule = "complaint"
 	for _, condition := range c.all("Condition") {
 		category := findCoding(condition, "category.coding", presentingComplaint)
-		if category != nil && c.standing(condition) != withdrawn && c.concerns(condition, c.patient) {
+		addressed := slices.ContainsFunc(c.plan.All("addresses"), func(e *fhir.Element) bool { return c.m.Resolve(e) == condition })
+		if (category != nil || addressed) && c.standing(condition) != withdrawn && c.concerns(condition, c.patient) {
 			c.known(c.rule, category)
 			c.carriedNote(rankComplaint, hl7v3.NoteComplaint, condition, c.statement(condition, "", "code"))
 		}
@@ -207,7 +210,14 @@ func (c *toV3) ensureComplaint() {
 		}
 	}
 	// A cardiac arrest is sent before triage, and a CAD may show only this note.
-	found = append(found, strings.Join(c.lifeThreats(), "; "), noComplaint)
+	found = append(found, strings.Join(c.lifeThreats(), "; "))
+	if c.m.Kind != bars.Cancellation {
+		found = append(found, c.m.ServiceRequest.Get("reasonCode.text"))
+	}
+	if slices.ContainsFunc(c.lines, func(l *line) bool { return l.rank == rankClinical }) {
+		found = append(found, "See the other notes for the reason for the call")
+	}
+	found = append(found, noComplaint)
 	c.note(rankComplaint, words.OneLine(cmp.Or(found...)))
 }
 

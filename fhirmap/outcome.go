@@ -110,7 +110,10 @@ func (c *toV3) outcomePriority(u urgency) {
 	category := u.stated
 	if category == "" || u.unclear {
 		c.warn(finding.Priority, c.planPath, "the response has no usable priority, so it cannot lower the original")
-		category = mostUrgent(u.stated, u.disposition)
+		category = mostUrgent(u.stated, u.disposition, c.worded(u))
+		if len(u.lifeThreats) > 0 {
+			category = mostUrgent(category, c.Tables.LifeThreatCategory())
+		}
 		if category == "" || category.Level() >= cmp.Or(before, c.Tables.DefaultCategory()).Level() {
 			category = before
 		}
@@ -137,7 +140,8 @@ func (c *toV3) outcomeNotice(u urgency) {
 	}
 	// Only C5, or a completed plan, says outright that no ambulance is needed, and only if nothing says otherwise.
 	done := strings.HasPrefix(token(c.plan, "status"), "complete") && u.stated == ""
-	notNeeded := (u.stated == "C5" || done) && !u.unclear && u.disposition == "" && cited == ""
+	notNeeded := (u.stated == "C5" || done) && !u.unclear && cited == "" && len(u.lifeThreats) == 0 &&
+		u.disposition == "" && !outranks(c.worded(u), "C5") && !c.callsForAmbulance()
 
 	now, change := c.r.Priority.Code, "PRIORITY "+c.r.Priority.Code
 	if c.original != nil {

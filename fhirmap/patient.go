@@ -15,6 +15,7 @@ const (
 	verificationExtension = "Extension-UKCore-NHSNumberVerificationStatus"
 	verified              = "number-present-and-verified"
 	notTraced             = "number-present-but-not-traced"
+	twoNumbers            = "The patient has more than one NHS number. Confirm who the patient is."
 	badNumber             = "The NHS number fails its check. Confirm who the patient is."
 )
 
@@ -23,9 +24,9 @@ var (
 	sexNames = map[string]string{"1": "Male", "2": "Female", "0": "Not known", "9": "Not specified"}
 )
 
-// validNHSNumber applies the modulus 11 check.
+// validNHSNumber applies the modulus 11 check. One digit ten times passes that, but is a placeholder.
 func validNHSNumber(number string) bool {
-	if len(number) != 10 || !isDigits(number) {
+	if len(number) != 10 || !isDigits(number) || strings.Count(number, number[:1]) == 10 {
 		return false
 	}
 	sum := 0
@@ -37,21 +38,43 @@ func validNHSNumber(number string) bool {
 
 var numberSpacing = strings.NewReplacer(" ", "", "-", "")
 
+// numbersDiffer reports whether the patient has NHS numbers that are not the same, and warns of it.
+func (c *conversion) numbersDiffer(p *hl7v3.Patient, path func() string) bool {
+	first := ""
+	for _, id := range p.IDs {
+		if number := numberSpacing.Replace(id.Extension); isNHSNumber(id) && number != "" {
+			if first = cmp.Or(first, number); number != first {
+				c.warn(finding.NHSNumber, path, "the patient has more than one NHS number")
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func isNHSNumber(id *hl7v3.ID) bool {
+	return id.Root == hl7v3.OIDNHSNumber || id.Root == hl7v3.OIDNHSNumberUnverified
+}
+
 func (c *toBaRS) patientDetails() {
 	p := &c.r.Patient
 	c.patientIDs()
 
 	c.rule = "patient-name"
+	marked := slices.ContainsFunc(p.Names, func(name *hl7v3.Name) bool { return name.Use == "L" })
 	for i, name := range p.Names {
 		// Receivers look for the official name, and v3 seldom marks one.
-		if e := c.putName(c.patient, name); i == 0 && name.Use == "" {
+		if e := c.putName(c.patient, name); i == 0 && name.Use == "" && !marked {
 			c.supply(Defaulted, e.AddValue("use", "official"))
 		}
 	}
 
 	c.rule = "patient-sex"
 	if gender := sexes.toFHIR(p.Sex.Code); gender != "" {
-		c.mapTo(c.patient.AddValue("gender", gender), &p.Sex.Code, &p.Sex.System, &p.Sex.Display)
+		e := c.mapTo(c.patient.AddValue("gender", gender), &p.Sex.Code, &p.Sex.System)
+		if repeats(p.Sex.Display, gender+" "+sexNames[p.Sex.Code]) { // any other wording goes as text
+			c.mapTo(e, &p.Sex.Display)
+		}
 	} else if p.Sex.Code != "" {
 		c.unknownCode("sex", p.Sex.Code, c.pathOf(&p.Sex.Code), "the code is not known; it travels as text")
 	}
@@ -82,7 +105,7 @@ func (c *toBaRS) patientIDs() {
 	// UK Core allows one NHS number. A verified one takes the place; any other keeps its OID.
 	var chosen *hl7v3.ID
 	for _, id := range c.r.Patient.IDs {
-		if id.Root != hl7v3.OIDNHSNumber && id.Root != hl7v3.OIDNHSNumberUnverified {
+		if !isNHSNumber(id) {
 			continue
 		}
 		number := numberSpacing.Replace(id.Extension)
@@ -93,6 +116,9 @@ func (c *toBaRS) patientIDs() {
 		if len(number) == 10 && isDigits(number) && (chosen == nil || chosen.Root != id.Root && id.Root == hl7v3.OIDNHSNumber) {
 			chosen = id
 		}
+	}
+	if c.numbersDiffer(&c.r.Patient, at(v3Encounter+"/recordTarget")) {
+		c.remark(twoNumbers)
 	}
 	if chosen != nil {
 		e := c.patient.Add("identifier")
@@ -109,28 +135,6 @@ func (c *toBaRS) patientIDs() {
 	for _, id := range c.r.Patient.IDs {
 		if id != chosen {
 			c.putID(c.patient, id)
-		}
-	}
-}
-
-func (c *toBaRS) languages() {
-	c.rule = "language"
-	for _, l := range c.r.Patient.Languages {
-		if l.Code.Code == "" {
-			continue
-		}
-		e := c.patient.Add("communication")
-		c.putConcept(e, "language", &l.Code)
-		if l.Preferred == hl7v3.Yes || l.Preferred == hl7v3.No {
-			c.put(e, "preferred", (*string)(&l.Preferred))
-		}
-		if l.Mode.Code != "" || l.Proficiency.Code != "" {
-			proficiency := addExtension(e, hl7Profile+"patient-proficiency")
-			for i, code := range []*hl7v3.Code{&l.Proficiency, &l.Mode} {
-				if code.Code != "" {
-					c.putCoding(addExtension(proficiency, []string{"level", "type"}[i]).Add("valueCoding"), code)
-				}
-			}
 		}
 	}
 }
@@ -152,6 +156,11 @@ func (c *toV3) patientDetails() {
 	c.patientIDs()
 	if active := c.patient.Child("active"); value(active) == "true" {
 		c.ignore("status", active)
+	}
+
+	if death := c.patient.Choice("deceased"); death != nil && !strings.EqualFold(value(death), "false") {
+		c.rule = "patient-details"
+		c.note(rankWarning, labelled("Patient recorded as deceased", c.say(death)))
 	}
 
 	c.rule = "patient-name"
@@ -198,7 +207,7 @@ func (c *toV3) patientIDs() {
 	c.rule = "patient-id"
 	p := &c.r.Patient
 	for _, e := range c.patient.All("identifier") {
-		if lastSegment(e.Get("system")) == "nhs-number" && isCurrent(e) && value(e.Child("value")) != "" {
+		if lastSegment(e.Get("system")) == "nhs-number" && c.isCurrent(e) && value(e.Child("value")) != "" {
 			p.IDs = append(p.IDs, c.takeNHSNumber(e))
 		} else if root := rootOf(e.Get("system")); e.Get("system") != uriSystem && (root == "" || isOID(root)) {
 			if id := c.takeID(e, hl7v3.OIDLocalPerson); id != nil {
@@ -208,6 +217,9 @@ func (c *toV3) patientIDs() {
 				}
 			}
 		}
+	}
+	if c.numbersDiffer(p, c.patient.Path) {
+		c.note(rankContact, twoNumbers)
 	}
 	if !p.Identified() {
 		id := &hl7v3.ID{Root: hl7v3.OIDLocalPerson}
@@ -234,31 +246,4 @@ func (c *toV3) takeNHSNumber(e *fhir.Element) *hl7v3.ID {
 		c.note(rankContact, badNumber)
 	}
 	return id
-}
-
-func (c *toV3) languages() {
-	c.rule = "language"
-	for _, e := range c.patient.All("communication") {
-		l, language := &hl7v3.Language{}, e.Find("language.coding")
-		system, code := lastSegment(language.Get("system")), token(language, "code")
-		switch {
-		case len(code) == 2 && (strings.HasSuffix(system, "humanlanguage") || system == "urn:ietf:bcp:47"):
-			// The field has no room for the name, which only a local code such as q4 needs.
-			c.takeAs(&l.Code.Code, code, language.Child("code"))
-			if c.takeAs(&l.Code.System, hl7v3.OIDLanguage, language.Child("system")); code[0] != 'q' {
-				c.ignore("code-wording", language.Child("display"))
-			}
-		case !c.takeConcept(&l.Code, e.Child("language")):
-			continue
-		}
-		if preferred := token(e, "preferred"); preferred == "true" || preferred == "false" {
-			c.takeAs((*string)(&l.Preferred), preferred, e.Child("preferred"))
-		}
-		for _, proficiency := range extensions(e, "patient-proficiency") {
-			c.takeCoding(&l.Proficiency, extensionValue(proficiency, "level"))
-			c.takeCoding(&l.Mode, extensionValue(proficiency, "type"))
-			break
-		}
-		c.r.Patient.Languages = append(c.r.Patient.Languages, l)
-	}
 }

@@ -68,6 +68,7 @@ func TestNHSNumberIsVerifiedOnlyIfStated(t *testing.T) {
 		{status("trace-in-progress"), "9990000018", hl7v3.OIDNHSNumberUnverified, false},
 		{"", "9990000018", hl7v3.OIDNHSNumberUnverified, false},
 		{"", "9990000019", hl7v3.OIDNHSNumberUnverified, true},
+		{"", "9999999999", hl7v3.OIDNHSNumberUnverified, true},
 		{`"use":"old",`, "9990000018", hl7v3.OIDLocalPerson, false},
 	} {
 		bundle := referral(t)

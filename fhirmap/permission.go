@@ -17,10 +17,7 @@ func (c *toBaRS) permission() {
 		return
 	}
 	observation := c.observation(hl7v3.OIDPermissionToView, "PTV", permissionText)
-	answer := c.putConcept(observation, "valueCodeableConcept", &p.Value)
-	if p.Value.Display == "" && p.Value.System == hl7v3.OIDPermission { // a BaRS receiver does not know these codes
-		c.supply(Derived, answer.Set("coding.display", permissions[p.Value.Code]))
-	}
+	c.putConcept(observation, "valueCodeableConcept", &p.Value)
 	c.putPeriod(observation, "effectivePeriod", &p.Start, &p.End, "")
 }
 

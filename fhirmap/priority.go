@@ -62,6 +62,9 @@ func (c *toBaRS) priority() {
 		if fallback == "" {
 			fallback, because = c.Tables.DefaultCategory(), "by default"
 		}
+		if worded := c.worded(); outranks(worded, fallback) {
+			fallback, because = worded, fromWording
+		}
 		if category = mostUrgent(stated, fallback); category != stated {
 			c.rule = "priority-default"
 			c.warn(finding.Priority, at(v3Root+"/reason"), "there is no usable priority; "+string(category)+" was set "+because)
@@ -76,9 +79,7 @@ func (c *toBaRS) priority() {
 		outcome := c.outcome()
 		e := outcome.Add("coding")
 		c.mapTo(coding(e, systemOf(priorityOID(spelling)), spelling, ""), &chosen.Code)
-		if c.put(e, "display", &chosen.Display) == nil {
-			e.AddValue("display", spelling)
-		}
+		c.putDisplay(e, &chosen.Display)
 		c.put(outcome, "text", &chosen.Text)
 	}
 }
@@ -87,6 +88,8 @@ func (c *toBaRS) priority() {
 type urgency struct {
 	stated       mappings.Category
 	statedBy     []*fhir.Element
+	unknown      []*fhir.Element // ARP codings that are in no table
+	plans        []*fhir.Element
 	unclear      bool // a code is unknown, or its plan is in doubt
 	carried      *fhir.Element
 	disposition  mappings.Category
@@ -110,12 +113,13 @@ func (c *toV3) readUrgency() urgency {
 		if plan != c.plan && (c.m.Kind == bars.Response || c.standing(plan) == withdrawn) {
 			continue
 		}
+		u.plans = append(u.plans, plan)
 		for _, e := range plan.All("activity.outcomeCodeableConcept.coding") {
 			code, root := value(e.Child("code")), rootOf(e.Get("system"))
 			_, category := c.Tables.Priority(code)
 			switch {
 			case isARP(e) && category == "":
-				u.unclear = true
+				u.unclear, u.unknown = true, append(u.unknown, e)
 				c.unknownCode("priority", code, e.Path, "the priority is in no table; it travels as text")
 			case isARP(e):
 				u.stated, u.statedBy = mostUrgent(u.stated, category), append(u.statedBy, e)
@@ -145,6 +149,10 @@ func (c *toV3) priority() {
 		c.warn(finding.Priority, c.planPath, "there is more than one priority; the most urgent was taken")
 	}
 	c.note(rankHandling, labelled("ARP category", strings.Join(all, ", ")))
+	for _, e := range u.unknown {
+		c.ignore("code-wording", e.Child("system"))
+		c.note(rankHandling, labelled("Priority that is not understood", distinct(", ", c.quote(e.Child("code")), c.quote(e.Child("display")))))
+	}
 
 	if c.original != nil {
 		c.outcomePriority(u)
@@ -177,11 +185,7 @@ func (c *toV3) setPriority(u urgency) {
 	if spelling, category := c.Tables.Priority(u.carried.Get("code")); category == u.stated {
 		c.takeAs(&p.Code, spelling, u.carried.Child("code"))
 		c.takeAs(&p.System, priorityOID(spelling), u.carried.Child("system"))
-		if display := u.carried.Child("display"); value(display) == spelling {
-			c.ignore("code-wording", display)
-		} else {
-			c.take(&p.Display, display)
-		}
+		c.take(&p.Display, c.display(u.carried))
 		c.take(&p.Text, u.carried.Parent().Child("text"))
 	}
 	if len(u.lifeThreats) > 0 && u.stated.Level() > c.Tables.LifeThreatCategory().Level() {
@@ -202,6 +206,9 @@ func (c *toV3) fallback(u urgency) mappings.Category {
 	if _, carried := c.Tables.Priority(u.carried.Get("code")); mostUrgent(category, carried) != category {
 		category, because = carried, "from the earlier priority"
 	}
+	if worded := c.worded(u); outranks(worded, category) {
+		category, because = worded, fromWording
+	}
 	detail := ""
 	if threat := c.Tables.LifeThreatCategory(); len(u.lifeThreats) > 0 && threat.Level() <= category.Level() {
 		category, because, detail = threat, "for a threat to life", strings.Join(u.lifeThreats, "; ")
@@ -217,49 +224,3 @@ func (c *toV3) fallback(u urgency) mappings.Category {
 }
 
 func (c *toV3) planPath() string { return cmp.Or(c.plan.Path(), "Bundle.entry") }
-
-// lifeThreats returns the meanings of the signs of a threat to life that have not been withdrawn or denied.
-func (c *toV3) lifeThreats() (found []string) {
-	check := func(elements ...*fhir.Element) {
-		for _, e := range elements {
-			if meaning := c.Tables.LifeThreat(withoutTag(value(e))); meaning != "" {
-				found = append(found, meaning)
-			}
-		}
-	}
-	var answers func(parent *fhir.Element)
-	answers = func(parent *fhir.Element) {
-		for _, e := range parent.Children {
-			if e.Name == "item" || e.Name == "answer" {
-				check(e.Find("valueCoding.code"), e.Find("valueCoding.display"), e.Child("valueString"))
-				if deniesBreathing(e) {
-					found = append(found, c.Tables.LifeThreat("1023001"))
-				}
-				answers(e)
-			}
-		}
-	}
-	for _, resource := range c.resources {
-		switch resource.ResourceType {
-		case "QuestionnaireResponse":
-			if c.standing(resource) != withdrawn {
-				answers(resource)
-			}
-		case "Observation", "Condition", "Procedure":
-			if c.standing(resource) != withdrawn && token(resource, "valueBoolean") != "false" {
-				for _, concept := range append(resource.All("code"), resource.All("valueCodeableConcept")...) {
-					check(slices.Concat(concept.All("coding.code"), concept.All("coding.display"), concept.All("text"))...)
-				}
-			}
-		}
-	}
-	slices.Sort(found)
-	return slices.DeleteFunc(slices.Compact(found), func(s string) bool { return s == "" })
-}
-
-// deniesBreathing finds the sieve's first question answered with a plain no.
-func deniesBreathing(item *fhir.Element) bool {
-	return strings.TrimRight(token(item, "text"), "? ") == "is the patient breathing" &&
-		(token(item, "answer.valueBoolean") == "false" || token(item, "answer.valueString") == "no" ||
-			token(item, "answer.valueCoding.display") == "no")
-}

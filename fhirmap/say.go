@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/internal/xmltree"
@@ -64,6 +65,9 @@ func (c *toV3) sayAll(parent *fhir.Element, names ...string) string {
 	return distinct(", ", texts...)
 }
 
+// snomedLabel keeps a code with no display from reading as a number.
+const snomedLabel = "SNOMED code "
+
 // sayType says the parts of an element that its type has a way of saying.
 func (c *toV3) sayType(e *fhir.Element) string {
 	if e.Value != "" {
@@ -78,13 +82,13 @@ func (c *toV3) sayType(e *fhir.Element) string {
 		return distinct(": ", c.sayAll(e, "coding"), c.say(e.Child("text")))
 	case "Coding":
 		c.ignore("code-wording", e.Child("system"), e.Child("version"), e.Child("userSelected"))
-		if display := c.quote(e.Child("display")); display != "" {
+		if display := c.quote(c.display(e)); display != "" {
 			c.ignore("code-wording", e.Child("code"))
 			return withoutTag(display)
 		}
 		code := c.quote(e.Child("code"))
-		if meaning := c.Tables.LifeThreat(code); meaning != "" && rootOf(e.Get("system")) != "" {
-			return meaning
+		if code != "" && rootOf(e.Get("system")) == hl7v3.OIDSNOMED {
+			return cmp.Or(c.nationalAnswer(code), snomedLabel+code)
 		}
 		return code
 	case "Quantity", "Age", "Duration", "Distance", "Count", "SimpleQuantity":
@@ -198,7 +202,7 @@ func (c *toV3) sayReference(e *fhir.Element) string {
 	case c.quote(reference) == "":
 		return display
 	case target == nil:
-		return cmp.Or(display, "not in the message")
+		return cmp.Or(display, "something not in the message")
 	case target.ResourceType == "Organization":
 		c.quote(target.Child("name")) // so that a name alone makes no line of its own
 	}

@@ -97,6 +97,9 @@ func (c *toV3) qualifier(resource *fhir.Element) string {
 		if status, s := statusOf(resource, e); s == plain {
 			c.ignore("status", code)
 		} else if c.quote(code) != "" {
+			if s == doubtful { // a code from another system, such as SNOMED CT's for refuted, says nothing by itself
+				status = cmp.Or(withoutTag(c.quote(e.Find("coding.display"))), status)
+			}
 			marks = append(marks, strings.ToUpper(strings.ReplaceAll(status, "-", " ")))
 		}
 		c.ignore("code-wording", e.Find("coding.display"))

@@ -62,10 +62,10 @@ func (c *toBaRS) putTelecoms(parent *fhir.Element, telecoms []*hl7v3.Telecom) {
 }
 
 // schemeOf returns the URL scheme of a ContactPoint that is in use, or "".
-func schemeOf(e *fhir.Element) string {
+func (c *toV3) schemeOf(e *fhir.Element) string {
 	text := value(e.Child("value"))
 	switch {
-	case text == "" || !isCurrent(e):
+	case text == "" || !c.isCurrent(e):
 		return ""
 	case e.Get("system") != "":
 		return telecomSystems.toV3(token(e, "system"))
@@ -84,8 +84,8 @@ func rankNumber(e *fhir.Element) int {
 }
 
 // usableTelecoms returns those that v3 can hold, in order of rank.
-func usableTelecoms(parent *fhir.Element) []*fhir.Element {
-	telecoms := slices.DeleteFunc(parent.All("telecom"), func(e *fhir.Element) bool { return schemeOf(e) == "" })
+func (c *toV3) usableTelecoms(parent *fhir.Element) []*fhir.Element {
+	telecoms := slices.DeleteFunc(parent.All("telecom"), func(e *fhir.Element) bool { return c.schemeOf(e) == "" })
 	slices.SortStableFunc(telecoms, func(a, b *fhir.Element) int {
 		return cmp.Compare(rankNumber(a.Child("rank")), rankNumber(b.Child("rank")))
 	})
@@ -94,7 +94,7 @@ func usableTelecoms(parent *fhir.Element) []*fhir.Element {
 
 // takeTelecom writes a preferred number with the use EC alone, since a CAD may compare the whole attribute.
 func (c *toV3) takeTelecom(e *fhir.Element, preferred bool) *hl7v3.Telecom {
-	t, scheme, text := &hl7v3.Telecom{}, schemeOf(e), words.OneLine(value(e.Child("value")))
+	t, scheme, text := &hl7v3.Telecom{}, c.schemeOf(e), words.OneLine(value(e.Child("value")))
 	text = strings.TrimPrefix(text, scheme+":")
 	if scheme != "mailto" && strings.Trim(text, "0123456789+-() ") == "" {
 		text = strings.ReplaceAll(text, " ", "") // a URL has no spaces
@@ -111,7 +111,7 @@ func (c *toV3) takeTelecom(e *fhir.Element, preferred bool) *hl7v3.Telecom {
 }
 
 func (c *toV3) takeTelecoms(parent *fhir.Element) (telecoms []*hl7v3.Telecom) {
-	for _, e := range usableTelecoms(parent) {
+	for _, e := range c.usableTelecoms(parent) {
 		telecoms = append(telecoms, c.takeTelecom(e, rankNumber(e.Child("rank")) == 1))
 	}
 	return telecoms

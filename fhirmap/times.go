@@ -177,6 +177,11 @@ func (c *toV3) times() {
 			add(cmp.Or(callTimes[strings.ToLower(status)], status), start)
 		}
 	}
+	for _, where := range c.encounter.All("location") {
+		if c.m.Resolve(where.Child("location")) == c.incident && token(where, "status") == "active" {
+			add("location confirmed (T2)", where.Find("period.start"))
+		}
+	}
 	c.note(rankTimes, labelled("Times", strings.Join(times, "; ")))
 }
 

@@ -18,7 +18,7 @@ func ToBaRS(r *hl7v3.Request, o Options) (*fhir.Element, *Ledger, error) {
 	if bars.UseCaseDisplay(c.UseCase) == "" {
 		return nil, nil, finding.New(finding.Unsupported, "use case", "is not one of BaRS Application 4 or 6, such as a6t1")
 	}
-	if !locates(&r.Location) {
+	if !locates(&r.Location) && !c.hasUnreadPlace() {
 		return nil, nil, finding.New(finding.Missing, v3Encounter+"/location", noLocation)
 	}
 	c.validation = strings.HasPrefix(c.UseCase, "a4")

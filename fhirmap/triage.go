@@ -78,7 +78,7 @@ func (c *toBaRS) disposition() {
 		if d.System == hl7v3.OIDDisposition || d.System == hl7v3.OIDPathways {
 			c.mapTo(e.Child("system"), &d.System)
 		}
-		c.put(e, "display", &d.Display)
+		c.putDisplay(e, &d.Display)
 		c.put(outcome, "text", &d.Text)
 	case d.Code != "" && isOID(d.System) && d.System != hl7v3.OIDPriority && d.System != oidOtherPriority:
 		c.putConcept(c.plan.Child("activity"), "outcomeCodeableConcept", d)
@@ -97,11 +97,13 @@ func (c *toBaRS) discriminators() {
 		sg, sd := c.outcome().Add("coding"), c.outcome().Add("coding")
 		c.mapTo(coding(sg, nhsCodes+sgOutcome, group, ""), &d.Code, &d.System)
 		c.mapTo(coding(sd, nhsCodes+sdOutcome, discriminator, ""), &d.Code)
-		if first, second, both := strings.Cut(d.Display, "|"); both {
-			c.mapTo(sg.AddValue("display", strings.TrimSpace(first)), &d.Display)
-			c.mapTo(sd.AddValue("display", strings.TrimSpace(second)), &d.Display)
+		first, second, _ := strings.Cut(d.Display, "|")
+		if first, second = strings.TrimSpace(first), strings.TrimSpace(second); first != "" && second != "" {
+			c.mapTo(sg.AddValue("display", first), &d.Display)
+			c.mapTo(sd.AddValue("display", second), &d.Display)
 		} else {
-			c.put(sd, "display", &d.Display)
+			c.putDisplay(sg, new(string))
+			c.putDisplay(sd, &d.Display)
 		}
 	}
 }
@@ -119,7 +121,7 @@ func (c *toV3) triage() {
 			}
 			if code := c.quote(e.Child("code")); code != "" {
 				c.ignore("code-wording", e.Child("system"))
-				found = append(found, words.Join(" ", cmp.Or(prefixed(kind[1], code, true), code), c.quote(e.Child("display"))))
+				found = append(found, words.Join(" ", cmp.Or(prefixed(kind[1], code, true), code), c.quote(c.display(e))))
 			}
 		}
 	}
@@ -155,7 +157,7 @@ func (c *toV3) disposition() {
 			case kind == ampdsOutcome:
 				c.takeAs(&d.Code, code, e.Child("code"))
 				c.takeAs(&d.System, hl7v3.OIDDisposition, e.Child("system"))
-				c.take(&d.Display, e.Child("display"))
+				c.take(&d.Display, c.display(e))
 			case !c.takeCoding(d, e):
 				continue
 			}

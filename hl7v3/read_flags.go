@@ -1,6 +1,7 @@
 package hl7v3
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -71,10 +72,32 @@ func (r *reader) flag(n *xmltree.Node, flag flagElement) bool {
 	})
 }
 
+// looseFlag also reads yes and no, and a value that stands as text.
+func looseFlag(n *xmltree.Node) Flag {
+	switch text := strings.ToLower(cmp.Or(n.Attr("value"), strings.TrimSpace(n.Text))); text {
+	case "yes", "y":
+		return Yes
+	case "no", "n":
+		return No
+	default:
+		return parseFlag(text)
+	}
+}
+
 func (r *reader) flagValue(n *xmltree.Node, flag flagElement) bool {
 	state := parseFlag(n.Attr("value"))
 	if state == Unknown {
-		return n.Attr("value") == "" && r.element(n, nil)
+		if looseFlag(n) != flag.warning || qualified(n, negated) || *flag.field != Unknown {
+			return n.Attr("value") == "" && r.element(n, nil)
+		}
+		r.warn(n, "the flag is not spelt as the standard has it, and is taken because it warns")
+		if n.Attr("value") != "" {
+			r.element(n, nil, binding{"value", (*string)(flag.field)})
+		} else {
+			r.text(n, (*string)(flag.field))
+		}
+		*flag.field = flag.warning
+		return true
 	}
 	// "Not safe" is a warning, but "not unsafe" is no reassurance.
 	if warns := (state == flag.warning) != qualified(n, negated); warns {

@@ -16,10 +16,20 @@ func isRole(n *xmltree.Node, role string) bool {
 // location is declined whole, so that two are never blended into one.
 func (r *reader) soleRole(n *xmltree.Node, role string, read childReader) bool {
 	return r.element(n, func(n *xmltree.Node) bool {
-		if !isRole(n, role) || r.seen[role] {
+		if !isRole(n, role) {
 			return false
 		}
 		before := len(r.values)
+		if r.seen[role] {
+			r.skip(n)
+			for i := before; i < len(r.values); i++ {
+				r.values[i].label = "another " + elementLabel(r.values[i].node)
+			}
+			if r.listed(before, Unexpected) {
+				r.warn(n, "only one is allowed; this one travels as text")
+			}
+			return true
+		}
 		r.element(n, read)
 		r.seen[role] = r.listed(before, Modelled)
 		return true

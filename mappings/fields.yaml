@@ -40,7 +40,7 @@
   v3: the head of the PRC note
   fhir: a final validation response
   direction: to-v3
-  reason: The notice gives the change of priority and any ambulance request that was sent apart. It says that no ambulance is needed only for C5 or a completed plan, and only if nothing says otherwise.
+  reason: The notice gives the change of priority and any ambulance request that was sent apart. It says that no ambulance is needed only for C5 or a completed plan, and only if no disposition, wording or threat to life says otherwise.
 - id: request-time
   v3: effectiveTime
   fhir: Bundle.timestamp
@@ -50,7 +50,7 @@
   v3: effectiveTime of the first request; a note
   fhir: CarePlan.period.start, Encounter.statusHistory
   direction: both
-  reason: Updates keep the first clock start. v3 has no field for T5, T0 or T1, so they go in a note, in local time.
+  reason: Updates keep the first clock start. v3 has no field for T5, T0, T1 or T2, so they go in a note, in local time.
 - id: case-time
   v3: EncounterEvent/effectiveTime
   fhir: Encounter.period
@@ -70,7 +70,7 @@
   v3: reason/justifyingTriageOutcome; a note
   fhir: CarePlan.activity.outcomeCodeableConcept
   direction: both
-  reason: With no usable priority, a sign from life-threat.yaml decides (towards v3), then disposition.yaml, then the default. There is a warning and a note.
+  reason: With no usable priority, a sign from life-threat.yaml decides (towards v3), then disposition.yaml, then the default. A category that the sender names in another way, such as "Category 1" in a display, can only raise it. There is a warning and a note.
 - id: disposition
   v3: TriageDisposition
   fhir: CarePlan.activity.outcomeCodeableConcept
@@ -95,7 +95,7 @@
   v3: SceneSafeFlag
   fhir: Flag of category SS
   direction: both
-  reason: True is S, false is U, and all else is unknown. Any unsafe flag wins and its reason is the first note. Safe counts only if it is active, unqualified, undisputed and about the incident.
+  reason: True is S, false is U, and all else is unknown. Any unsafe flag wins and its reason is the first note. Safe counts only if it is active, unqualified, undisputed by any flag or its own words, and about the incident.
 - id: hazard
   v3: TraumaFlag, FireFlag, PoliceFlag, TrappedFlag
   fhir: Flag of category CW; Observation
@@ -110,7 +110,7 @@
   v3: PRC note
   fhir: Condition, the presenting complaint
   direction: both
-  reason: There is always one. With no Condition it is the nature of call, or the symptom group. In a validation request it is CarePlan text.
+  reason: There is always one. It is the Condition of that category, or that the plan addresses; else the nature of call, the symptom group, a threat to life or the request's reason. In a validation request it is CarePlan text.
 - id: patient-note
   v3: SPN note
   fhir: Flag of category API
@@ -125,7 +125,7 @@
   v3: OAN note
   fhir: QuestionnaireResponse
   direction: to-v3
-  reason: Each question with its answer. The national sieve and nature-of-call answers speak for themselves, so their questions are left out.
+  reason: Each question with its answer. The national sieve and nature-of-call answers speak for themselves, so their questions are left out. v3 holds no such answers, so a referral has no QuestionnaireResponse, though NHS England's assurance tests for a6t1 want one.
 - id: clinical
   v3: OAN note
   fhir: Observation, Procedure, any other Condition
@@ -195,12 +195,12 @@
   v3: PatientRole/id
   fhir: Patient.identifier
   direction: both
-  reason: An NHS number is verified only where the source says so. A bad check digit gives a warning and a note. A patient with no id gets a derived local one.
+  reason: An NHS number is verified only where the source says so. A bad check digit, or a second number, gives a warning and a note. A patient with no id gets a derived local one.
 - id: patient-name
   v3: patient/name
   fhir: Patient.name
   direction: both
-  reason: The first name is marked official, unless it has a use. A name in plain text is never split.
+  reason: The first name is marked official, unless it has a use or another is the legal name. A name in plain text is never split.
 - id: patient-sex
   v3: patient/administrativeGenderCode
   fhir: Patient.gender
@@ -220,7 +220,7 @@
   v3: patient/languageCommunication
   fhir: Patient.communication
   direction: both
-  reason: Mode and proficiency go in the proficiency extension.
+  reason: The code gets its English name as display. Mode and proficiency go in the proficiency extension.
 - id: gp-practice
   v3: PatientRole/providerOrganization
   fhir: Patient.generalPractitioner
@@ -230,7 +230,7 @@
   v3: OAN note
   fhir: the rest of Patient
   direction: to-v3
-  reason: Such as ethnic category and religion.
+  reason: Such as ethnic category and religion. A record of death goes among the warnings.
 - id: permission
   v3: PermissionToView
   fhir: Observation
@@ -303,7 +303,7 @@
   v3: the national OID of a value that goes as text
   fhir: a coding's system, and its code or display
   direction: both
-  reason: The meaning is shown once, by a v3 code or in words.
+  reason: The meaning is shown once, by a v3 code or in words. Towards BaRS every coding has a display, which is the code again if no meaning is known.
 - id: status
   v3: none
   fhir: a plain status or intent, such as active or final

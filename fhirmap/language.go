@@ -1,0 +1,68 @@
+package fhirmap
+
+import (
+	"strings"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/language/display"
+
+	"github.com/itkbars/itkbars/hl7v3"
+)
+
+// languageName returns the English name for an ISO 639 code, or "".
+func languageName(code string) string {
+	base, err := language.ParseBase(code)
+	if err != nil {
+		return ""
+	}
+	return display.English.Languages().Name(base)
+}
+
+func (c *toBaRS) languages() {
+	c.rule = "language"
+	for _, l := range c.r.Patient.Languages {
+		if l.Code.Code == "" {
+			continue
+		}
+		e := c.patient.Add("communication")
+		c.putConcept(e, "language", &l.Code)
+		if l.Preferred == hl7v3.Yes || l.Preferred == hl7v3.No {
+			c.put(e, "preferred", (*string)(&l.Preferred))
+		}
+		if l.Mode.Code != "" || l.Proficiency.Code != "" {
+			proficiency := addExtension(e, hl7Profile+"patient-proficiency")
+			for i, code := range []*hl7v3.Code{&l.Proficiency, &l.Mode} {
+				if code.Code != "" {
+					c.putCoding(addExtension(proficiency, []string{"level", "type"}[i]).Add("valueCoding"), code)
+				}
+			}
+		}
+	}
+}
+
+func (c *toV3) languages() {
+	c.rule = "language"
+	for _, e := range c.patient.All("communication") {
+		l, spoken := &hl7v3.Language{}, e.Find("language.coding")
+		system, code := lastSegment(spoken.Get("system")), token(spoken, "code")
+		switch {
+		case len(code) == 2 && (strings.HasSuffix(system, "humanlanguage") || system == "urn:ietf:bcp:47"):
+			// The field has no room for the name, which only a local code such as q4 needs.
+			c.takeAs(&l.Code.Code, code, spoken.Child("code"))
+			if c.takeAs(&l.Code.System, hl7v3.OIDLanguage, spoken.Child("system")); code[0] != 'q' {
+				c.ignore("code-wording", spoken.Child("display"))
+			}
+		case !c.takeConcept(&l.Code, e.Child("language")):
+			continue
+		}
+		if preferred := token(e, "preferred"); preferred == "true" || preferred == "false" {
+			c.takeAs((*string)(&l.Preferred), preferred, e.Child("preferred"))
+		}
+		for _, proficiency := range extensions(e, "patient-proficiency") {
+			c.takeCoding(&l.Proficiency, extensionValue(proficiency, "level"))
+			c.takeCoding(&l.Mode, extensionValue(proficiency, "type"))
+			break
+		}
+		c.r.Patient.Languages = append(c.r.Patient.Languages, l)
+	}
+}

@@ -1,0 +1,153 @@
+package fhirmap
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/mappings"
+)
+
+// This file finds signs of urgency other than a priority code. They count only
+// where there is no usable priority, and can only make a request more urgent.
+
+const fromWording = "from the sender's wording"
+
+var categoryWords = regexp.MustCompile(`(?i)\b(cat|category|red|green|hcp|ift)[ -]?[1-5]\b`)
+
+// named returns the most urgent category that the texts spell, or name among other words.
+func (c *conversion) named(texts ...string) (most mappings.Category) {
+	for _, text := range texts {
+		for _, spelling := range append(categoryWords.FindAllString(text, -1), text) {
+			_, category := c.Tables.Priority(spelling)
+			most = mostUrgent(most, category)
+		}
+	}
+	return most
+}
+
+// outranks reports whether there is a category, and it is of a more urgent level than other.
+func outranks(category, other mappings.Category) bool {
+	return category != "" && category.Level() < other.Level()
+}
+
+// worded reads the disposition's name and all that stands where the priority should, such as a translation.
+func (c *toBaRS) worded() mappings.Category {
+	r := c.r
+	texts := []string{r.Disposition.Display, r.Disposition.Text}
+	for _, code := range append([]*hl7v3.Code{&r.Priority}, r.ExtraPriorities...) {
+		texts = append(texts, code.Code, code.Display, code.Text)
+	}
+	for _, v := range c.values {
+		if v.Class == hl7v3.Unexpected && strings.Contains(v.Path(), "/reason") {
+			texts = append(texts, v.Text)
+		}
+	}
+	return c.named(texts...)
+}
+
+// worded reads the outcomes that are no known priority. A text counts only if
+// it is a priority and nothing else, since a triage report may name any category.
+func (c *toV3) worded(u urgency) (most mappings.Category) {
+	for _, plan := range u.plans {
+		for _, outcome := range plan.All("activity.outcomeCodeableConcept") {
+			_, category := c.Tables.Priority(outcome.Get("text"))
+			most = mostUrgent(most, category)
+			for _, e := range outcome.All("coding") {
+				if e != u.carried && !slices.Contains(u.statedBy, e) {
+					most = mostUrgent(most, c.named(e.Get("code"), e.Get("display")))
+				}
+			}
+		}
+	}
+	return most
+}
+
+// callsForAmbulance finds a disposition that speaks of one, since no table holds them all.
+func (c *toV3) callsForAmbulance() bool {
+	return slices.ContainsFunc(c.plan.All("activity.outcomeCodeableConcept.coding"), func(e *fhir.Element) bool {
+		return outcomeKind(e) == dxOutcome && strings.Contains(token(e, "display"), "ambulance")
+	})
+}
+
+const notBreathing = "1023001"
+
+// lifeThreats returns the meanings of the signs of a threat to life that have not been withdrawn or denied.
+func (c *toV3) lifeThreats() (found []string) {
+	check := func(e *fhir.Element) {
+		for _, text := range wordings(e) {
+			found = append(found, c.Tables.LifeThreat(text))
+			if strings.ContainsAny(text, clauseEnds) {
+				for clause := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(clauseEnds, r) }) {
+					found = append(found, c.Tables.LifeThreat(clause))
+				}
+			}
+		}
+	}
+	// weigh takes a finding or a question, and its answer if it has one.
+	weigh := func(subject, answer *fhir.Element) {
+		switch check(answer); {
+		case !denies(answer):
+			check(subject)
+		case slices.ContainsFunc(wordings(subject), asksOfBreathing):
+			found = append(found, c.Tables.LifeThreat(notBreathing))
+		}
+	}
+	var answers func(parent, form *fhir.Element)
+	answers = func(parent, form *fhir.Element) {
+		for _, item := range parent.All("item") {
+			for _, answer := range item.All("answer") {
+				weigh(cmp.Or(item.Child("text"), formItem(form, item.Get("linkId")).Child("text")), answer.Choice("value"))
+				answers(answer, form)
+			}
+			answers(item, form)
+		}
+	}
+	for _, resource := range c.resources {
+		switch resource.ResourceType {
+		case "QuestionnaireResponse":
+			if c.standing(resource) != withdrawn {
+				answers(resource, c.formOf(resource))
+			}
+		case "Observation", "Condition", "Procedure":
+			if c.standing(resource) != withdrawn {
+				weigh(resource.Child("code"), resource.Choice("value"))
+			}
+		}
+	}
+	found = slices.DeleteFunc(found, func(s string) bool { return s == "" })
+	slices.Sort(found)
+	return slices.Compact(found)
+}
+
+const clauseEnds = ",;.\n"
+
+// wordings returns each way in which a primitive, a coding or a concept says what it is.
+func wordings(e *fhir.Element) (texts []string) {
+	if text := value(e); text != "" {
+		return []string{withoutTag(text)}
+	}
+	if e != nil {
+		for _, child := range e.Children {
+			if child.Name == "coding" || child.Name == "code" || child.Name == "display" || child.Name == "text" {
+				texts = append(texts, wordings(child)...)
+			}
+		}
+	}
+	return texts
+}
+
+// denials end with the SNOMED CT codes for no and absent.
+var denials = []string{"false", "no", "n", "absent", "not present", "373067005", "2667000"}
+
+func denies(answer *fhir.Element) bool {
+	return slices.ContainsFunc(wordings(answer), func(text string) bool { return slices.Contains(denials, strings.ToLower(text)) })
+}
+
+func asksOfBreathing(question string) bool {
+	question = strings.ToLower(strings.TrimRight(question, "? "))
+	return strings.HasSuffix(question, "breathing") && repeats(question, "is the patient breathing")
+}
