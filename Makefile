@@ -39,3 +39,12 @@ SCALE ?= 100000
 .PHONY: bench
 bench: build
 	go run ./internal/corpus/bench -itkbars ./itkbars -scale '$(SCALE)' $(BENCHFLAGS)
+
+# Kills the gateway 100 times on SQLite, then on a PostgreSQL of its own. CHAOSFLAGS='-engine sqlite' needs none.
+.PHONY: chaos load
+chaos: build
+	go run ./internal/chaos crash -itkbars ./itkbars $(CHAOSFLAGS)
+
+# The store goes in TMPDIR, which must be on a real disk for the figures to mean anything.
+load: build
+	go run ./internal/chaos load -itkbars ./itkbars $(LOADFLAGS)
