@@ -32,6 +32,8 @@ func (c *toBaRS) putAddress(parent *fhir.Element, a *hl7v3.Address) {
 	e := parent.Add("address")
 	c.putUse(e, &a.Use, addressUses, addressTypes)
 	var street *fhir.Element
+	var streets strings.Builder
+	filled := map[string]bool{}
 	for _, part := range a.Parts {
 		field := addressFields.toFHIR(part.Kind)
 		switch {
@@ -39,11 +41,13 @@ func (c *toBaRS) putAddress(parent *fhir.Element, a *hl7v3.Address) {
 		case slices.Contains(streetParts, part.Kind):
 			if street == nil {
 				street = e.Add("line")
+				streets.Reset()
 			}
-			street.Value = words.Join(" ", street.Value, part.Value)
+			street.Value = extend(&streets, " ", part.Value)
 			c.mapTo(street, &part.Value)
 			c.put(addExtension(street, hl7Profile+partExtension+part.Kind), "valueString", &part.Value)
-		case field != "" && e.Child(field) == nil:
+		case field != "" && !filled[field]:
+			filled[field] = true
 			c.put(e, field, &part.Value)
 		default:
 			street = nil

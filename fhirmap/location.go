@@ -58,6 +58,7 @@ func (c *toBaRS) location() {
 		}
 	}
 	placed := false
+	var description strings.Builder
 	for _, part := range l.Address.Parts {
 		switch c.rule = "gazetteer"; part.Kind {
 		case "addressKey":
@@ -68,7 +69,7 @@ func (c *toBaRS) location() {
 			placed = placed || c.putCoordinates(&part.Value)
 		case "desc":
 			c.rule = "place"
-			c.mapTo(e.Set("description", words.Join("\n", e.Get("description"), part.Value)), &part.Value)
+			c.mapTo(e.Set("description", extend(&description, "\n", part.Value)), &part.Value)
 		}
 	}
 

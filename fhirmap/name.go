@@ -21,18 +21,36 @@ func (c *toBaRS) putName(parent *fhir.Element, name *hl7v3.Name) *fhir.Element {
 	}
 	e := parent.Add("name")
 	c.mapTo(e.AddValue("use", nameUses.toFHIR(name.Use)), &name.Use)
+	var family, text *fhir.Element
+	var families strings.Builder
 	for _, part := range name.Parts {
 		switch {
 		case part.Value == "":
 		case part.Kind == "family":
-			c.mapTo(e.Set("family", words.Join(" ", e.Get("family"), part.Value)), &part.Value)
+			if family == nil {
+				family = e.Add("family")
+			}
+			family.Value = extend(&families, " ", part.Value)
+			c.mapTo(family, &part.Value)
 		case slices.Contains(nameKinds, part.Kind):
 			c.mapTo(e.AddValue(part.Kind, part.Value), &part.Value)
 		default:
-			c.mapTo(e.Set("text", name.String()), &part.Value)
+			if text == nil {
+				text = e.Set("text", name.String())
+			}
+			c.mapTo(text, &part.Value)
 		}
 	}
 	return e
+}
+
+// extend is words.Join for a text that grows part by part, in linear time. It returns the text so far.
+func extend(text *strings.Builder, separator, part string) string {
+	if text.Len() > 0 && part != "" {
+		text.WriteString(separator)
+	}
+	text.WriteString(part)
+	return text.String()
 }
 
 // takeName reports whether there was a name to take.

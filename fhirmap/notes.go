@@ -95,10 +95,11 @@ func (c *toBaRS) notes() {
 func (c *toBaRS) complaint() {
 	c.rule = "complaint"
 	var text string
+	var texts strings.Builder
 	var fields []*string
 	for _, n := range c.r.Notes {
 		if n.Kind == hl7v3.NoteComplaint && n.Text != "" {
-			text, fields = words.Join("\n", text, n.Text), append(fields, &n.Kind, &n.Text)
+			text, fields = extend(&texts, "\n", n.Text), append(fields, &n.Kind, &n.Text)
 		}
 	}
 	if text == "" && !c.r.Interim() {
@@ -181,10 +182,13 @@ func (c *toV3) notes() {
 
 func (c *toV3) complaint() {
 	c.rule = "complaint"
+	addressed := map[*fhir.Element]bool{}
+	for _, reference := range c.plan.All("addresses") {
+		addressed[c.m.Resolve(reference)] = true
+	}
 	for _, condition := range c.all("Condition") {
 		category := findCoding(condition, "category.coding", presentingComplaint)
-		addressed := slices.ContainsFunc(c.plan.All("addresses"), func(e *fhir.Element) bool { return c.m.Resolve(e) == condition })
-		if (category != nil || addressed) && c.standing(condition) != withdrawn && c.concerns(condition, c.patient) {
+		if (category != nil || addressed[condition]) && c.standing(condition) != withdrawn && c.concerns(condition, c.patient) {
 			c.known(c.rule, category)
 			c.carriedNote(rankComplaint, hl7v3.NoteComplaint, condition, c.statement(condition, "", "code"))
 		}

@@ -130,10 +130,12 @@ func (c *toBaRS) author(author *hl7v3.Role, organisation *fhir.Element) {
 	}
 	person := c.add("Practitioner", "")
 	refer(c.request, "requester", person)
+	kinds := map[string]bool{}
 	for _, id := range author.IDs {
 		// UK Core allows one id of each national kind.
-		if !slices.ContainsFunc(person.All("identifier.system"), func(e *fhir.Element) bool { return e.Value == systems.toFHIR(id.Root) }) {
+		if kind := systems.toFHIR(id.Root); kind == "" || !kinds[kind] {
 			c.putID(person, id)
+			kinds[kind] = id.Extension != ""
 		}
 	}
 	c.putName(person, &author.Name)
@@ -240,9 +242,15 @@ func (c *toV3) parties() {
 }
 
 func (c *toV3) rolesOf(person *fhir.Element) []*fhir.Element {
-	return slices.DeleteFunc(c.all("PractitionerRole"), func(role *fhir.Element) bool {
-		return person == nil || c.m.Resolve(role.Child("practitioner")) != person
-	})
+	if c.roles == nil {
+		c.roles = map[*fhir.Element][]*fhir.Element{}
+		for _, role := range c.all("PractitionerRole") {
+			if holder := c.m.Resolve(role.Child("practitioner")); holder != nil {
+				c.roles[holder] = append(c.roles[holder], role)
+			}
+		}
+	}
+	return c.roles[person]
 }
 
 func (c *toV3) author(author *hl7v3.Role, role *fhir.Element) {

@@ -50,6 +50,7 @@ type toV3 struct {
 	resources []*fhir.Element // contained ones too
 	byType    map[string][]*fhir.Element
 	modifiers map[*fhir.Element][]*fhir.Element
+	roles     map[*fhir.Element][]*fhir.Element // by practitioner
 
 	encounter, plan, patient, incident, requester *fhir.Element
 

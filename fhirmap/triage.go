@@ -176,10 +176,12 @@ func (c *toV3) summary() {
 	}
 	c.rule = "summary"
 	summary := &c.r.Case.Summary
+	var joined strings.Builder
+	joined.WriteString(*summary)
 	for _, e := range texts {
 		// Pathways reports reach BaRS with this in place of a line break.
 		if text := strings.ReplaceAll(freeText(e), " /n ", "\n"); text != "" {
-			c.takeAs(summary, words.Join("\n", *summary, words.Lines(text)), e)
+			c.takeAs(summary, extend(&joined, "\n", words.Lines(text)), e)
 		}
 	}
 	for _, outcome := range c.plan.All("activity.outcomeCodeableConcept") {
