@@ -1,6 +1,8 @@
 package config
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -99,18 +101,32 @@ func TestFaultsNameFileLineAndKey(t *testing.T) {
 	}
 }
 
+// A YAML block in the manual is taken for a configuration if it has any of that file's main keys.
 func TestDocumentedExamplesLoad(t *testing.T) {
-	page, err := os.ReadFile("../../docs/configuration.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	examples := regexp.MustCompile("(?s)```yaml\r?\n(.*?)```").FindAllSubmatch(page, -1)
-	if len(examples) == 0 {
-		t.Fatal("the page has no YAML example")
-	}
-	for _, example := range examples {
-		if _, _, err := load(t, string(example[1])); err != nil {
-			t.Error(err)
+	pages, _ := filepath.Glob("../../docs/*.md")
+	block := regexp.MustCompile("(?s)```ya?ml\r?\n(.*?)```")
+	mainKey := regexp.MustCompile(`(?m)^(service|listen|store\w*|cad|peers|proxy|limits|timeouts):`)
+	loaded := 0
+	for _, page := range append(pages, "../../README.md") {
+		text, err := os.ReadFile(page)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			t.Fatal(err)
 		}
+		for _, example := range block.FindAllStringSubmatch(string(text), -1) {
+			config := example[1]
+			if !mainKey.MatchString(config) {
+				continue
+			}
+			if !strings.Contains("\n"+config, "\nservice:") { // an excerpt
+				config += "\n" + bare
+			}
+			if _, _, err := load(t, config); err != nil {
+				t.Errorf("%s: %v, in:\n%s", page, err, config)
+			}
+			loaded++
+		}
+	}
+	if loaded < 3 {
+		t.Errorf("only %d examples were found", loaded)
 	}
 }

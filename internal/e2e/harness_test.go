@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io/fs"
+	"net/http"
 	"net/http/httptest"
 	"os"
 	"os/exec"
@@ -111,6 +112,8 @@ type site struct {
 
 	clock *clock   // nil if the gateway is the real binary
 	fhir  sync.Map // every FHIR answer so far, as a string
+
+	client *http.Client // that calls the ITK and BaRS listeners; nil shows no certificate
 
 	// These change with each start.
 	process        *exec.Cmd

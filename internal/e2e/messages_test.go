@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -30,6 +31,10 @@ type answer struct {
 }
 
 func call(t *testing.T, method, url string, body []byte, headers ...string) answer {
+	return callWith(t, nil, method, url, body, headers...)
+}
+
+func callWith(t *testing.T, client *http.Client, method, url string, body []byte, headers ...string) answer {
 	request, err := http.NewRequestWithContext(t.Context(), method, url, bytes.NewReader(body))
 	if err != nil {
 		return answer{t: t, body: []byte(err.Error())}
@@ -37,8 +42,8 @@ func call(t *testing.T, method, url string, body []byte, headers ...string) answ
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
-	request.Close = true
-	response, err := http.DefaultClient.Do(request)
+	request.Close = client == nil
+	response, err := cmp.Or(client, http.DefaultClient).Do(request)
 	if err != nil {
 		return answer{t: t, body: []byte(err.Error())}
 	}
@@ -70,7 +75,7 @@ func wrap(t *testing.T, payload []byte, from, to string) []byte {
 }
 
 func (s *site) postITK(path string, body []byte) answer {
-	return call(s.t, http.MethodPost, s.urls.ITK+path, body, "Content-Type", "text/xml")
+	return callWith(s.t, s.client, http.MethodPost, s.urls.ITK+path, body, "Content-Type", "text/xml")
 }
 
 func (s *site) send(r *hl7v3.Request, to string) answer {
@@ -135,7 +140,7 @@ func (s *site) postBaRS(requestID string, body []byte) answer {
 // callBaRS calls the BaRS listener under new ids, unless the headers give others.
 func (s *site) callBaRS(method, path string, body []byte, headers ...string) answer {
 	ids := []string{"X-Request-Id", uuid.NewString(), "X-Correlation-Id", uuid.NewString()}
-	a := call(s.t, method, s.urls.BaRS+path, body, append(ids, headers...)...)
+	a := callWith(s.t, s.client, method, s.urls.BaRS+path, body, append(ids, headers...)...)
 	if a.header.Get("Content-Encoding") == "" {
 		s.fhir.Store(string(a.body), true)
 	}

@@ -73,6 +73,10 @@ var barsShapes = []shape[*bars.Message]{
 	{"conditions", 16_000, func(m *bars.Message, i int) {
 		addResource(m, "Condition", i).Set("code.text", fmt.Sprint("Finding ", i))
 	}},
+	{"staff", 8000, func(m *bars.Message, i int) {
+		addResource(m, "Practitioner", 2*i).Set("name.text", fmt.Sprint("Adviser ", i))
+		addResource(m, "PractitionerRole", 2*i+1).Set("practitioner.reference", fmt.Sprint("urn:x:", 2*i))
+	}},
 	{"notes", 48_000, func(m *bars.Message, i int) { m.ServiceRequest.Add("note").Set("text", fmt.Sprint("Gate ", i)) }},
 	{"contacts", 24_000, func(m *bars.Message, i int) {
 		telecom := m.Patient().Add("contact").Add("telecom")

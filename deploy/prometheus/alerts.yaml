@@ -1,0 +1,69 @@
+# Example rules. They assume a scrape job named itkbars. docs/operations.md says what to do on each.
+groups:
+  - name: itkbars
+    rules:
+      - alert: ItkbarsDown
+        expr: up{job="itkbars"} == 0 or absent(up{job="itkbars"})
+        for: 30s
+        labels: {severity: critical}
+        annotations: {summary: The gateway does not answer.}
+      - alert: ItkbarsStoreDown
+        expr: itkbars_store_up == 0
+        for: 15s
+        labels: {severity: critical}
+        annotations: {summary: "The store cannot be written, so every request is refused."}
+      - alert: ItkbarsOutcomeUnknown
+        expr: increase(itkbars_messages_total{outcome=~"unknown|late"}[5m]) > 0
+        labels: {severity: critical}
+        annotations: {summary: "A {{ $labels.flow }} message may have been lost, or acted on twice."}
+      - alert: ItkbarsNotDelivered
+        expr: increase(itkbars_messages_total{outcome=~"failed|refused"}[5m]) > 0
+        labels: {severity: critical}
+        annotations: {summary: "A {{ $labels.flow }} message was not delivered."}
+      - alert: ItkbarsOutboxStuck
+        expr: itkbars_outbox_oldest_age_seconds > 60
+        labels: {severity: critical}
+        annotations: {summary: A notice or a status has waited for over a minute.}
+      - alert: ItkbarsCasesNeedAttention
+        expr: itkbars_cases_needing_attention > 0
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: "{{ $value }} cases need an operator."}
+      - alert: ItkbarsOverLimit
+        expr: increase(itkbars_refusals_total{reason=~"too-fast|overloaded|too-large"}[5m]) > 0
+        labels: {severity: critical}
+        annotations: {summary: "The {{ $labels.listener }} listener refused a request as {{ $labels.reason }}."}
+      - alert: ItkbarsRequestsRefused
+        expr: increase(itkbars_refusals_total{reason=~"denied|invalid|broken"}[5m]) > 0
+        labels: {severity: warning}
+        annotations: {summary: "The {{ $labels.listener }} listener refused a request as {{ $labels.reason }}."}
+      - alert: ItkbarsHandshakesFailing
+        expr: increase(itkbars_tls_handshake_failures_total[5m]) > 2
+        labels: {severity: warning}
+        annotations: {summary: "Callers of the {{ $labels.listener }} listener are failing the TLS handshake."}
+      - alert: ItkbarsValidationBreached
+        expr: increase(itkbars_validation_breaches_total[15m]) > 0
+        labels: {severity: warning}
+        annotations: {summary: A clinical validation had no outcome in time.}
+      - alert: ItkbarsPriorityDoubted
+        expr: increase(itkbars_warnings_total{kind="priority"}[1h]) > 0
+        labels: {severity: warning}
+        annotations: {summary: A message's priority was missing or unclear.}
+      - alert: ItkbarsSlow
+        expr: histogram_quantile(0.9, rate(itkbars_request_duration_seconds_bucket[10m])) > 2.1
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "Over a tenth of the {{ $labels.listener }} listener's answers take more than 2.1 s."}
+      - alert: ItkbarsCertificateExpiring
+        expr: itkbars_certificate_expiry_timestamp_seconds{part=~"cert|ca"} - time() < 30 * 86400
+        labels: {severity: warning}
+        annotations: {summary: "The {{ $labels.part }} of {{ $labels.section }} has under 30 days left."}
+      - alert: ItkbarsRevocationListStale
+        expr: itkbars_certificate_expiry_timestamp_seconds{part="crl"} < time()
+        labels: {severity: warning}
+        annotations: {summary: "A revocation list of {{ $labels.section }} is out of date."}
+      - alert: ItkbarsCertificateReloadFailed
+        expr: itkbars_certificate_reload_failed == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "The new files of {{ $labels.section }} cannot be used."}
