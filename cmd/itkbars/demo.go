@@ -195,6 +195,7 @@ func (d *demo) newReferral() (*bars.Message, error) {
 	if err != nil {
 		return nil, err
 	}
+	options.Sender = fhirmap.Service{} // it is the request's author, and not us
 	bundle, _, err := fhirmap.ToBaRS(r, options)
 	if err != nil {
 		return nil, err

@@ -40,7 +40,7 @@ var pastCalls = []pastCall{
 	{148, "R2", "Suspected stroke", "Face drooping and speech slurred for 20 minutes.", "", "a6t1", simulate.Accept, []string{"in-progress", "arrived", "finished"}, safeScene},
 	{126, "G4", "Back pain", "Cannot get out of bed. No injury.", "AMB456", "", simulate.Accept, nil, safeScene},
 	{104, "R2", "Breathing difficulty", "Asthmatic, and the inhaler is not helping.", "AMB456", "", simulate.Accept, nil, hl7v3.Flags{}},
-	{83, "G2", "Dizziness", "Dizzy on standing since yesterday.", "CAS02", "", simulate.Accept, nil, safeScene},
+	{77, "G2", "Dizziness", "Dizzy on standing since yesterday.", "CAS02", "", simulate.Accept, nil, safeScene},
 	{57, "R1", "Road collision", "Car against a wall. The driver is trapped and not responding.", "", "a6t1", simulate.Accept, []string{"in-progress", "arrived"},
 		hl7v3.Flags{SceneSafe: hl7v3.No, Trauma: hl7v3.Yes, Trapped: hl7v3.Yes, Police: hl7v3.Yes, Fire: hl7v3.No}},
 	{41, "G2", "Burn to the arm", "Scalded by a kettle. Cooling it under the tap.", "AMB456", "", simulate.Refuse, nil, safeScene},
@@ -93,14 +93,14 @@ func (d *demo) addPastCalls(ctx context.Context, cfg config.Config) error {
 
 	for i, call := range pastCalls {
 		h.behind.Store(int64(time.Duration(call.minutesAgo) * time.Minute))
+		if err := h.settle(ctx, db); err != nil {
+			return err
+		}
 		send := h.receive
 		if call.to != "" {
 			send = h.send
 		}
-		if err := send(ctx, call, call.request(i, h.now())); err != nil {
-			return err
-		}
-		if err := h.settle(ctx, db); err != nil {
+		if err := errors.Join(send(ctx, call, call.request(i, h.now())), h.settle(ctx, db)); err != nil {
 			return err
 		}
 	}
@@ -165,7 +165,7 @@ func (h *history) receive(ctx context.Context, call pastCall, r *hl7v3.Request) 
 	r.Authors[0].Organisation = sample.Organisation("AMB456", "North Ambulance")
 	r.Recipients[0].Organisation = sample.Organisation("RX9", "Example Ambulance Service")
 	options := h.gateway.Mapping()
-	options.Sender, options.UseCase = fhirmap.Service{}, call.useCase
+	options.Sender, options.UseCase, options.Breach = fhirmap.Service{}, call.useCase, h.now().Add(time.Hour)
 	bundle, _, err := fhirmap.ToBaRS(r, options)
 	if err != nil {
 		return err

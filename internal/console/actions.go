@@ -43,7 +43,7 @@ func (f field) Shown() string {
 	return f.Value
 }
 
-const queued = "It is in the outbox. The timeline shows when the other service has it."
+const queued = "The timeline shows when the other service has it."
 
 var actions = []action{{
 	Name: "dismiss", Title: "Mark as dealt with", done: "Marked as dealt with.",

@@ -18,8 +18,6 @@ type casePage struct {
 	caseLine
 	Call     *call  // nil if no version of the request could be translated
 	Caution  string // about the version that Call shows
-	Notice   *entry // the latest to our CAD
-	News     string // what that says
 	Asked    []priority
 	Timeline []entry
 	Actions  []action
@@ -90,20 +88,16 @@ func (v *visit) describeCase(c *gateway.Case) (casePage, error) {
 			page.Actions = append(page.Actions, a)
 		}
 	}
+	// A notice counts as a version of the request, since an outcome may change more than the priority.
 	for _, e := range slices.Backward(page.Timeline) {
-		if e.Kind == store.Notice && page.Notice != nil {
-			continue
-		}
 		r, err := v.g.AsV3(v.r.Context(), c, e.Message)
 		switch {
 		case err != nil:
 			return page, err
-		case r != nil && e.Kind == store.Notice:
-			page.Notice, page.News = &e, r.Complaint()
 		case r != nil:
 			page.Call, page.Asked = newCall(r), v.otherPriorities(r, page.Urgency)
 			if e.Outcome != store.Delivered && c.State != store.NotDelivered && c.State != store.Unconfirmed {
-				page.Caution = cmp.Or(page.Caution, fmt.Sprintf("These details are from message %d, which the receiver may not have.", e.Sequence))
+				page.Caution = cmp.Or(page.Caution, fmt.Sprintf("These details are from message %d, which may not have arrived.", e.Sequence))
 			}
 			return page, nil
 		case e.Kind == store.NewRequest || e.Kind == store.Update:
@@ -113,8 +107,8 @@ func (v *visit) describeCase(c *gateway.Case) (casePage, error) {
 	return page, nil
 }
 
-// otherPriorities returns those in a request that differ from the case's: a second one, one
-// from before a validation, or an upgrade that was not delivered.
+// otherPriorities returns those in a request that differ from the case's: a second one, or
+// an upgrade that was not delivered.
 func (p *pages) otherPriorities(r *hl7v3.Request, own priority) (others []priority) {
 	for _, code := range append([]*hl7v3.Code{&r.Priority}, r.ExtraPriorities...) {
 		if other := p.priority(code.Code); other != own {
@@ -125,7 +119,7 @@ func (p *pages) otherPriorities(r *hl7v3.Request, own priority) (others []priori
 }
 
 func (p *pages) entry(c *gateway.Case, m *store.Message) entry {
-	peer := p.peerName(c.Peer)
+	peer := p.peerName(c.Case)
 	way := " to " + peer
 	if c.Direction == store.FromBaRS {
 		way = " from " + peer

@@ -29,6 +29,9 @@ type ledgerRow struct {
 
 var structureRules = []string{"v3-structure", "bars-structure", "null-flavor", "reference", "code-wording", "questionnaire-form"}
 
+// fateOrder puts first what a receiver is most likely to miss.
+var fateOrder = []fhirmap.Fate{fhirmap.Narrative, fhirmap.Mapped, fhirmap.Derived, fhirmap.Defaulted, fhirmap.Ignored}
+
 var fateTags = map[fhirmap.Fate]tag{
 	fhirmap.Mapped: {"Mapped", "good"}, fhirmap.Narrative: {"As text", "warn"}, fhirmap.Ignored: {"Ignored", ""},
 	fhirmap.Derived: {"Derived", ""}, fhirmap.Defaulted: {"Defaulted", ""},
@@ -51,6 +54,7 @@ func newLedger(in *convert.Message, result *convert.Result) *ledger {
 		}
 		*rows = append(*rows, ledgerRow{e, fateTags[e.Fate], shortPath(e.Source, sources), shortPath(e.Target, targets), reasons[e.Rule]})
 	}
+	slices.SortStableFunc(l.Values, func(a, b ledgerRow) int { return slices.Index(fateOrder, a.Fate) - slices.Index(fateOrder, b.Fate) })
 	return l
 }
 

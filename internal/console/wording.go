@@ -84,10 +84,14 @@ func (p *pages) priority(code string) priority {
 // A caseLine is a case in the words that every page uses for it.
 type caseLine struct {
 	*store.Case
-	Urgency                                       priority
-	StateTag                                      tag
-	Reference, Way, PeerName, Kind, Why, Progress string
-	Countdown                                     *countdown
+	Urgency       priority
+	StateTag      tag
+	Reference     string
+	Way, PeerName string // such as "To" and "East Ambulance"
+	Kind          string // such as "Mutual aid"
+	Progress      string // the receiver's status
+	Why           string // it needs attention
+	Countdown     *countdown
 }
 
 type countdown struct {
@@ -103,11 +107,11 @@ func (c countdown) String() string {
 	return fmt.Sprintf("%dm %02ds left", c.Seconds/60, c.Seconds%60)
 }
 
-func (p *pages) line(c *store.Case) caseLine {
+func (v *visit) line(c *store.Case) caseLine {
 	l := caseLine{
-		Case: c, Urgency: p.priority(c.Priority), StateTag: stateTags[c.State], Why: words.Join(" ", c.Backlog, c.Attention),
+		Case: c, Urgency: v.priority(c.Priority), StateTag: stateTags[c.State], Why: words.Join(" ", c.Backlog, c.Attention),
 		Reference: cmp.Or(c.SenderReference, c.ReceiverReference, c.ID),
-		Way:       "To", PeerName: p.peerName(c.Peer), Kind: cmp.Or(useCaseNames[c.UseCase], "Request"),
+		Way:       "To", PeerName: v.peerName(c), Kind: cmp.Or(useCaseNames[c.UseCase], "Request"),
 	}
 	switch {
 	case c.Direction == store.Forwarded:
@@ -118,20 +122,26 @@ func (p *pages) line(c *store.Case) caseLine {
 	if c.Direction == store.FromBaRS {
 		l.Way = "From"
 	}
-	if c.State == store.Active {
+	if c.State == store.Active && c.Status == "finished" {
+		l.StateTag = tag{"Closed", ""}
+	} else if c.State == store.Active {
 		l.Progress = statusName(c, c.Status)
 	}
-	if !c.Timer.IsZero() && c.State != store.NotDelivered {
-		l.Countdown = &countdown{c.Breach, int(c.Breach.Sub(p.g.Now()).Seconds())}
+	if c.State == store.Completed && c.Direction == store.FromBaRS {
+		l.Progress = "The priority shown is from before the outcome"
+	}
+	if due := v.g.ValidationDue(v.r.Context(), c); !due.IsZero() {
+		l.Countdown = &countdown{due, int(due.Sub(v.g.Now()).Seconds())}
 	}
 	return l
 }
 
-func (p *pages) peerName(ods string) string {
+func (p *pages) peerName(c *store.Case) string {
+	ods := c.Peer
 	if peer := p.g.Config().Peer(ods); peer != nil {
 		return cmp.Or(peer.Name, ods)
 	}
-	if ods == p.g.Config().Service.ODS {
+	if c.Direction == store.Forwarded && ods == p.g.Config().Service.ODS {
 		return "our CAD"
 	}
 	return cmp.Or(ods, "an unnamed service")

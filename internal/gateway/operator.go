@@ -22,6 +22,9 @@ type Case struct {
 	Messages []*store.Message
 }
 
+// auditTime is the longest that a store in trouble may keep an operator waiting.
+const auditTime = 5 * time.Second
+
 // Operator is the gateway as one person, or the holder of the API's token, uses it. The audit
 // trail records what they see and do.
 type Operator struct {
@@ -44,7 +47,9 @@ func (o Operator) Note(ctx context.Context, action, caseID, detail string) {
 
 func (o Operator) audit(ctx context.Context, action, caseID, detail string) error {
 	event := store.Event{At: o.g.now(), Actor: o.name, Action: action, CaseID: caseID, Detail: detail}
-	return o.g.store.Audit(context.WithoutCancel(ctx), event)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), auditTime)
+	defer cancel()
+	return o.g.store.Audit(ctx, event)
 }
 
 // act audits an action before it is taken, so that no crash can hide it, and again if it fails.

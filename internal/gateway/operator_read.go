@@ -52,6 +52,24 @@ func (g *Gateway) Activity(ctx context.Context, since time.Time, step time.Durat
 	return a, err
 }
 
+// ValidationDue returns when an open validation runs out of time, whichever side asked for it.
+// It is zero for any other case, and if the sender gave no time that can be read.
+func (g *Gateway) ValidationDue(ctx context.Context, c *store.Case) (due time.Time) {
+	if c.State == store.NotDelivered {
+		return due
+	}
+	if c.Direction != store.FromBaRS || !isValidation(c) || c.State.Closed() {
+		return c.Timer
+	}
+	messages, _ := g.store.Messages(ctx, c.ID)
+	if last := latest(messages, func(m *store.Message) bool { return m.Kind.IsRequest() && standing(m) }); last != nil {
+		if request, err := g.storedMessage(ctx, last, store.Received); err == nil {
+			due, _ = time.Parse(time.RFC3339, request.ServiceRequest.Get("occurrencePeriod.end"))
+		}
+	}
+	return due
+}
+
 // Peek returns a case without an audit event, for a caller that will show none of it.
 func (g *Gateway) Peek(ctx context.Context, ref string) (*Case, error) {
 	return g.resolve(ctx, ref, "")

@@ -54,7 +54,7 @@ async function refresh() {
     signal: AbortSignal.timeout(pollTimeout),
   });
   if (response.redirected) return location.assign(response.url);
-  if (!response.ok) return setStale("the gateway reports a problem.");
+  if (!response.ok && response.status !== 400) return setStale("the gateway reports a problem.");
   if (response.status !== 204) {
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
     for (const region of document.querySelectorAll("[data-live]")) redraw(region, page.getElementById(region.id));
