@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -76,6 +78,7 @@ func runLoad(ctx context.Context, binary, dir string, p loadPlan, out io.Writer)
 	fmt.Fprintf(out, "direct   %v\nthrough  %v\n", direct, through)
 	fmt.Fprintf(out, "added    p50 %s  p99 %s (target: under %s)\n", millis(through.percentile(50)-direct.percentile(50)), millis(added), millis(addedTarget))
 	fmt.Fprintf(out, "gateway's peak memory %s (target: under %d MB)\n", peakMemory(gateway.process.Process.Pid), memoryTarget)
+	fmt.Fprintf(out, "gateway's processor time %s\n", processorTime(gateway.process.Process.Pid, len(through.times)))
 	if err := errors.Join(direct.firstError, through.firstError, ctx.Err()); err != nil || p.step == 0 {
 		return err
 	}
@@ -151,4 +154,17 @@ func peakMemory(pid int) string {
 	}
 	kibibytes, _ := strconv.Atoi(string(found[1]))
 	return fmt.Sprintf("%d MB", kibibytes*1024/1_000_000)
+}
+
+// processorTime is the figure that a busy machine disturbs least.
+func processorTime(pid, requests int) string {
+	const tick, userField = 10 * time.Millisecond, 11 // counted from the end of the program's name
+	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+	fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
+	if len(fields) < userField+2 || requests == 0 {
+		return "not known on this system"
+	}
+	user, _ := strconv.Atoi(fields[userField])
+	system, _ := strconv.Atoi(fields[userField+1])
+	return millis(time.Duration(user+system)*tick/time.Duration(requests)) + " a request"
 }
