@@ -34,7 +34,7 @@ fuzz:
 dist:
 	bash deploy/dist.sh
 
-# Compares with xmllint if ITKBARS_REFERENCE is set. SCALE=100000,1000000 needs 25 GB in TMPDIR.
+# Compares with xmllint if ITKBARS_REFERENCE is set. SCALE=100000,1000000 needs 30 GB in TMPDIR.
 SCALE ?= 100000
 .PHONY: bench
 bench: build

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
+	"runtime"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -60,10 +60,11 @@ func newBulkCommand() *cobra.Command {
 }
 
 func runBulk(cmd *cobra.Command, o bulk.Options) error {
-	// So little is live that by default the collector would run every few messages.
-	if os.Getenv("GOGC") == "" {
-		defer debug.SetGCPercent(debug.SetGCPercent(400))
-	}
+	// So little is live that the collector would run every few messages. This is never touched, so it
+	// takes no real memory, and unlike a higher GOGC it does not multiply the peak of a large message.
+	ballast := make([]byte, min(12*runtime.GOMAXPROCS(0), 256)<<20)
+	defer runtime.KeepAlive(ballast)
+
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once

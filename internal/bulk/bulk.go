@@ -155,6 +155,10 @@ func Run(ctx context.Context, o Options) (*Summary, error) {
 
 func (o Options) withDefaults() Options {
 	o.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
+	if o.NDJSON {
+		// Flushing one file is cheap, and doing it often leaves little to wait for at the end.
+		o.checkpointEvery = cmp.Or(o.checkpointEvery, time.Second/4)
+	}
 	o.checkpointEvery = cmp.Or(o.checkpointEvery, time.Second)
 	o.Convert.OneLine, o.Convert.Mapping.Now, o.Convert.Mapping.History = o.NDJSON, time.Time{}, nil
 	if o.Convert.Mapping.Tables == nil {

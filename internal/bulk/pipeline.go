@@ -51,7 +51,9 @@ func inOrder[Job, Result any](ctx context.Context, workers int,
 				select {
 				case result, more = <-t.results:
 				case <-ctx.Done():
-					return ctx.Err()
+				}
+				if err := ctx.Err(); err != nil {
+					return err
 				}
 				if more {
 					if err := consume(result); err != nil {

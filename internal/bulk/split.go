@@ -155,6 +155,10 @@ func (s *splitter) skipSeparators() codeUnits {
 		case bytes.HasPrefix(head, []byte(byteOrderMark)):
 			s.discard(len(byteOrderMark))
 			continue
+		case c == 0 && units.width == 1:
+			// All but the last few, which may belong to a wide character.
+			s.discard(max(len(head)-len(bytes.TrimLeft(head, "\x00"))-3, 1))
+			continue
 		case c == '[' && bytes.HasPrefix(bytes.TrimLeft(s.asBytes(head, units)[1:], blanks), []byte("{")):
 			s.inArray = true
 		case c == ']' && s.inArray:

@@ -39,13 +39,21 @@ type item struct {
 // A span is the items from one number up to another.
 type span struct{ from, to uint64 }
 
+// A batch is some items in the order of reading.
+type batch struct {
+	items []item
+	size  int
+	// spoiled counts the items, back from the last of these, whose data has proved corrupt.
+	spoiled uint64
+}
+
 // An unpacker finds the items in files. Its methods return only the errors of emit:
 // whatever is wrong with a file becomes an item.
 type unpacker struct {
-	emit      func(item) error
+	emit      func(batch) error
+	batch     batch
 	count     uint64
-	damaged   []span       // came from data that then proved corrupt; in order
-	bytesRead atomic.Int64 // of the files themselves
+	bytesRead *atomic.Int64 // of the files themselves
 	splitter  splitter
 	layers    [deepestArchive + 1]struct {
 		buffer bufio.Reader
@@ -53,9 +61,31 @@ type unpacker struct {
 	}
 }
 
+func (u *unpacker) files(files []file, emit func(batch) error) error {
+	u.emit, u.batch = emit, batch{}
+	for _, f := range files {
+		if err := u.file(f); err != nil {
+			return err
+		}
+	}
+	return u.flush()
+}
+
 func (u *unpacker) add(it item) error {
-	u.count++
-	return u.emit(it)
+	b := &u.batch
+	b.items, b.size, u.count = append(b.items, it), b.size+len(it.body), u.count+1
+	if len(b.items) < batchItems && b.size < batchBytes {
+		return nil
+	}
+	return u.flush()
+}
+
+func (u *unpacker) flush() error {
+	b := u.batch
+	if u.batch = (batch{}); b.items == nil && b.spoiled == 0 {
+		return nil
+	}
+	return u.emit(b)
 }
 
 func (u *unpacker) refuse(at place, cause error) error {
@@ -77,7 +107,7 @@ func (u *unpacker) file(f file) error {
 		return u.refuse(f.place, err)
 	}
 	defer opened.Close()
-	return u.stream(io.NewSectionReader(meter{opened, &u.bytesRead}, 0, f.info.Size()), f.place, 0)
+	return u.stream(io.NewSectionReader(meter{opened, u.bytesRead}, 0, f.info.Size()), f.place, 0)
 }
 
 type meter struct {
@@ -120,11 +150,9 @@ func (u *unpacker) within(outer *watched, in io.Reader, at place, depth int) err
 	_, corrupt := errors.AsType[flate.CorruptInputError](w.err)
 	mismatch := errors.Is(w.err, errChecksum) || errors.Is(w.err, gzip.ErrChecksum)
 	if (corrupt || mismatch) && u.count > first {
-		for len(u.damaged) > 0 && u.damaged[len(u.damaged)-1].from >= first {
-			u.damaged = u.damaged[:len(u.damaged)-1]
-		}
-		if u.damaged = append(u.damaged, span{first, u.count}); mismatch {
-			return nil
+		u.batch.spoiled = u.count - first
+		if err := u.flush(); err != nil || mismatch {
+			return err
 		}
 	}
 	return u.refuse(at, w.err)

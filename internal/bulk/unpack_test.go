@@ -3,7 +3,6 @@ package bulk
 import (
 	"archive/zip"
 	"bytes"
-	"fmt"
 	"io"
 	"maps"
 	"path/filepath"
@@ -56,7 +55,7 @@ func TestEntriesStayInsideAndApart(t *testing.T) {
 
 func TestBadInputIsRefusedAndTheRestConverted(t *testing.T) {
 	huge := "<AmbulanceRequest>" + strings.Repeat("x", convert.DefaultMaxBytes+200_000) + "</AmbulanceRequest>\n"
-	packed := gzipped(v3(1) + v3(2) + v3(3)[:5000] + fmt.Sprint(slices.Collect(maps.Keys(tree(".")))))
+	packed := gzipped(v3(1) + v3(2) + v3(3)[:5000] + "the end, which is lost")
 	badSum := []byte(gzipped(v3(1) + v3(2)))
 	badSum[len(badSum)-6]++
 	for name, c := range map[string]struct {
@@ -122,12 +121,15 @@ func FuzzUnpack(f *testing.F) {
 	f.Add(gzipped(tarred("/a/..", "<a/>")))
 	f.Add(tarred("a", "{}"))
 	f.Fuzz(func(t *testing.T, data string) {
-		u := unpacker{emit: func(it item) error {
-			if !filepath.IsLocal(it.name + ".xml") {
-				t.Errorf("%q leads outside", it.name)
+		u := unpacker{emit: func(b batch) error {
+			for _, it := range b.items {
+				if !filepath.IsLocal(it.name + ".xml") {
+					t.Errorf("%q leads outside", it.name)
+				}
 			}
 			return nil
 		}}
 		must(0, u.stream(io.NewSectionReader(strings.NewReader(data), 0, int64(len(data))), place{"f", "f"}, 0))
+		must(0, u.flush())
 	})
 }
