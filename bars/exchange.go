@@ -131,11 +131,7 @@ func (x Exchange) receiverEncounter() *fhir.Element {
 
 // content returns a resource without its id and meta, in a form that can be compared.
 func content(resource *fhir.Element) []byte {
-	bare := fhir.New(resource.ResourceType)
-	for _, child := range resource.Children {
-		if child.Name != "id" && child.Name != "meta" {
-			bare.Append(child.Clone())
-		}
-	}
+	bare := resource.Clone()
+	remove(bare, "id", "meta")
 	return bare.AppendJSON(nil)
 }

@@ -7,11 +7,18 @@ import (
 	"io"
 	"net/http"
 	"strconv"
+	"sync"
 
 	"github.com/itkbars/itkbars/fhir"
 )
 
 const defaultLimit = 4 << 20
+
+// zippers are reused, since each holds over a megabyte.
+var zippers = sync.Pool{New: func() any {
+	w, _ := gzip.NewWriterLevel(nil, gzip.BestSpeed) // the level is valid
+	return w
+}}
 
 // ReadBody returns the body of a request, unzipped if need be. The limit, in
 // bytes, applies both before and after unzipping; zero means 4 MiB.
@@ -88,10 +95,9 @@ func Write(w http.ResponseWriter, r *http.Request, status int, resource *fhir.El
 	}
 	h.Set("Content-Encoding", "gzip")
 	w.WriteHeader(status)
-	zipped, err := gzip.NewWriterLevel(w, gzip.BestSpeed)
-	if err != nil {
-		return err
-	}
+	zipped := zippers.Get().(*gzip.Writer)
+	defer zippers.Put(zipped)
+	zipped.Reset(w)
 	if _, err := zipped.Write(body); err != nil {
 		return err
 	}

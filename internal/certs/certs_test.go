@@ -2,7 +2,11 @@ package certs
 
 import (
 	"bytes"
+	"crypto"
+	"crypto/rand"
 	"crypto/x509"
+	"crypto/x509/pkix"
+	"encoding/asn1"
 	"encoding/pem"
 	"io"
 	"log"
@@ -185,6 +189,35 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 			tc.want != "" && (err == nil || !strings.Contains(err.Error(), tc.want)) {
 			t.Errorf("%s: got %v, want %q", name, err, tc.want)
 		}
+	}
+}
+
+// The list is laid out as in RFC 5280, section 5.1, with no version field.
+func TestOutOfDateVersion1ListStillRevokes(t *testing.T) {
+	ca := certstest.NewCA(t)
+	gone, lapsed := ca.Issue("gone"), time.Now().Add(-time.Hour).UTC()
+	ecdsaWithSHA256 := pkix.AlgorithmIdentifier{Algorithm: asn1.ObjectIdentifier{1, 2, 840, 10045, 4, 3, 2}}
+	body, _ := asn1.Marshal(struct {
+		Signature  pkix.AlgorithmIdentifier
+		Issuer     asn1.RawValue
+		This, Next time.Time
+		Revoked    []pkix.RevokedCertificate
+	}{ecdsaWithSHA256, asn1.RawValue{FullBytes: ca.Leaf.RawSubject}, lapsed, lapsed, []pkix.RevokedCertificate{{SerialNumber: gone.Leaf.SerialNumber, RevocationTime: lapsed}}})
+	signature, _ := crypto.SignMessage(ca.PrivateKey.(crypto.Signer), rand.Reader, body, crypto.SHA256)
+	der, _ := asn1.Marshal(struct {
+		Body      asn1.RawValue
+		Algorithm pkix.AlgorithmIdentifier
+		Signature asn1.BitString
+	}{asn1.RawValue{FullBytes: body}, ecdsaWithSHA256, asn1.BitString{Bytes: signature, BitLength: 8 * len(signature)}})
+
+	f := filesOf(t, ca.Issue("gateway"), ca)
+	f.CRLs = []string{f.CA + ".crl"}
+	if err := os.WriteFile(f.CRLs[0], der, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	url := serve(t, open(t, f))
+	if reach(ca.Client(gone), url) != "" || reach(ca.Client(ca.Issue("good")), url) == "" {
+		t.Error("the revoked certificate, and no other, must be shut out")
 	}
 }
 

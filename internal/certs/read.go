@@ -92,21 +92,27 @@ func (c *content) readRevocations(file string) error {
 		return err
 	}
 	for _, der := range blocks {
-		list, err := x509.ParseRevocationList(der)
+		//lint:ignore SA1019 its successor refuses version 1, which openssl ca writes by default
+		list, err := x509.ParseDERCRL(der)
 		if err != nil {
-			return fmt.Errorf("%s is no version 2 revocation list in PEM or DER", file)
+			return fmt.Errorf("%s must hold revocation lists in PEM or DER", file)
 		}
-		signer := slices.IndexFunc(c.authorities, func(ca *x509.Certificate) bool {
-			return slices.Equal(ca.RawSubject, list.RawIssuer) && list.CheckSignatureFrom(ca) == nil
-		})
-		if signer < 0 {
+		signed := false
+		for _, ca := range c.authorities {
+			//lint:ignore SA1019 likewise
+			if ca.CheckCRLSignature(list) != nil {
+				continue
+			}
+			signed = true
+			for _, entry := range list.TBSCertList.RevokedCertificates {
+				c.revoked[serial{string(ca.RawSubject), entry.SerialNumber.String()}] = true
+			}
+		}
+		if !signed {
 			return fmt.Errorf("%s is not signed by any certificate in the CA file", file)
 		}
-		for _, entry := range list.RevokedCertificateEntries {
-			c.revoked[serial{string(list.RawIssuer), entry.SerialNumber.String()}] = true
-		}
-		if !list.NextUpdate.IsZero() {
-			c.narrow("crl", time.Time{}, list.NextUpdate)
+		if next := list.TBSCertList.NextUpdate; !next.IsZero() {
+			c.narrow("crl", time.Time{}, next)
 		}
 	}
 	return nil

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"database/sql"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -154,6 +155,18 @@ func TestStoppingFailsReadinessAndFinishesTheWork(t *testing.T) {
 	if err := s.process.Wait(); err != nil {
 		t.Error(err)
 	}
+}
+
+func TestReadinessFollowsTheStore(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	db := must(sql.Open("sqlite", filepath.Join(s.dir, "itkbars.db")+"?_pragma=busy_timeout(5000)&_txlock=immediate"))
+	defer db.Close()
+	blocking := must(db.Begin())
+	equal(t, "/readyz", call(t, http.MethodGet, s.urls.Admin+"/readyz", nil).status, http.StatusServiceUnavailable)
+	equal(t, "/healthz", call(t, http.MethodGet, s.urls.Admin+"/healthz", nil).status, http.StatusOK)
+	blocking.Rollback()
+	eventually(t, "/readyz", func() bool { return call(t, http.MethodGet, s.urls.Admin+"/readyz", nil).status == http.StatusOK })
 }
 
 func TestMessagesAreTakenWhileDraining(t *testing.T) {

@@ -1,3 +1,5 @@
+//go:build unix
+
 package gateway
 
 import (
@@ -9,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -110,19 +113,19 @@ func runShapes[T any](b *testing.B, usual shape[T], shapes []shape[T], run func(
 }
 
 func BenchmarkToBaRS(b *testing.B) {
-	runShapes(b, shape[*hl7v3.Request]{most: 180, add: addNote}, v3Shapes, func(b *testing.B, grow func(*hl7v3.Request)) {
+	runShapes(b, shape[*hl7v3.Request]{most: 360, add: addNote}, v3Shapes, func(b *testing.B, grow func(*hl7v3.Request)) {
 		benchITK(b, "AMB123", grow)
 	})
 }
 
 func BenchmarkForward(b *testing.B) {
-	runShapes(b, shape[*hl7v3.Request]{most: 180, add: addNote}, v3Shapes[:1], func(b *testing.B, grow func(*hl7v3.Request)) {
+	runShapes(b, shape[*hl7v3.Request]{most: 360, add: addNote}, v3Shapes[:1], func(b *testing.B, grow func(*hl7v3.Request)) {
 		benchITK(b, "RX9", grow)
 	})
 }
 
 func benchITK(b *testing.B, to string, grow func(*hl7v3.Request)) {
-	handler, r, size := benchGateway(b).ITK(), sample.Request(), 0
+	gauge, r := &meter{B: b, handler: benchGateway(b).ITK()}, sample.Request()
 	grow(r)
 	for b.Loop() {
 		r.ID = ""
@@ -130,39 +133,37 @@ func benchITK(b *testing.B, to string, grow func(*hl7v3.Request)) {
 			b.StopTimer()
 			r.ID, r.Replaces = strings.ToUpper(uuid.NewString()), r.ID
 			body := must(itk.Request{Payload: r.XML(), From: "Y99001", To: to, Time: time.Now()}.SOAP())
-			size = len(body)
 			b.StartTimer()
-			post(b, handler, "/", body)
+			gauge.post("/", body)
 		}
 	}
-	b.ReportMetric(float64(size)/1024, "KiB/message")
+	gauge.report()
 }
 
 func BenchmarkFromBaRS(b *testing.B) {
-	runShapes(b, shape[*bars.Message]{most: 900, add: addObservation}, barsShapes, func(b *testing.B, grow func(*bars.Message)) {
-		handler := benchGateway(b).BaRS()
+	runShapes(b, shape[*bars.Message]{most: 1190, add: addObservation}, barsShapes, func(b *testing.B, grow func(*bars.Message)) {
+		gauge := &meter{B: b, handler: benchGateway(b).BaRS()}
 		bundle, _, err := fhirmap.ToBaRS(sample.Request(), fhirmap.Options{
 			Now: time.Now(), Sender: fhirmap.Service{ODS: "AMB123", ServiceID: "2"}, Receiver: fhirmap.Service{ODS: "RX9", ServiceID: "1"},
 		})
-		m, size := must(bars.ReadMessage(must(bundle, err))), 0
+		m := must(bars.ReadMessage(must(bundle, err)))
 		grow(m)
 		for b.Loop() {
 			b.StopTimer()
 			bundle.Set("id", uuid.NewString())
 			m.Header.Set("reason.coding.code", "new")
 			body := bundle.AppendJSON(nil)
-			size = len(body)
 			b.StartTimer()
-			answer := post(b, handler, "/$process-message", body)
+			answer := gauge.post("/$process-message", body)
 
 			b.StopTimer()
 			m.ServiceRequest.Set("id", must(parseBaRS(answer)).ServiceRequestID())
 			m.Header.Set("reason.coding.code", "update")
 			body = bundle.AppendJSON(nil)
 			b.StartTimer()
-			post(b, handler, "/$process-message", body)
+			gauge.post("/$process-message", body)
 		}
-		b.ReportMetric(float64(size)/1024, "KiB/message")
+		gauge.report()
 	})
 }
 
@@ -222,12 +223,33 @@ func echoAll(w http.ResponseWriter, r *http.Request) {
 	bars.Write(w, r, http.StatusOK, answer)
 }
 
-func post(b *testing.B, handler http.Handler, path string, body []byte) []byte {
+// meter counts processor time, which unlike the clock's is little changed by a busy machine or a slow disk.
+type meter struct {
+	*testing.B
+	handler http.Handler
+	spent   time.Duration
+	size    int
+}
+
+func processorTime() time.Duration {
+	var usage syscall.Rusage
+	syscall.Getrusage(syscall.RUSAGE_SELF, &usage)
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
+func (b *meter) report() {
+	b.ReportMetric(float64(b.size)/1024, "KiB/message")
+	b.ReportMetric(b.spent.Seconds()*1000/float64(b.N), "cpu-ms/op")
+}
+
+func (b *meter) post(path string, body []byte) []byte {
+	start := processorTime()
+	defer func() { b.size, b.spent = len(body), b.spent+processorTime()-start }()
 	w, r := httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, path, bytes.NewReader(body))
 	r.Header.Set("X-Request-Id", uuid.NewString())
 	r.Header.Set("X-Correlation-Id", uuid.NewString())
 	r.Header.Set("Content-Type", bars.JSON.ContentType())
-	if handler.ServeHTTP(w, r); w.Code != http.StatusOK {
+	if b.handler.ServeHTTP(w, r); w.Code != http.StatusOK {
 		b.Fatalf("%d bytes got HTTP %d: %.1200s", len(body), w.Code, w.Body)
 	}
 	return w.Body.Bytes()

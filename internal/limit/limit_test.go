@@ -8,7 +8,7 @@ import (
 
 func TestSlotsAreCountedByKey(t *testing.T) {
 	s := NewSlots(2)
-	if !s.Take("a") || !s.Take("a") || s.Take("a") || !s.Take("b") {
+	if [4]bool{s.Take("a"), s.Take("a"), s.Take("a"), s.Take("b")} != [4]bool{true, true, false, true} {
 		t.Error("each key must have exactly two places")
 	}
 	if s.Free("a"); !s.Take("a") || s.Take("a") {
