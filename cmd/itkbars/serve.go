@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"os"
 	"os/signal"
+	"runtime"
 	"sync"
 	"syscall"
 	"time"
@@ -20,6 +21,10 @@ import (
 	"github.com/itkbars/itkbars/internal/gateway"
 	"github.com/itkbars/itkbars/internal/store"
 )
+
+// heapBallast is never touched. It spaces out garbage collections, which with so small a heap would
+// come every few messages. A higher GOGC would also multiply the memory of large ones.
+const heapBallast = 32 << 20
 
 func newServeCommand() *cobra.Command {
 	var configFile string
@@ -43,6 +48,7 @@ func newServeCommand() *cobra.Command {
 			var level slog.Level
 			level.UnmarshalText([]byte(cfg.LogLevel))
 			log := slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
+			defer runtime.KeepAlive(make([]byte, heapBallast))
 			s, err := startServer(ctx, cfg, log, cmd.Root().Version)
 			if err != nil {
 				return err

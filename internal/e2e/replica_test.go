@@ -94,6 +94,28 @@ func TestCallOutlivesTheDatabaseConnection(t *testing.T) {
 	equal(t, "attention", s.show(r.ID).Attention, "")
 }
 
+// The SQL stands for a replica that got hold of the lock while this one's connection was down.
+func TestReplicaThatLostItsLockUndoesNothing(t *testing.T) {
+	t.Parallel()
+	location := testkit.Postgres(t)
+	s, r, release, answered := newClockedSite(t, onPostgres(location)...), newRequest(), make(chan struct{}), make(chan answer)
+	s.south.Script(simulate.Step{Action: simulate.AnswerLate, Until: release})
+	go func() { answered <- s.send(r, "RYD") }()
+	eventually(t, "the call", func() bool { return len(s.south.Received()) == 1 })
+	testkit.ExecPostgres(t, location, `UPDATE cases SET priority = 'R1', revision = revision + 1`)
+	close(release)
+	(<-answered).wantFault(itk.RetryableFailure, "may have the request")
+	equal(t, "priority", s.show(r.ID).Priority, "R1")
+
+	s.openCase()
+	s.peer.Script(simulate.Step{Action: simulate.Stall})
+	s.act("CAD-0001", "status", `{"status": "arrived"}`).want(202, "")
+	eventually(t, "the status", func() bool { return len(s.peer.Received()) == 1 })
+	testkit.ExecPostgres(t, location, `UPDATE messages SET outcome = 'delivered' WHERE kind = 'report'`)
+	s.restart() // which fails the call
+	equal(t, "why the delivered status failed", s.show("CAD-0001").Messages[1].Reason, "")
+}
+
 func TestPostgresThatCannotBeWritten(t *testing.T) {
 	t.Parallel()
 	location := testkit.Postgres(t)

@@ -22,6 +22,9 @@ const (
 	readConnections = 4
 	// claimWait lets a gateway that has just been killed, or a command that is setting up, get clear.
 	claimWait = time.Second
+	// commitsPerCheckpoint keeps the write-ahead log to some 10 MB. SQLite's own checkpoint, which
+	// holds up every writer, is left for when the log is much longer.
+	commitsPerCheckpoint = 100
 )
 
 // sqlite is a file that one gateway writes.
@@ -29,9 +32,11 @@ type sqlite struct {
 	reader, writer *pool
 	owner          *flock.Flock
 
-	committing chan struct{} // full while a group is being committed
-	mu         sync.Mutex
-	waiting    []*pendingWrite
+	committing    chan struct{} // full while a group is being committed
+	commits       int           // counted by whoever fills it
+	checkpointing sync.Mutex
+	mu            sync.Mutex
+	waiting       []*pendingWrite
 }
 
 type pendingWrite struct {
@@ -44,7 +49,7 @@ func (db *database) connectSQLite(path string) error {
 	if err != nil {
 		return err
 	}
-	return db.openFile(path, "", "&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)"+
+	return db.openFile(path, "", "&_pragma=journal_mode(WAL)&_pragma=wal_autocheckpoint(10000)"+
 		"&_pragma=foreign_keys(1)&_pragma=secure_delete(1)&_pragma=journal_size_limit(67108864)&_txlock=immediate")
 }
 
@@ -62,7 +67,7 @@ func (db *database) openFile(path, mode, writerSettings string) error {
 		return err
 	}
 	location := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
-	source := location.String() + "?_pragma=busy_timeout(2000)" + mode
+	source := location.String() + "?_pragma=busy_timeout(2000)&_pragma=synchronous(FULL)" + mode
 	writer, err := sql.Open("sqlite", source+writerSettings)
 	if err != nil {
 		return err
@@ -123,7 +128,22 @@ func (e *sqlite) write(_ context.Context, statements []statement) error {
 	e.waiting = nil
 	e.mu.Unlock()
 	e.commitGroup(group)
+	if e.commits++; e.commits%commitsPerCheckpoint == 0 && e.checkpointing.TryLock() {
+		go e.checkpoint()
+	}
 	return <-own.done
+}
+
+// checkpoint moves the log into the file while commits go on. They wait only for the last few
+// pages, after which the log can start afresh. If it fails, the log just grows until the next.
+func (e *sqlite) checkpoint() {
+	defer e.checkpointing.Unlock()
+	const move = `PRAGMA wal_checkpoint(PASSIVE)`
+	e.reader.Exec(move)
+	e.reader.Exec(move) // what was committed meanwhile
+	e.committing <- struct{}{}
+	e.writer.Exec(move)
+	<-e.committing
 }
 
 func (e *sqlite) commitGroup(group []*pendingWrite) {
@@ -188,5 +208,7 @@ func (e *sqlite) scrub(ctx context.Context) error {
 }
 
 func (e *sqlite) close() error {
+	e.checkpointing.Lock()
+	defer e.checkpointing.Unlock()
 	return errors.Join(e.reader.Close(), e.writer.Close(), e.owner.Close())
 }
