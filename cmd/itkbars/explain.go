@@ -4,15 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"regexp"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 	"unicode"
 
 	"github.com/spf13/cobra"
 
-	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/convert"
 	"github.com/itkbars/itkbars/internal/words"
@@ -41,21 +38,17 @@ func newExplainCommand() *cobra.Command {
 	return cmd
 }
 
-var structureRules = map[string]bool{
-	"v3-structure": true, "uec-structure": true, "bars-structure": true, "null-flavor": true, "reference": true, "code-wording": true, "questionnaire-form": true,
-}
-
 func explain(out io.Writer, m *convert.Message, result *convert.Result, all bool) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "FATE\tVALUE\tSOURCE\tTARGET\tRULE")
 	counts, hidden := map[fhirmap.Fate]int{}, 0
-	for _, e := range result.Ledger.Entries() {
-		if structureRules[e.Rule] && !all {
+	for _, e := range m.Explain(result) {
+		if e.Structure && !all {
 			hidden++
 			continue
 		}
 		counts[e.Fate]++
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", e.Fate, excerpt(e.Value), shortPath(e.Source, cmp.Or(m.Bundle, m.STU3)), shortPath(e.Target, result.Bundle), e.Rule)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", e.Fate, excerpt(e.Value), cmp.Or(e.From, "-"), cmp.Or(e.To, "-"), e.Rule)
 	}
 	if err := table.Flush(); err != nil {
 		return err
@@ -82,22 +75,4 @@ func excerpt(text string) string {
 		return string(runes[:most-3]) + "..."
 	}
 	return string(runes)
-}
-
-var (
-	entryPath = regexp.MustCompile(`^Bundle\.entry\[(\d+)\]\.resource`)
-	fhirNames = strings.NewReplacer("[0]", "", "CodeableConcept", "")
-	v3Wrapper = regexp.MustCompile(`^.*/AmbulanceRequest/|pertinentInformation[0-689]?/|COCD_TP\w+\.\w+/|pertinent`)
-	v3Names   = strings.NewReplacer("EncounterEvent/recordTarget/", "patient/", "EncounterEvent/informant", "informant", "EncounterEvent/location/location", "location",
-		"EncounterEvent/location", "location", "EncounterEvent", "case", "patientPatient/", "", "representedOrganization", "organization")
-)
-
-// shortPath names a FHIR entry by its type, and leaves out v3's wrappers.
-func shortPath(path string, bundle *fhir.Element) string {
-	if m := entryPath.FindStringSubmatch(path); m != nil {
-		if i, _ := strconv.Atoi(m[1]); i < len(bundle.All("entry")) {
-			return bundle.All("entry")[i].Child("resource").ResourceType + fhirNames.Replace(path[len(m[0]):])
-		}
-	}
-	return cmp.Or(v3Names.Replace(v3Wrapper.ReplaceAllString(path, "")), "-")
 }

@@ -1,12 +1,8 @@
 package console
 
 import (
-	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/convert"
 	"github.com/itkbars/itkbars/mappings"
@@ -22,12 +18,10 @@ type ledger struct {
 }
 
 type ledgerRow struct {
-	fhirmap.Entry
-	FateTag       tag
-	From, To, Why string
+	convert.Explanation
+	FateTag tag
+	Why     string
 }
-
-var structureRules = []string{"v3-structure", "bars-structure", "null-flavor", "reference", "code-wording", "questionnaire-form"}
 
 // fateOrder puts first what a receiver is most likely to miss.
 var fateOrder = []fhirmap.Fate{fhirmap.Narrative, fhirmap.Mapped, fhirmap.Derived, fhirmap.Defaulted, fhirmap.Ignored}
@@ -42,33 +36,18 @@ func newLedger(in *convert.Message, result *convert.Result) *ledger {
 	for _, rule := range mappings.Rules() {
 		reasons[rule.ID] = rule.Reason
 	}
-	l, sources, targets := &ledger{}, in.Bundle.All("entry"), result.Bundle.All("entry")
-	for _, e := range result.Ledger.Entries() {
+	l := &ledger{}
+	for _, e := range in.Explain(result) {
 		rows := &l.Values
-		if slices.Contains(structureRules, e.Rule) {
+		if e.Structure {
 			rows = &l.Structure
 		}
 		if len(*rows) == ledgerRows {
 			l.Omitted++
 			continue
 		}
-		*rows = append(*rows, ledgerRow{e, fateTags[e.Fate], shortPath(e.Source, sources), shortPath(e.Target, targets), reasons[e.Rule]})
+		*rows = append(*rows, ledgerRow{e, fateTags[e.Fate], reasons[e.Rule]})
 	}
 	slices.SortStableFunc(l.Values, func(a, b ledgerRow) int { return slices.Index(fateOrder, a.Fate) - slices.Index(fateOrder, b.Fate) })
 	return l
-}
-
-var (
-	entryPath  = regexp.MustCompile(`^Bundle\.entry\[(\d+)\]\.resource`)
-	v3Wrappers = regexp.MustCompile(`^.*/AmbulanceRequest/|pertinentInformation\d?/|COCD_TP\w+\.\w+/|pertinent`)
-)
-
-// shortPath names a FHIR entry by its type, and leaves out v3's wrappers.
-func shortPath(path string, entries []*fhir.Element) string {
-	if m := entryPath.FindStringSubmatch(path); m != nil {
-		if i, _ := strconv.Atoi(m[1]); i < len(entries) && entries[i].Child("resource") != nil {
-			return entries[i].Child("resource").ResourceType + strings.ReplaceAll(path[len(m[0]):], "[0]", "")
-		}
-	}
-	return v3Wrappers.ReplaceAllString(path, "")
 }
