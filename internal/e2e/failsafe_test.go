@@ -29,7 +29,7 @@ func TestBreach(t *testing.T) {
 	equal(t, "replaces", notice.Replaces, r.ID)
 	equal(t, "journal", s.settled(r.ID), "new delivered, notice delivered, withdrawal delivered")
 	contains(t, s.cas.Accepted()[1].Message.CancelReason(), "breach time")
-	equal(t, "attention", s.show(r.ID).Attention, "")
+	contains(t, s.show(r.ID).Attention, "ran out of time")
 
 	s.refer(s.final("C2")).resource()
 	late := s.notice(2)

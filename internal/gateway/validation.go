@@ -13,6 +13,9 @@ import (
 // notCompleted begins every notice that hands a call back to the CAD without an outcome.
 const notCompleted = "VALIDATION NOT COMPLETED"
 
+// attentionBreach outlasts the CAD's acknowledgement, which does not show that a dispatcher has read the notice.
+const attentionBreach = "The validation ran out of time. Check that the call is being dispatched."
+
 var errBreached = fail(refused, "not delivered: the time allowed for the validation has passed")
 
 func isValidation(kase *store.Case) bool { return strings.HasPrefix(kase.UseCase, "a4") }
@@ -67,7 +70,7 @@ func (g *Gateway) fireTimer(ctx context.Context, caseID string) error {
 		if latest(x.others, standing) == nil {
 			return nil // the CAD had a fault, and has the call still
 		}
-		x.kase.State = store.Breached
+		x.kase.State, x.kase.Attention = store.Breached, attentionBreach
 		g.metrics.breaches.Inc()
 		g.log.Warn("validation breached", "case", caseID, "correlation_id", x.kase.CorrelationID)
 		notice := notCompleted + ": no outcome from " + g.peerName(x.kase) + " in time. Dispatch at this priority."
