@@ -23,6 +23,8 @@ listen:
 
 # The journal, which holds patient data: a SQLite file, or postgres://... for several gateways.
 store: itkbars.db
+# store_key_file: store.key # encrypts it; make one with: openssl rand -hex 32
+# retention_days: 90 # purges old cases; the default keeps all
 
 cad:
   url: "http://127.0.0.1:9001/itk"

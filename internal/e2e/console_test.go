@@ -278,7 +278,7 @@ func TestViewingsAndDownloadsAreAudited(t *testing.T) {
 	poll := must(http.NewRequest(http.MethodGet, d.url.String(), nil))
 	poll.Header.Set("X-Shown-Version", regexp.MustCompile(`data-version="(\w+)"`).FindStringSubmatch(d.page)[1])
 	d.take(d.client.Do(poll)).want(204, "")
-	d.get("/cases/BARS-0001/messages/1").want(200, "CarePlan.activity.outcomeCodeableConcept")
+	d.get("/cases/BARS-0001/messages/1").want(200, "CarePlan.activity.outcome")
 	d.get("/cases/BARS-0001/messages/1/ledger").want(200, `"fate": "mapped"`)
 	d.get("/cases/BARS-0001/messages/1/nothing").want(404, "no such body")
 	got := d.get("/cases/BARS-0001/messages/1/received")
