@@ -1,9 +1,6 @@
 package fhir
 
-import (
-	"strconv"
-	"strings"
-)
+import "strings"
 
 // Element is a resource or any part of one. An element's id and an extension's
 // url are children like any other, and entry.Child("resource") is the resource
@@ -146,40 +143,6 @@ func (e *Element) Type() string {
 	default:
 		return "Element"
 	}
-}
-
-// Path returns the element's place, with an index wherever an element may or
-// does repeat: Bundle.entry[3].resource.name[0].family. It is safe to log.
-func (e *Element) Path() string {
-	if e == nil {
-		return ""
-	}
-	return string(e.appendPath(make([]byte, 0, 96)))
-}
-
-func (e *Element) appendPath(dst []byte) []byte {
-	if e.parent == nil {
-		return append(dst, loggable(e.rootName())...)
-	}
-	dst = append(e.parent.appendPath(dst), '.')
-	if e.form&renamed != 0 {
-		return append(dst, hiddenName...)
-	}
-	dst = append(dst, loggable(e.Name)...)
-
-	index, count := 0, 0
-	for _, sibling := range e.parent.Children {
-		if sibling == e {
-			index = count
-		}
-		if sibling.Name == e.Name {
-			count++
-		}
-	}
-	if f := e.definition(); count > 1 || f != nil && f.repeats {
-		dst = append(strconv.AppendInt(append(dst, '['), int64(index), 10), ']')
-	}
-	return dst
 }
 
 func (e *Element) rootName() string {

@@ -93,10 +93,11 @@ func structuralRule(v hl7v3.Value) string {
 
 func (c *toBaRS) entries() []Entry {
 	var entries, added []Entry
+	path := fhir.Paths()
 	byField, linked := map[*string][]link{}, map[*fhir.Element]bool{}
 	for _, l := range c.links {
 		if linked[l.element] = true; l.added() {
-			added = append(added, Entry{Target: l.element.Path(), Value: l.element.Value, Fate: l.fate, Rule: l.rule})
+			added = append(added, Entry{Target: path(l.element), Value: l.element.Value, Fate: l.fate, Rule: l.rule})
 		} else {
 			byField[l.field] = append(byField[l.field], l)
 		}
@@ -107,12 +108,12 @@ func (c *toBaRS) entries() []Entry {
 			links = []link{{fate: Ignored, rule: rule}}
 		}
 		for _, l := range links {
-			entries = append(entries, Entry{v.Path(), l.element.Path(), v.Text, l.fate, l.rule})
+			entries = append(entries, Entry{v.Path(), path(l.element), v.Text, l.fate, l.rule})
 		}
 	}
 	eachLeaf(c.bundle, func(e *fhir.Element) {
 		if !linked[e] {
-			added = append(added, Entry{Target: e.Path(), Value: e.Value, Fate: Defaulted, Rule: "bars-structure"})
+			added = append(added, Entry{Target: path(e), Value: e.Value, Fate: Defaulted, Rule: "bars-structure"})
 		}
 	})
 	return append(entries, added...)
@@ -143,6 +144,7 @@ func (c *toV3) entries() []Entry {
 	}
 
 	var entries []Entry
+	path := fhir.Paths()
 	var walk func(e *fhir.Element, inherited []link)
 	walk = func(e *fhir.Element, inherited []link) {
 		links := byElement[e]
@@ -153,7 +155,7 @@ func (c *toV3) entries() []Entry {
 		}
 		for _, l := range links {
 			if e.Value != "" {
-				entries = append(entries, v3Entry(e, l, targets))
+				entries = append(entries, v3Entry(path(e), e.Value, l, targets))
 			}
 		}
 		for _, child := range e.Children {
@@ -174,8 +176,8 @@ func (c *toV3) entries() []Entry {
 	return entries
 }
 
-func v3Entry(source *fhir.Element, l link, targets map[*string]hl7v3.Value) Entry {
-	entry := Entry{Source: source.Path(), Value: source.Value, Fate: l.fate, Rule: l.rule}
+func v3Entry(source, value string, l link, targets map[*string]hl7v3.Value) Entry {
+	entry := Entry{Source: source, Value: value, Fate: l.fate, Rule: l.rule}
 	target, written := targets[l.field]
 	switch {
 	case l.fate == Ignored || !written:
@@ -198,9 +200,10 @@ func (c *toV3) unlinkedRule(v hl7v3.Value) string {
 }
 
 func (c *toV3) carried() (paths []string) {
+	path := fhir.Paths()
 	for _, l := range c.links {
 		if l.fate == Narrative {
-			paths = append(paths, l.element.Path())
+			paths = append(paths, path(l.element))
 		}
 	}
 	return paths
@@ -215,15 +218,17 @@ func Rewrite(r *hl7v3.Request) (*Ledger, error) {
 	}
 	l := &Ledger{Warnings: hl7v3.Validate(r)}
 	l.entries = func() (entries []Entry) {
-		written := r.Written()
+		written := map[*string]hl7v3.Value{} // the first for each field; under nil, for what has no field
+		for _, w := range slices.Backward(r.Written()) {
+			if w.Field != nil || w.Class == hl7v3.Unexpected {
+				written[w.Field] = w
+			}
+		}
 		for _, v := range r.Values() {
 			entry := Entry{Source: v.Path(), Value: v.Text, Fate: Ignored, Rule: structuralRule(v)}
-			i := slices.IndexFunc(written, func(w hl7v3.Value) bool {
-				return w.Field == v.Field && (v.Field != nil || w.Class == hl7v3.Unexpected)
-			})
-			if entry.Rule == "" && i >= 0 {
-				entry.Target, entry.Fate, entry.Rule = written[i].Path(), Mapped, "rewrite"
-				if written[i].Class != hl7v3.Modelled {
+			if w, found := written[v.Field]; found && entry.Rule == "" {
+				entry.Target, entry.Fate, entry.Rule = w.Path(), Mapped, "rewrite"
+				if w.Class != hl7v3.Modelled {
 					entry.Fate = Narrative
 				}
 			}
