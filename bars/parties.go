@@ -2,6 +2,7 @@ package bars
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
@@ -51,18 +52,38 @@ func (m *Message) NHSNumber() string {
 	return strings.ReplaceAll(identifier(m.Patient(), systemNHSNumber), " ", "")
 }
 
-// CarePlan returns the plan that the ServiceRequest is based on, or else the
-// first. In a response, a plan made in the responder's Encounter comes first.
+// CarePlan returns the plan that the ServiceRequest is based on. In a response,
+// a plan made in the responder's Encounter comes first. Where that leaves a
+// choice, entry order plays no part: it is one that stands, of the message's own
+// sender, active rather than completed, and the latest.
 func (m *Message) CarePlan() *fhir.Element {
+	plans := m.Resources("CarePlan")
+	own, other := m.encounters()
+	basis := m.follow(m.ServiceRequest, "basedOn", "CarePlan")
+	madeIn := func(plan, encounter *fhir.Element) bool {
+		return encounter != nil && m.Resolve(plan.Child("encounter")) == encounter
+	}
 	if m.Kind == Response {
-		responder := m.ReceiverEncounter()
-		for _, plan := range m.Resources("CarePlan") {
-			if responder != nil && m.Resolve(plan.Child("encounter")) == responder {
-				return plan
-			}
+		own, other = other, own
+		if made := slices.DeleteFunc(slices.Clone(plans), func(p *fhir.Element) bool { return !madeIn(p, own) }); len(made) > 0 {
+			plans, basis = made, nil
 		}
 	}
-	return cmp.Or(m.follow(m.ServiceRequest, "basedOn", "CarePlan"), m.first("CarePlan"))
+	if basis != nil || len(plans) == 0 {
+		return basis
+	}
+	merit := func(plan *fhir.Element) (score int) {
+		s := status(plan)
+		for _, good := range []bool{oneOf(s, "active", "completed"), madeIn(plan, own), !madeIn(plan, other), s == "active"} {
+			if score *= 2; good {
+				score++
+			}
+		}
+		return score
+	}
+	return slices.MaxFunc(plans, func(a, b *fhir.Element) int {
+		return cmp.Or(cmp.Compare(merit(a), merit(b)), lastUpdated(a).Compare(lastUpdated(b)), cmp.Compare(fullURL(b), fullURL(a)))
+	})
 }
 
 // SenderEncounter returns the Encounter of the service that made the request,
