@@ -201,6 +201,7 @@ func TestLargeMessagesLeaveRoomForOthers(t *testing.T) {
 	release := hold(t, s.south, large)
 	large().wantFault(itk.RetryableFailure, "too many large messages")
 	s.send(newRequest(), "RYD").wantReference("SOUTH-0002")
+	s.postITK("/itk/AMB123", padded(newRequest().XML(), 512<<10)).wantReference("BARS-0001")
 	release().wantReference("SOUTH-0001")
 	large().wantReference("SOUTH-0003")
 }

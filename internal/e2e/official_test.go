@@ -3,6 +3,7 @@ package e2e
 import (
 	"bytes"
 	"fmt"
+	"net/http"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -62,14 +63,16 @@ func TestOfficialReferralsReachTheCAD(t *testing.T) {
 		}
 	}
 
-	// What follows must name the ServiceRequest by the id that we gave it.
-	s := newSite(t)
-	id := s.postBaRS(uuid.NewString(), officialBundle(t, "REFREQ8A")).wantAccepted("CAD-0001").ServiceRequestID()
+	// The updates have another receiver's id for the ServiceRequest, so they need the case's correlation id.
+	s, correlation := newSite(t), uuid.NewString()
+	post := func(name string) answer {
+		return s.callBaRS(http.MethodPost, "/$process-message", officialBundle(t, name), "X-Correlation-Id", correlation)
+	}
+	post("REFREQ8B").wantOutcome(404, "not-found", "")
+	id := post("REFREQ8A").wantAccepted("CAD-0001").ServiceRequestID()
 	s.postBaRS(uuid.NewString(), officialBundle(t, "REFREQ8B")).wantOutcome(404, "not-found", "")
 	for _, name := range []string{"REFREQ8B", "REFREQ8C", "REFREQ8D"} {
-		update := readMessage(t, officialBundle(t, name))
-		update.ServiceRequest.Set("id", id)
-		equal(t, "ServiceRequest.id", s.postBaRS(uuid.NewString(), update.Bundle.XML()).wantAccepted("CAD-0001").ServiceRequestID(), id)
+		equal(t, "ServiceRequest.id", post(name).wantAccepted("CAD-0001").ServiceRequestID(), id)
 	}
 	cancellation := readMessage(t, officialBundle(t, "SERVREQ01"))
 	cancellation.ServiceRequest.Set("id", id)

@@ -71,6 +71,7 @@ func TestStoreThatCannotBeWritten(t *testing.T) {
 	failOn("UPDATE")
 	s.send(r, "AMB123").wantFault(itk.RetryableFailure, "may have the request")
 	s.postBaRS(id, referral).wantOutcome(408, "timeout", "may have the request")
+	checkFHIR(t, s)
 }
 
 func TestServeNamesTheLineOfABadConfig(t *testing.T) {

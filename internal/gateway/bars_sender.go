@@ -19,6 +19,11 @@ func (p *barsPeer) send(ctx context.Context, m *store.Message, body []byte) rece
 	switch result.Delivery {
 	case bars.Accepted:
 		r.reference, r.serviceRequestID = result.Answer.CaseReference(), result.Answer.ServiceRequestID()
+		// The standard has a rejection come later, but one that comes at once is no acknowledgement.
+		asking := m.Kind == store.NewRequest || m.Kind == store.Update
+		if asking && strings.EqualFold(result.Answer.ReceiverEncounter().Get("status"), "cancelled") {
+			r.failure = fail(refused, "not delivered: %s rejected it in its answer", p.ODS)
+		}
 	case bars.Duplicate: // it has the message, and has given no ids
 	case bars.NotDelivered:
 		r.failure = fail(unreachable, "not delivered: %s cannot be reached", p.ODS)

@@ -69,6 +69,7 @@ type visit struct {
 	caller          caller
 	trace           trace
 	large, bodyRead bool
+	destination     string // whose place a large message has; "" is one of the listener's own
 }
 
 // serve answers a request, which has until ctx's deadline, in its own protocol whatever happens.
@@ -118,7 +119,7 @@ func (v *visit) enter(r *http.Request, handle func(*visit) (reply, error)) (answ
 		d.inFlight.Dec()
 		d.all.Free("")
 		if v.large {
-			d.large.Free("")
+			d.large.Free(v.destination)
 		}
 	}()
 	return handle(v)
@@ -141,6 +142,19 @@ func (v *visit) weigh(size int) error {
 	if v.large = v.door.large.Take(""); !v.large {
 		return errFullLarge
 	}
+	return nil
+}
+
+// waitFor moves a large message to one of its destination's places, so that a dead peer fills only its own.
+func (v *visit) waitFor(destination string) error {
+	if !v.large {
+		return nil
+	}
+	if !v.door.large.Take(destination) {
+		return errFullLarge
+	}
+	v.door.large.Free(v.destination)
+	v.destination = destination
 	return nil
 }
 

@@ -66,6 +66,7 @@ type exchange struct {
 	bodies  map[store.Part][]byte
 	outbox  []store.Item // to be queued by the next save
 	inDoubt bool         // an earlier attempt at this message may have arrived
+	unsent  bool         // its sender has been told that it was not delivered, so it is only to be journalled
 }
 
 // receipt is what came of a call to the far side.
@@ -122,11 +123,11 @@ func (x *exchange) requestIDs() []string {
 }
 
 // describe notes what an operator will know the message and its case by.
-func (x *exchange) describe(r *hl7v3.Request) {
-	x.message.RequestID, x.message.Priority = r.ID, r.Priority.Code
+func (g *Gateway) describe(x *exchange, r *hl7v3.Request) {
+	x.message.RequestID, x.message.Priority = r.ID, g.mostUrgent(r).Code
 	x.kase.Patient = store.Patient{NHSNumber: r.NHSNumber(), Postcode: r.Postcode(), Complaint: r.Complaint()}
 	if x.kase.State == store.NotDelivered {
-		x.kase.Priority = r.Priority.Code
+		x.kase.Priority = x.message.Priority
 	}
 	if x.kase.SenderReference == "" {
 		x.kase.SenderReference = r.CaseReference()

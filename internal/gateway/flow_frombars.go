@@ -47,13 +47,14 @@ func (f *fromBaRS) findCase(ctx context.Context) (string, error) {
 		return "", err
 	}
 	if len(cases) == 0 {
-		return "", errNoSuchRequest
+		return f.findUnnamedCase(ctx)
 	}
 	return cases[0].ID, nil
 }
 
-// findUnnamedCase is for a message without our id, such as the official cancellations. It goes by
-// the ids that the sender chose, and never guesses between two cases.
+// findUnnamedCase is for a message without our id, such as the official updates and cancellations. It goes by
+// the ids that the sender chose, and never guesses between two cases. An id that we never gave
+// is overruled only if the correlation id agrees too.
 func (f *fromBaRS) findUnnamedCase(ctx context.Context) (string, error) {
 	m := f.message
 	for _, key := range []store.Key{{Kind: store.ByBundleID, Value: m.ID()}, {Kind: store.ByRequestURL, Value: f.requestURL()}} {
@@ -63,6 +64,7 @@ func (f *fromBaRS) findUnnamedCase(ctx context.Context) (string, error) {
 		}
 		cases = slices.DeleteFunc(cases, func(c *store.Case) bool {
 			return c.PeerServiceID != m.SourceID() || c.State == store.NotDelivered ||
+				m.ServiceRequestID() != "" && c.CorrelationID != f.headers.CorrelationID ||
 				m.NHSNumber() != "" && c.Patient.NHSNumber != "" && m.NHSNumber() != c.Patient.NHSNumber
 		})
 		if cases = prefer(cases, func(c *store.Case) bool { return c.CorrelationID == f.headers.CorrelationID }); len(cases) == 1 {
@@ -133,7 +135,7 @@ func (f *fromBaRS) build(ctx context.Context, x *exchange) error {
 	if err != nil {
 		return err
 	}
-	x.describe(request)
+	f.g.describe(x, request)
 	own := f.g.config
 	return f.g.wrapITK(x, itk.Request{Payload: request.XML()}, own.Service.ODS, own.CAD.URL)
 }

@@ -54,6 +54,9 @@ func (f *toBaRS) build(ctx context.Context, x *exchange) error {
 	if err := f.checkOpen(kase); err != nil {
 		return err
 	}
+	if x.unsent {
+		return errBusy
+	}
 	if !opened {
 		if err := f.g.checkOffer(ctx, f.peer, kase.UseCase); err != nil {
 			return err

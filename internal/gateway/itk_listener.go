@@ -75,10 +75,11 @@ func (g *Gateway) readITK(v *visit, r *http.Request, sender *itkCaller) (*exchan
 		return nil, err
 	}
 	x, err := g.itkExchange(data, in, g.route(r.URL.Path, in), sender)
-	if err == nil {
-		x.trace = v.trace
+	if err != nil {
+		return nil, err
 	}
-	return x, err
+	x.trace = v.trace
+	return x, v.waitFor(x.destination)
 }
 
 func readPlain(r *http.Request, limit int) ([]byte, error) {
@@ -164,6 +165,15 @@ func (r *itkRequest) findCase(ctx context.Context) (string, error) {
 	}
 	key := r.keyOf(r.in.Request.Replaces)
 	replaced, err := r.g.store.Message(ctx, key)
+	if errors.Is(err, store.ErrNotFound) && key != r.key {
+		// It may be waiting for its turn in a case, which this one must then join.
+		unlock, lockErr := r.g.store.Lock(ctx, messageLock(key))
+		if lockErr != nil {
+			return "", ifLocked(lockErr, errBusy)
+		}
+		unlock()
+		replaced, err = r.g.store.Message(ctx, key)
+	}
 	if errors.Is(err, store.ErrNotFound) {
 		// The CAD may be replacing one of our notices.
 		replaced, err = r.g.store.Message(ctx, noticeKey(r.in.Request.Replaces))
@@ -202,7 +212,7 @@ func (r *itkRequest) admit(ctx context.Context, x *exchange) error {
 
 // describe is the first step of building.
 func (r *itkRequest) describe(x *exchange) {
-	x.describe(r.in.Request)
+	r.g.describe(x, r.in.Request)
 	x.kase.Peer = r.destination
 	x.kase.ClockStart = cmp.Or(x.kase.ClockStart, r.in.Request.Time)
 	x.message.Kind, x.message.Warnings = store.NewRequest, r.in.Warnings

@@ -128,7 +128,8 @@ func (g *Gateway) storedMessage(ctx context.Context, m *store.Message, part stor
 	return message, nil
 }
 
-// storedRequest reads an Ambulance Request back from the journal.
+// storedRequest reads an Ambulance Request back from the journal. Its most urgent priority is put
+// first, since that is the one that a notice made from it states.
 func (g *Gateway) storedRequest(ctx context.Context, m *store.Message, part store.Part) (*hl7v3.Request, error) {
 	body, err := g.store.Body(ctx, m.Key, part)
 	if err != nil {
@@ -138,6 +139,8 @@ func (g *Gateway) storedRequest(ctx context.Context, m *store.Message, part stor
 	if err != nil {
 		return nil, unreadable(m, part, err)
 	}
+	most := g.mostUrgent(in.Request)
+	in.Request.Priority, *most = *most, in.Request.Priority
 	return in.Request, nil
 }
 

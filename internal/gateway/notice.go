@@ -100,11 +100,6 @@ func (g *Gateway) noticeBody(ctx context.Context, x *exchange) ([]byte, error) {
 	})
 }
 
-// level is 1 for the most urgent request. One whose priority is unclear has the default's.
-func (g *Gateway) level(r *hl7v3.Request) int {
-	return cmp.Or(g.category(r), g.mapping.Tables.DefaultCategory()).Level()
-}
-
 // peerName is how a dispatcher knows the destination of a case.
 func (g *Gateway) peerName(kase *store.Case) string {
 	if peer := g.config.Peer(kase.Peer); peer != nil {

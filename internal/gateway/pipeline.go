@@ -53,7 +53,7 @@ func (g *Gateway) carry(ctx context.Context, x *exchange) reply {
 
 // run either tells the sender the outcome or returns an error for it.
 func (g *Gateway) run(ctx context.Context, x *exchange, tell func(reply) bool, leave func()) error {
-	// The message is locked first and the case second, everywhere.
+	// The message is locked first, then for a moment the one that it replaces, and the case last.
 	unlock, err := g.lockMessage(ctx, x)
 	if err != nil {
 		return err
@@ -85,6 +85,10 @@ func (g *Gateway) run(ctx context.Context, x *exchange, tell func(reply) bool, l
 		return err
 	}
 	unlockCase, err := g.store.Lock(ctx, caseLock(caseID))
+	if _, notices := x.flow.(*toBaRS); notices && first == nil && errors.Is(err, store.ErrLocked) {
+		tell(x.answerer.refuse(errBusy))
+		return g.journalUnsent(x, caseID)
+	}
 	if err != nil {
 		return ifLocked(err, errBusy)
 	}
@@ -94,6 +98,20 @@ func (g *Gateway) run(ctx context.Context, x *exchange, tell func(reply) bool, l
 		return err
 	}
 	return g.deliver(ctx, x, tell, unlockMessage)
+}
+
+// journalUnsent records a version that never got its turn, once the case is free. The CAD holds
+// that version, so a notice must be built on it, and the next replacement will name it.
+func (g *Gateway) journalUnsent(x *exchange, caseID string) error {
+	ctx, cancel := context.WithTimeout(g.calls, 2*g.config.Timeouts.Late)
+	defer cancel()
+	unlock, err := g.store.Lock(ctx, caseLock(caseID))
+	if err != nil {
+		return ifLocked(err, errBusy)
+	}
+	defer unlock()
+	x.unsent = true
+	return g.prepare(ctx, x, caseID)
 }
 
 func (g *Gateway) lockMessage(ctx context.Context, x *exchange) (unlock func(), err error) {

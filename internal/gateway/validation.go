@@ -5,9 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/store"
-	"github.com/itkbars/itkbars/mappings"
 )
 
 // notCompleted begins every notice that hands a call back to the CAD without an outcome.
@@ -108,16 +106,4 @@ func (g *Gateway) buildWithdrawal(ctx context.Context, x *exchange, peer *barsPe
 		x.keep(store.Sent, body)
 		return nil
 	})
-}
-
-// category returns the most urgent ARP category in a request. If any priority is unclear it
-// returns none, so such a request is never held for validation.
-func (g *Gateway) category(r *hl7v3.Request) mappings.Category {
-	_, category := g.mapping.Tables.Priority(r.Priority.Code)
-	for _, extra := range r.ExtraPriorities {
-		if _, other := g.mapping.Tables.Priority(extra.Code); other.Level() < category.Level() {
-			category = other
-		}
-	}
-	return category
 }
