@@ -3,6 +3,8 @@ package bars
 import (
 	"slices"
 	"testing"
+
+	"github.com/google/uuid"
 )
 
 func TestAnswerToNewRequest(t *testing.T) {
@@ -26,7 +28,7 @@ func TestAnswerToNewRequest(t *testing.T) {
 	ids := map[string]bool{}
 	for _, e := range answer.entries[1:] {
 		ids[e.resource.Get("id")] = true
-		equal(t, e.resource.ResourceType+" has a UUID", isUUID(e.resource.Get("id")), true)
+		equal(t, e.resource.ResourceType+" has a UUID", uuid.Validate(e.resource.Get("id")) == nil, true)
 	}
 	equal(t, "distinct ids", len(ids), len(answer.entries)-1)
 	if other := wire(m.Answer(Acceptance{Seed: "another case"})); other.ServiceRequestID() == answer.ServiceRequestID() {

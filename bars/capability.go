@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 // Software names a program.
@@ -125,7 +126,7 @@ func Searchset(resources []*fhir.Element, now time.Time) *fhir.Element {
 	seed := []string{"searchset", Stamp(now)}
 	for i, resource := range resources {
 		id := fold(resource.Get("id"))
-		if !isUUID(id) {
+		if !ids.IsUUID(id) {
 			id = deriveID("match", id, strconv.Itoa(i))
 		}
 		seed = append(seed, id)

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
@@ -106,7 +107,7 @@ type Result struct {
 // a confirmation changes that. A caller that sends the same Request again after
 // Unknown must keep to that rule too.
 func (c *Client) Send(ctx context.Context, r Request) (Result, error) {
-	if !isUUID(r.RequestID) || !isUUID(r.CorrelationID) {
+	if !ids.IsUUID(r.RequestID) || !ids.IsUUID(r.CorrelationID) {
 		return Result{Delivery: NotDelivered}, errors.New("the request id and the correlation id must be UUIDs")
 	}
 	m, err := parseMessage(fhir.Parser{MaxDepth: 10_000, MaxElements: math.MaxInt32}, r.Body)

@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"net/http"
 	"strings"
+
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 const (
@@ -60,7 +62,7 @@ func readID(h http.Header, name string) (string, error) {
 		return "", Missing.At(name, "this header is required")
 	}
 	for _, value := range h.Values(name) {
-		if !isUUID(id) || fold(value) != id {
+		if !ids.IsUUID(id) || fold(value) != id {
 			return "", Malformed.At(name, "must be one UUID")
 		}
 	}

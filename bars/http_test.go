@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 func request(target, body string, headers ...string) *http.Request {
@@ -132,7 +134,7 @@ func FuzzHeadersAndParameters(f *testing.F) {
 					t.Errorf("%v is not a 4xx", err)
 				}
 			}
-			equal(t, "id is a UUID", isUUID(h.RequestID), headerErr == nil)
+			equal(t, "id is a UUID", ids.IsUUID(h.RequestID), headerErr == nil)
 		}
 		parameters, _ := url.ParseQuery(query)
 		c, err := ReadContext(parameters)

@@ -1,6 +1,10 @@
 package bars
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/itkbars/itkbars/internal/ids"
+)
 
 func TestRespond(t *testing.T) {
 	for _, c := range []struct {
@@ -21,7 +25,7 @@ func TestRespond(t *testing.T) {
 		equal(t, "report", m.Report(), c.want)
 		equal(t, "responds to", m.RespondsTo(), c.request.ID())
 		equal(t, "code", m.Header.Get("response.code"), "ok")
-		equal(t, "has its own Bundle.id", m.ID() != answer.ID() && isUUID(m.ID()), true)
+		equal(t, "has its own Bundle.id", m.ID() != answer.ID() && ids.IsUUID(m.ID()), true)
 		equal(t, "route", m.SourceID()+" "+m.SenderODS()+" "+m.DestinationID()+" "+m.ReceiverODS(), "2222222222 AMB123 111111111 RX9")
 		equal(t, "focus", m.focus("Encounter").Get("identifier.value"), "EAST-7")
 		equal(t, "request's status", m.ServiceRequest.Get("status"), "active")

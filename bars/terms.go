@@ -4,7 +4,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/google/uuid"
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 const (
@@ -131,10 +131,4 @@ func parseStamp(s string) time.Time {
 
 func isDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
 
-func isUUID(s string) bool { return len(s) == 36 && uuid.Validate(s) == nil }
-
-var idSpace = uuid.NewSHA1(uuid.NameSpaceURL, []byte("https://github.com/itkbars/itkbars/bars"))
-
-func deriveID(parts ...string) string {
-	return uuid.NewSHA1(idSpace, []byte(strings.Join(parts, "\x00"))).String()
-}
+var deriveID = ids.In("bars")

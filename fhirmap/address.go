@@ -7,6 +7,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -45,7 +46,7 @@ func (c *toBaRS) putAddress(parent *fhir.Element, a *hl7v3.Address) {
 			}
 			street.Value = extend(&streets, " ", part.Value)
 			c.mapTo(street, &part.Value)
-			c.put(addExtension(street, hl7Profile+partExtension+part.Kind), "valueString", &part.Value)
+			c.put(fhirx.AddExtension(street, hl7Profile+partExtension+part.Kind), "valueString", &part.Value)
 		case field != "" && !filled[field]:
 			filled[field] = true
 			c.put(e, field, &part.Value)
@@ -102,7 +103,7 @@ func (c *toV3) takeAddress(a *hl7v3.Address, e *fhir.Element) bool {
 	for _, field := range addressFields {
 		c.takePart(&a.Parts, field[0], e.Child(field[1]))
 	}
-	if text := e.Child("text"); repeats(value(text), a.String()) {
+	if text := e.Child("text"); repeats(fhirx.Value(text), a.String()) {
 		c.ignore("repeat", text)
 	} else if !hasLines {
 		var line []*hl7v3.Part
@@ -112,10 +113,10 @@ func (c *toV3) takeAddress(a *hl7v3.Address, e *fhir.Element) bool {
 	if len(a.Parts) == 0 {
 		return false
 	}
-	c.takeAs(&a.Use, addressUses.toV3(token(e, "use")), e.Child("use"))
-	if kind := addressTypes.toV3(token(e, "type")); kind != "" {
+	c.takeAs(&a.Use, addressUses.toV3(fhirx.Token(e, "use")), e.Child("use"))
+	if kind := addressTypes.toV3(fhirx.Token(e, "type")); kind != "" {
 		c.takeAs(&a.Use, words.Join(" ", a.Use, kind), e.Child("type"))
-	} else if token(e, "type") == "both" {
+	} else if fhirx.Token(e, "type") == "both" {
 		c.ignore("use", e.Child("type"))
 	}
 	return true
@@ -129,9 +130,9 @@ func (c *toV3) takeStreet(a *hl7v3.Address, line *fhir.Element) bool {
 		if !slices.Contains(streetParts, kind) {
 			return false
 		}
-		kinds, texts = append(kinds, kind), append(texts, value(e.Child("valueString")))
+		kinds, texts = append(kinds, kind), append(texts, fhirx.Value(e.Child("valueString")))
 	}
-	if len(kinds) == 0 || strings.Join(texts, " ") != value(line) {
+	if len(kinds) == 0 || strings.Join(texts, " ") != fhirx.Value(line) {
 		return false
 	}
 	for i, e := range line.All("extension") {
@@ -142,7 +143,7 @@ func (c *toV3) takeStreet(a *hl7v3.Address, line *fhir.Element) bool {
 }
 
 func (c *toV3) sayAddress(e *fhir.Element) string {
-	if token(e, "type") != "postal" {
+	if fhirx.Token(e, "type") != "postal" {
 		c.ignore("use", e.Child("type"))
 	}
 	return c.sayParts(e, ", ", []string{"line", "city", "district", "state", "postalCode", "country"})

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -54,7 +55,7 @@ func (c *toV3) sayAnswers(item, form *fhir.Element) string {
 	for _, answer := range item.All("answer") {
 		text := c.say(answer.Choice("value"))
 		if code := answer.Get("valueCoding.code"); code != "" && strings.TrimPrefix(text, snomedLabel) == code {
-			option := findCoding(formItem(form, item.Get("linkId")), "answerOption.valueCoding", code)
+			option := fhirx.FindCoding(formItem(form, item.Get("linkId")), "answerOption.valueCoding", code)
 			text = cmp.Or(withoutTag(words.OneLine(option.Get("display"))), c.nationalAnswer(code), text)
 		}
 		given = append(given, text)
@@ -67,7 +68,7 @@ func (c *toV3) formOf(response *fhir.Element) *fhir.Element {
 	url, _, _ := strings.Cut(response.Get("questionnaire"), "|")
 	for _, form := range c.all("Questionnaire") {
 		if url != "" && (url == form.Get("url") || url == form.Parent().Get("fullUrl") || url == "#"+form.Get("id") ||
-			lastSegment(url) == token(form, "name") || lastSegment(url) == token(form, "id")) {
+			lastSegment(url) == fhirx.Token(form, "name") || lastSegment(url) == fhirx.Token(form, "id")) {
 			return form
 		}
 	}

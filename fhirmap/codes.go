@@ -8,6 +8,8 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -59,7 +61,7 @@ func systemOf(root string) string {
 		return url
 	case isOID(root):
 		return "urn:oid:" + root
-	case isUUID(root):
+	case ids.IsUUID(root):
 		return "urn:uuid:" + strings.ToLower(root)
 	}
 	return ""
@@ -71,7 +73,7 @@ func rootOf(system string) string {
 	if oid, ok := strings.CutPrefix(system, "urn:oid:"); ok && isOID(oid) {
 		return oid
 	}
-	if id, ok := strings.CutPrefix(system, "urn:uuid:"); ok && isUUID(id) {
+	if id, ok := strings.CutPrefix(system, "urn:uuid:"); ok && ids.IsUUID(id) {
 		return strings.ToUpper(id)
 	}
 	for _, pair := range systems {
@@ -88,24 +90,6 @@ func lastSegment(url string) string {
 	return strings.ToLower(url[strings.LastIndexByte(url, '/')+1:])
 }
 
-// coding fills in a Coding and returns its code.
-func coding(e *fhir.Element, system, code, display string) *fhir.Element {
-	e.AddValue("system", system)
-	e.AddValue("display", display)
-	return e.AddValue("code", code)
-}
-
-// concept adds a CodeableConcept with one coding, and returns its code.
-func concept(parent *fhir.Element, name, system, code, display string) *fhir.Element {
-	return coding(parent.Add(name).Add("coding"), system, code, display)
-}
-
-func addExtension(parent *fhir.Element, url string) *fhir.Element {
-	e := parent.Add("extension")
-	e.AddValue("url", url)
-	return e
-}
-
 // extensions returns those whose URL ends in a name, in any case.
 func extensions(parent *fhir.Element, name string) []*fhir.Element {
 	return slices.DeleteFunc(parent.All("extension"), func(e *fhir.Element) bool {
@@ -117,16 +101,6 @@ func extensions(parent *fhir.Element, name string) []*fhir.Element {
 func extensionValue(parent *fhir.Element, name string) *fhir.Element {
 	for _, e := range extensions(parent, name) {
 		return e.Choice("value")
-	}
-	return nil
-}
-
-// findCoding returns the first coding at path with the given code, in any case.
-func findCoding(e *fhir.Element, path, code string) *fhir.Element {
-	for _, found := range e.All(path) {
-		if strings.EqualFold(value(found.Child("code")), code) {
-			return found
-		}
 	}
 	return nil
 }
@@ -166,7 +140,7 @@ func (c *toBaRS) putDisplay(e *fhir.Element, field *string) {
 // display returns a coding's display, unless it only repeats the code.
 func (c *toV3) display(coding *fhir.Element) *fhir.Element {
 	e := coding.Child("display")
-	if value(e) != value(coding.Child("code")) {
+	if fhirx.Value(e) != fhirx.Value(coding.Child("code")) {
 		return e
 	}
 	c.ignore("code-wording", e)
@@ -188,7 +162,7 @@ func (c *toBaRS) putConcept(parent *fhir.Element, name string, code *hl7v3.Code)
 
 // takeCoding maps a coding that v3 can hold: one word, from a system with an OID.
 func (c *toV3) takeCoding(code *hl7v3.Code, e *fhir.Element) bool {
-	oid, text := rootOf(e.Get("system")), value(e.Child("code"))
+	oid, text := rootOf(e.Get("system")), fhirx.Value(e.Child("code"))
 	if !isOID(oid) || len(strings.Fields(text)) != 1 {
 		return false
 	}
@@ -252,7 +226,7 @@ func (c *toBaRS) putAuthority(identifier *fhir.Element, authority *string) {
 
 func (c *toV3) takeAuthority(authority *string, identifier *fhir.Element) {
 	assigner := identifier.Child("assigner")
-	if name := c.m.Resolve(assigner).Child("name"); c.take(authority, assigner.Child("display")) && value(name) == value(assigner.Child("display")) {
+	if name := c.m.Resolve(assigner).Child("name"); c.take(authority, assigner.Child("display")) && fhirx.Value(name) == fhirx.Value(assigner.Child("display")) {
 		c.ignore("repeat", name, assigner.Child("reference"))
 	}
 }
@@ -261,11 +235,11 @@ func (c *toV3) takeAuthority(authority *string, identifier *fhir.Element) {
 // under localRoot, if there is one, as issued by the sender.
 func (c *toV3) takeID(e *fhir.Element, localRoot string) *hl7v3.ID {
 	id, system, number := &hl7v3.ID{}, e.Child("system"), e.Child("value")
-	switch root := rootOf(value(system)); {
-	case value(number) == "" || !c.isCurrent(e):
+	switch root := rootOf(fhirx.Value(system)); {
+	case fhirx.Value(number) == "" || !c.isCurrent(e):
 		return nil
-	case value(system) == uriSystem && rootOf(value(number)) != "":
-		c.takeAs(&id.Root, rootOf(value(number)), system, number)
+	case fhirx.Value(system) == uriSystem && rootOf(fhirx.Value(number)) != "":
+		c.takeAs(&id.Root, rootOf(fhirx.Value(number)), system, number)
 	case root != "":
 		c.takeAs(&id.Root, root, system)
 		c.take(&id.Extension, number)
@@ -291,9 +265,9 @@ func (c *toV3) senderAuthority() string {
 // isCurrent is false of an identifier, address, number or contact that is, or may be, out of use.
 func (c *toV3) isCurrent(e *fhir.Element) bool {
 	if end := e.Find("period.end"); end != nil {
-		if t, err := hl7v3.ParseTime(value(end), c.Zone); err != nil || !t.Instant.After(c.sent.Instant) {
+		if t, err := hl7v3.ParseTime(fhirx.Value(end), c.Zone); err != nil || !t.Instant.After(c.sent.Instant) {
 			return false
 		}
 	}
-	return token(e, "use") != "old" && e.Child("modifierExtension") == nil
+	return fhirx.Token(e, "use") != "old" && e.Child("modifierExtension") == nil
 }

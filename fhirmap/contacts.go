@@ -8,6 +8,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -67,7 +68,7 @@ func hasUsable(telecoms []*hl7v3.Telecom) bool {
 func (c *toBaRS) contact(telecoms []*hl7v3.Telecom) *fhir.Element {
 	contact := c.patient.Add("contact")
 	rank := strconv.Itoa(len(c.patient.All("contact")))
-	c.supply(Derived, addExtension(contact, ukProfile+rankExtension).AddValue("valuePositiveInt", rank))
+	c.supply(Derived, fhirx.AddExtension(contact, ukProfile+rankExtension).AddValue("valuePositiveInt", rank))
 	for i, t := range telecoms {
 		c.putTelecom(contact, t, i+1)
 	}
@@ -76,7 +77,7 @@ func (c *toBaRS) contact(telecoms []*hl7v3.Telecom) *fhir.Element {
 
 func (c *toBaRS) ownContact(telecoms []*hl7v3.Telecom) {
 	if c.rule = "contact"; hasUsable(telecoms) {
-		concept(c.contact(telecoms), "relationship", roleCodes, "ONESELF", "self")
+		fhirx.AddConcept(c.contact(telecoms), "relationship", roleCodes, "ONESELF", "self")
 	}
 }
 
@@ -92,10 +93,10 @@ func (c *toBaRS) callerContact(caller *hl7v3.Role, telecoms []*hl7v3.Telecom) {
 	}
 	relationship := c.putConcept(contact, "relationship", &caller.Code)
 	if role, meaning := c.Tables.Role(caller.Code.Code); role != "" && caller.Code.System == hl7v3.OIDRelationship {
-		c.supply(Derived, coding(relationship.Add("coding"), roleCodes, role, meaning))
+		c.supply(Derived, fhirx.Coding(relationship.Add("coding"), roleCodes, role, meaning))
 		slices.Reverse(relationship.Children) // the standard's code first
 	}
-	concept(contact, "relationship", hl7Codes+"v3-ParticipationType", callerCode, "informant")
+	fhirx.AddConcept(contact, "relationship", hl7Codes+"v3-ParticipationType", callerCode, "informant")
 }
 
 // serviceContact stands in for the rank 1 contact that BaRS requires.
@@ -122,11 +123,11 @@ func (c *toBaRS) serviceContact() {
 }
 
 func isCaller(contact *fhir.Element) bool {
-	return findCoding(contact, "relationship.coding", callerCode) != nil
+	return fhirx.FindCoding(contact, "relationship.coding", callerCode) != nil
 }
 
 func isSelf(contact *fhir.Element) bool {
-	return findCoding(contact, "relationship.coding", "ONESELF") != nil && !isCaller(contact)
+	return fhirx.FindCoding(contact, "relationship.coding", "ONESELF") != nil && !isCaller(contact)
 }
 
 func (c *toV3) contacts() {
@@ -153,7 +154,7 @@ func (c *toV3) contacts() {
 	c.rule = "contact"
 	for _, holder := range holders {
 		if holder == c.patient || isSelf(holder) {
-			c.known(c.rule, findCoding(holder, "relationship.coding", "ONESELF"))
+			c.known(c.rule, fhirx.FindCoding(holder, "relationship.coding", "ONESELF"))
 			for _, e := range c.usableTelecoms(holder) {
 				c.r.Patient.Telecoms = append(c.r.Patient.Telecoms, c.takeTelecom(e, e == first))
 			}
@@ -193,7 +194,7 @@ func (c *toV3) takeCaller(contact, first *fhir.Element) {
 		role.Telecoms = append(role.Telecoms, c.takeTelecom(telecoms[0], false))
 	}
 
-	c.known(c.rule, findCoding(contact, "relationship.coding", callerCode))
+	c.known(c.rule, fhirx.FindCoding(contact, "relationship.coding", callerCode))
 	for _, relationship := range contact.All("relationship") {
 		if role.Code.Code == "" {
 			c.takeConcept(&role.Code, relationship)

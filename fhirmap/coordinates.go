@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/osgrid"
 )
@@ -82,9 +83,9 @@ func (c *toBaRS) putCoordinates(field *string) bool {
 func (c *toV3) coordinates(location *fhir.Element) (locator string, sources []*fhir.Element) {
 	eastings, northings := locatorValue(location, "eastings"), locatorValue(location, "northings")
 	latitude, longitude := location.Find("position.latitude"), location.Find("position.longitude")
-	grid, hasGrid := parsePoint(value(eastings), value(northings))
+	grid, hasGrid := parsePoint(fhirx.Value(eastings), fhirx.Value(northings))
 	hasGrid = hasGrid && osgrid.Plausible(grid.a, grid.b)
-	given, hasPosition := parsePoint(value(latitude), value(longitude))
+	given, hasPosition := parsePoint(fhirx.Value(latitude), fhirx.Value(longitude))
 	position, isSwapped, inUK := given.inUK()
 	if hasPosition = hasPosition && inUK; !hasPosition && latitude != nil {
 		c.warn(finding.Location, latitude.Parent().Path, "the position is not in the UK; it travels as text")

@@ -17,9 +17,8 @@ import (
 	"time"
 	_ "time/tzdata" // Windows and small containers have no zone files
 
-	"github.com/google/uuid"
-
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/mappings"
 )
 
@@ -108,14 +107,7 @@ func (c *conversion) lookUp(test func(Service) bool) Service {
 	return Service{}
 }
 
-var idSpace = uuid.NewSHA1(uuid.NameSpaceURL, []byte("https://github.com/itkbars/itkbars/fhirmap"))
-
-// deriveID returns the same lower-case UUID for the same parts.
-func deriveID(parts ...string) string {
-	return uuid.NewSHA1(idSpace, []byte(strings.Join(parts, "\x00"))).String()
-}
-
-func isUUID(s string) bool { return len(s) == 36 && uuid.Validate(s) == nil }
+var deriveID = ids.In("fhirmap")
 
 func isDigits(s string) bool {
 	return s != "" && !strings.ContainsFunc(s, func(r rune) bool { return r < '0' || r > '9' })

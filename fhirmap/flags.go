@@ -6,6 +6,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -41,7 +42,7 @@ func hazards(f *hl7v3.Flags) [4]hazard {
 func (c *toBaRS) flag(name, category string, subject *fhir.Element, profiles ...string) *fhir.Element {
 	flag := c.add("Flag", name, append([]string{flagProfile}, profiles...)...)
 	flag.AddValue("status", "active")
-	concept(flag, "category", nhsCodes+"flag-categories-bars", category, flagCategories[category])
+	fhirx.AddConcept(flag, "category", nhsCodes+"flag-categories-bars", category, flagCategories[category])
 	c.about(flag, subject)
 	return flag
 }
@@ -51,12 +52,12 @@ func (c *toBaRS) flags() {
 	scene, safe := c.flag("SS", "SS", c.incident, nhsProfile+"BARSFlag-scene-safety"), (*string)(&c.r.Flags.SceneSafe)
 	switch c.r.Flags.SceneSafe {
 	case hl7v3.Yes:
-		c.mapTo(concept(scene, "code", sceneCodes, "S", "The Scene is safe"), safe)
+		c.mapTo(fhirx.AddConcept(scene, "code", sceneCodes, "S", "The Scene is safe"), safe)
 	case hl7v3.No:
-		c.mapTo(concept(scene, "code", sceneCodes, "U", "The Scene is unsafe"), safe)
+		c.mapTo(fhirx.AddConcept(scene, "code", sceneCodes, "U", "The Scene is unsafe"), safe)
 		c.supply(Defaulted, scene.Set("code.text", unsafeText))
 	default:
-		c.supply(Defaulted, concept(scene, "code", sceneCodes, "UNK", "Unknown"))
+		c.supply(Defaulted, fhirx.AddConcept(scene, "code", sceneCodes, "UNK", "Unknown"))
 	}
 
 	c.rule = "hazard"
@@ -68,7 +69,7 @@ func (c *toBaRS) flags() {
 				subject = c.patient
 			}
 			flag := c.flag(h.code, "CW", subject)
-			c.mapTo(concept(flag, "code", systemOf(hl7v3.OIDFlag), h.code, h.text), (*string)(h.field))
+			c.mapTo(fhirx.AddConcept(flag, "code", systemOf(hl7v3.OIDFlag), h.code, h.text), (*string)(h.field))
 			flag.Set("code.text", h.text)
 		case hl7v3.No:
 			observation := c.observation(hl7v3.OIDFlag, h.code, h.text)
@@ -80,7 +81,7 @@ func (c *toBaRS) flags() {
 func (c *toBaRS) observation(oid, code, text string) *fhir.Element {
 	observation := c.add("Observation", code)
 	observation.AddValue("status", "final")
-	concept(observation, "code", systemOf(oid), code, text)
+	fhirx.AddConcept(observation, "code", systemOf(oid), code, text)
 	c.about(observation, c.patient)
 	return observation
 }
@@ -110,7 +111,7 @@ func saysUnsafe(text string) bool {
 // stock ignores a display that has only the usual words. Any other may name the danger.
 func (c *toV3) stock(coding *fhir.Element, usual string) {
 	c.ignore("code-wording", coding.Child("system"))
-	if display := coding.Child("display"); repeats(value(display), usual) {
+	if display := coding.Child("display"); repeats(fhirx.Value(display), usual) {
 		c.ignore("code-wording", display)
 	}
 }
@@ -121,7 +122,7 @@ func (c *toV3) sceneState(flag *fhir.Element) (hl7v3.Flag, *fhir.Element) {
 	codings := flag.All("code.coding")
 	state, by := hl7v3.Unknown, (*fhir.Element)(nil)
 	for _, e := range codings {
-		code, ours := strings.ToUpper(value(e.Child("code"))), isSceneCoding(e) || e.Get("system") == ""
+		code, ours := strings.ToUpper(fhirx.Value(e.Child("code"))), isSceneCoding(e) || e.Get("system") == ""
 		switch {
 		case code == "U":
 			return hl7v3.No, e
@@ -146,7 +147,7 @@ func (c *toV3) sceneSafety() {
 	var safe []*fhir.Element
 	doubted := false
 	for _, flag := range c.all("Flag") {
-		category, codings := findCoding(flag, "category.coding", "SS"), flag.All("code.coding")
+		category, codings := fhirx.FindCoding(flag, "category.coding", "SS"), flag.All("code.coding")
 		if category == nil && !slices.ContainsFunc(codings, isSceneCoding) || c.standing(flag) == withdrawn {
 			continue
 		}
@@ -155,7 +156,7 @@ func (c *toV3) sceneSafety() {
 		case state == hl7v3.No:
 			c.takeAs(field, string(hl7v3.No), by.Child("code"))
 			c.stock(by, "the scene is unsafe")
-			if text := flag.Find("code.text"); value(text) == unsafeText {
+			if text := flag.Find("code.text"); fhirx.Value(text) == unsafeText {
 				c.ignore("code-wording", text)
 			}
 			c.note(rankUnsafe, words.Join(": ", "SCENE UNSAFE", c.statement(flag, "", "code")))
@@ -190,14 +191,14 @@ func (c *toV3) hazard(h hazard) {
 		if c.standing(resource) == withdrawn {
 			continue
 		}
-		if police := findCoding(resource, "code.coding", "PI"); h.code == "PL" && police != nil &&
-			(findCoding(resource, "category.coding", "AC") != nil || strings.HasPrefix(lastSegment(police.Get("system")), "agency-types")) {
+		if police := fhirx.FindCoding(resource, "code.coding", "PI"); h.code == "PL" && police != nil &&
+			(fhirx.FindCoding(resource, "category.coding", "AC") != nil || strings.HasPrefix(lastSegment(police.Get("system")), "agency-types")) {
 			c.supply(Derived, field, string(hl7v3.Yes)) // the flag itself goes into a note
 		}
-		if !strings.EqualFold(value(findOID(resource.Child("code"), hl7v3.OIDFlag).Child("code")), h.code) {
+		if !strings.EqualFold(fhirx.Value(findOID(resource.Child("code"), hl7v3.OIDFlag).Child("code")), h.code) {
 			continue
 		}
-		switch stated := token(resource, "valueBoolean"); {
+		switch stated := fhirx.Token(resource, "valueBoolean"); {
 		case resource.ResourceType == "Flag" || stated == "true":
 			c.takeHazard(h, hl7v3.Yes, resource)
 		case stated == "false" && c.reassures(resource):
@@ -217,8 +218,8 @@ func (c *toV3) takeHazard(h hazard, state hl7v3.Flag, resource *fhir.Element) {
 	coding := findOID(resource.Child("code"), hl7v3.OIDFlag)
 	c.takeAs((*string)(h.field), string(state), coding.Child("code"), resource.Child("valueBoolean"))
 	c.stock(coding, h.text+" flag")
-	c.known(c.rule, findCoding(resource, "category.coding", "CW"))
-	if text := resource.Find("code.text"); value(text) == h.text {
+	c.known(c.rule, fhirx.FindCoding(resource, "category.coding", "CW"))
+	if text := resource.Find("code.text"); fhirx.Value(text) == h.text {
 		c.ignore("code-wording", text)
 	}
 	heading := h.text
@@ -237,7 +238,7 @@ var agencies = map[string]string{
 func (c *toV3) describeFlag(flag *fhir.Element) {
 	c.rule = "flag"
 	category := flag.Find("category.coding")
-	code := strings.ToUpper(value(category.Child("code")))
+	code := strings.ToUpper(fhirx.Value(category.Child("code")))
 	heading, known := flagCategories[code]
 	if known {
 		c.quote(category.Child("code"))

@@ -8,7 +8,9 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -23,7 +25,7 @@ func (c *toBaRS) firstRequestID() string {
 		id = c.History.RequestIDs[0]
 	}
 	switch {
-	case isUUID(id):
+	case ids.IsUUID(id):
 		return strings.ToLower(id)
 	case id == "":
 		return deriveID(string(c.r.XML()))
@@ -56,7 +58,7 @@ func (c *toBaRS) identity() {
 	if reason == "update" {
 		c.putRequestID(&r.Replaces, replacedUse)
 	}
-	c.supply(Derived, concept(c.header, "reason", nhsCodes+"message-reason-bars", reason, words.Capital(reason)))
+	c.supply(Derived, fhirx.AddConcept(c.header, "reason", nhsCodes+"message-reason-bars", reason, words.Capital(reason)))
 
 	c.rule = "stage"
 	switch r.Stage.Code {
@@ -75,7 +77,7 @@ func (c *toBaRS) identity() {
 const replacedUse = "old"
 
 func (c *toBaRS) putRequestID(field *string, use string) bool {
-	if !isUUID(*field) {
+	if !ids.IsUUID(*field) {
 		return false
 	}
 	e := c.request.Add("identifier")
@@ -97,7 +99,7 @@ func (c *toBaRS) caseIDs() {
 	journey := deriveID(c.bundleID, "journey")
 	for _, id := range slices.SortedStableFunc(slices.Values(c.r.Case.IDs), uniqueFirst) {
 		c.putID(c.encounter, id)
-		if id.Root == hl7v3.OIDJourney && isUUID(id.Extension) {
+		if id.Root == hl7v3.OIDJourney && ids.IsUUID(id.Extension) {
 			journey = strings.ToLower(id.Extension)
 		}
 	}
@@ -115,7 +117,7 @@ func (c *toV3) identity() {
 
 	c.rule = "stage"
 	r.Stage.System = hl7v3.OIDSNOMED
-	switch status := c.encounter.Child("status"); token(c.encounter, "status") {
+	switch status := c.encounter.Child("status"); fhirx.Token(c.encounter, "status") {
 	case "in-progress":
 		c.takeAs(&r.Stage.Code, hl7v3.StageInterim, status)
 	case "triaged", "finished", "complete":
@@ -135,7 +137,7 @@ func (c *toV3) identity() {
 func (c *toV3) ignoreRecord(encounter *fhir.Element) {
 	for _, name := range []string{"identifier", "status", "statusHistory", "class", "episodeOfCare", "period"} {
 		for _, e := range encounter.All(name) {
-			eachLeaf(e, func(leaf *fhir.Element) { c.ignore("receiver-encounter", leaf) })
+			fhirx.EachLeaf(e, func(leaf *fhir.Element) { c.ignore("receiver-encounter", leaf) })
 		}
 	}
 }
@@ -143,7 +145,7 @@ func (c *toV3) ignoreRecord(encounter *fhir.Element) {
 // carriedID returns the element that holds a v3 request id, and the id.
 func (c *toV3) carriedID(use string) (*fhir.Element, string) {
 	for _, e := range c.m.ServiceRequest.All("identifier") {
-		if id := rootOf(e.Get("value")); value(e.Child("system")) == uriSystem && isUUID(id) && token(e, "use") == use {
+		if id := rootOf(e.Get("value")); fhirx.Value(e.Child("system")) == uriSystem && ids.IsUUID(id) && fhirx.Token(e, "use") == use {
 			c.ignore(c.rule, e.Child("use"))
 			return e, id
 		}

@@ -7,6 +7,7 @@ import (
 	"golang.org/x/text/language/display"
 
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 )
 
 // languageName returns the English name for an ISO 639 code, or "".
@@ -30,10 +31,10 @@ func (c *toBaRS) languages() {
 			c.put(e, "preferred", (*string)(&l.Preferred))
 		}
 		if l.Mode.Code != "" || l.Proficiency.Code != "" {
-			proficiency := addExtension(e, hl7Profile+"patient-proficiency")
+			proficiency := fhirx.AddExtension(e, hl7Profile+"patient-proficiency")
 			for i, code := range []*hl7v3.Code{&l.Proficiency, &l.Mode} {
 				if code.Code != "" {
-					c.putCoding(addExtension(proficiency, []string{"level", "type"}[i]).Add("valueCoding"), code)
+					c.putCoding(fhirx.AddExtension(proficiency, []string{"level", "type"}[i]).Add("valueCoding"), code)
 				}
 			}
 		}
@@ -44,7 +45,7 @@ func (c *toV3) languages() {
 	c.rule = "language"
 	for _, e := range c.patient.All("communication") {
 		l, spoken := &hl7v3.Language{}, e.Find("language.coding")
-		system, code := lastSegment(spoken.Get("system")), token(spoken, "code")
+		system, code := lastSegment(spoken.Get("system")), fhirx.Token(spoken, "code")
 		switch {
 		case len(code) == 2 && (strings.HasSuffix(system, "humanlanguage") || system == "urn:ietf:bcp:47"):
 			// The field has no room for the name, which only a local code such as q4 needs.
@@ -55,7 +56,7 @@ func (c *toV3) languages() {
 		case !c.takeConcept(&l.Code, e.Child("language")):
 			continue
 		}
-		if preferred := token(e, "preferred"); preferred == "true" || preferred == "false" {
+		if preferred := fhirx.Token(e, "preferred"); preferred == "true" || preferred == "false" {
 			c.takeAs((*string)(&l.Preferred), preferred, e.Child("preferred"))
 		}
 		for _, proficiency := range extensions(e, "patient-proficiency") {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 )
 
@@ -71,15 +72,6 @@ type link struct {
 
 func (l link) added() bool { return l.fate == Derived || l.fate == Defaulted }
 
-func eachLeaf(e *fhir.Element, visit func(*fhir.Element)) {
-	if e.Value != "" {
-		visit(e)
-	}
-	for _, child := range e.Children {
-		eachLeaf(child, visit)
-	}
-}
-
 // structuralRule returns the rule that ignores a v3 value of no meaning, or "".
 func structuralRule(v hl7v3.Value) string {
 	switch {
@@ -111,7 +103,7 @@ func (c *toBaRS) entries() []Entry {
 			entries = append(entries, Entry{v.Path(), path(l.element), v.Text, l.fate, l.rule})
 		}
 	}
-	eachLeaf(c.bundle, func(e *fhir.Element) {
+	fhirx.EachLeaf(c.bundle, func(e *fhir.Element) {
 		if !linked[e] {
 			added = append(added, Entry{Target: path(e), Value: e.Value, Fate: Defaulted, Rule: "bars-structure"})
 		}

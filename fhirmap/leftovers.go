@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -109,7 +110,7 @@ func (c *toV3) describeType(resource *fhir.Element) bool {
 		c.describeStaff(resource)
 	case "Organization", "HealthcareService":
 		c.rule = "other-party"
-		if active := resource.Child("active"); value(active) == "true" {
+		if active := resource.Child("active"); fhirx.Value(active) == "true" {
 			c.ignore("status", active)
 		}
 		heading := "Organisation"
@@ -127,9 +128,9 @@ func (c *toV3) describeType(resource *fhir.Element) bool {
 func (c *toV3) describeConsent(consent *fhir.Element) {
 	c.rule = "consent"
 	if c.standing(consent) == plain && consent.Child("provision") == nil {
-		c.known(c.rule, findCoding(consent, "scope.coding", "patient-privacy"))
-		c.known(c.rule, findCoding(consent, "category.coding", "DRC"))
-		c.known(c.rule, findCoding(consent, "policyRule.coding", "IMPLIED"))
+		c.known(c.rule, fhirx.FindCoding(consent, "scope.coding", "patient-privacy"))
+		c.known(c.rule, fhirx.FindCoding(consent, "category.coding", "DRC"))
+		c.known(c.rule, fhirx.FindCoding(consent, "policyRule.coding", "IMPLIED"))
 		c.ignore(c.rule, consent.Child("dateTime"))
 	}
 	c.note(rankBackground, c.statement(consent, "Consent", "category"))

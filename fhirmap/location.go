@@ -7,6 +7,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -44,9 +45,9 @@ func (c *toBaRS) locator(name, text string) *fhir.Element {
 		return nil
 	}
 	if outer == nil {
-		outer = addExtension(c.incident, nhsProfile+locationExtension)
+		outer = fhirx.AddExtension(c.incident, nhsProfile+locationExtension)
 	}
-	return addExtension(outer, name).AddValue("valueString", text)
+	return fhirx.AddExtension(outer, name).AddValue("valueString", text)
 }
 
 func (c *toBaRS) location() {
@@ -83,7 +84,7 @@ func (c *toBaRS) location() {
 	if !saysWhere(e) {
 		c.supply(Defaulted, e.AddValue("description", "The location could not be read. See the notes."))
 	}
-	concept(e, "type", nhsCodes+"location-types-bars", "ILOC", locationTypes["ILOC"])
+	fhirx.AddConcept(e, "type", nhsCodes+"location-types-bars", "ILOC", locationTypes["ILOC"])
 	where := c.encounter.Add("location")
 	refer(where, "location", e)
 	where.AddValue("status", "active")
@@ -100,14 +101,14 @@ func saysWhere(location *fhir.Element) bool {
 			}
 		}
 	}
-	return slices.ContainsFunc(locatorNames, func(name string) bool { return !isOrigin(value(locatorValue(location, name))) })
+	return slices.ContainsFunc(locatorNames, func(name string) bool { return !isOrigin(fhirx.Value(locatorValue(location, name))) })
 }
 
 var locatorNames = []string{"what3words", "UPRN", "PAF", "eastings", "northings"}
 
 func locatorValue(location *fhir.Element, name string) *fhir.Element {
 	for _, outer := range extensions(location, locationExtension) {
-		if e := extensionValue(outer, name); value(e) != "" {
+		if e := extensionValue(outer, name); fhirx.Value(e) != "" {
 			return e
 		}
 	}
@@ -116,7 +117,7 @@ func locatorValue(location *fhir.Element, name string) *fhir.Element {
 
 func locationType(location *fhir.Element) (string, *fhir.Element) {
 	for _, e := range location.All("type.coding") {
-		if code := strings.ToUpper(value(e.Child("code"))); locationTypes[code] != "" {
+		if code := strings.ToUpper(fhirx.Value(e.Child("code"))); locationTypes[code] != "" {
 			return code, e
 		}
 	}
@@ -187,10 +188,10 @@ func (c *toV3) location() {
 		if c.m.Resolve(where.Child("location")) != c.incident {
 			continue
 		}
-		if status := where.Child("status"); token(where, "status") == "active" {
+		if status := where.Child("status"); fhirx.Token(where, "status") == "active" {
 			c.ignore("status", status)
 		} else if c.quote(status) != "" {
-			c.note(rankHandling, "THE INCIDENT LOCATION IS NOT CONFIRMED: its status is "+value(status)+".")
+			c.note(rankHandling, "THE INCIDENT LOCATION IS NOT CONFIRMED: its status is "+fhirx.Value(status)+".")
 		} else if !c.m.Validation { // Application 6 marks a provisional location by leaving the status out
 			c.note(rankHandling, "The sender has not confirmed the incident location.")
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -62,11 +63,11 @@ func (c *toV3) takeName(name *hl7v3.Name, e *fhir.Element) bool {
 	}
 	if text := e.Child("text"); len(name.Parts) == 0 {
 		c.takePart(&name.Parts, "", text)
-	} else if repeats(value(text), name.String()) {
+	} else if repeats(fhirx.Value(text), name.String()) {
 		c.ignore("repeat", text)
 	}
 	if len(name.Parts) > 0 {
-		c.takeAs(&name.Use, nameUses.toV3(token(e, "use")), e.Child("use"))
+		c.takeAs(&name.Use, nameUses.toV3(fhirx.Token(e, "use")), e.Child("use"))
 	}
 	return len(name.Parts) > 0
 }
@@ -91,7 +92,7 @@ func repeats(text, other string) bool {
 }
 
 func (c *toV3) sayName(e *fhir.Element) string {
-	if use := token(e, "use"); use == "official" || use == "usual" {
+	if use := fhirx.Token(e, "use"); use == "official" || use == "usual" {
 		c.ignore("use", e.Child("use"))
 	}
 	return c.sayParts(e, " ", nameKinds)

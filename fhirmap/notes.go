@@ -9,6 +9,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -112,8 +113,8 @@ func (c *toBaRS) complaint() {
 		return
 	}
 	condition := c.add("Condition", "")
-	concept(condition, "clinicalStatus", hl7Codes+"condition-clinical", "active", "Active")
-	concept(condition, "category", snomed, presentingComplaint, "Presenting complaint")
+	fhirx.AddConcept(condition, "clinicalStatus", hl7Codes+"condition-clinical", "active", "Active")
+	fhirx.AddConcept(condition, "category", snomed, presentingComplaint, "Presenting complaint")
 	c.about(condition, c.patient)
 	refer(c.plan, "addresses", condition)
 	if c.mapTo(condition.Set("code.text", text), fields...) == nil {
@@ -187,7 +188,7 @@ func (c *toV3) complaint() {
 		addressed[c.m.Resolve(reference)] = true
 	}
 	for _, condition := range c.all("Condition") {
-		category := findCoding(condition, "category.coding", presentingComplaint)
+		category := fhirx.FindCoding(condition, "category.coding", presentingComplaint)
 		if (category != nil || addressed[condition]) && c.standing(condition) != withdrawn && c.concerns(condition, c.patient) {
 			c.known(c.rule, category)
 			c.carriedNote(rankComplaint, hl7v3.NoteComplaint, condition, c.statement(condition, "", "code"))
@@ -228,7 +229,7 @@ func (c *toV3) ensureComplaint() {
 func (c *toV3) communication(e *fhir.Element) {
 	c.rule = "note"
 	topic := e.Find("topic.text")
-	kind, heading := topics.toV3(value(topic)), ""
+	kind, heading := topics.toV3(fhirx.Value(topic)), ""
 	if kind != "" && c.standing(e) != withdrawn {
 		c.quote(topic)
 	} else if kind, heading = hl7v3.NoteOther, cmp.Or(c.say(e.Child("topic")), "Note"); strings.EqualFold(heading, "Crew Note or Call Log Entry") {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -38,14 +39,14 @@ func (c *toV3) notices() {
 
 	c.rule = "use-case"
 	for _, e := range request.All("category.coding") {
-		if code := token(e, "code"); code == "referral" || code == "validation" || bars.UseCaseDisplay(code) != "" {
+		if code := fhirx.Token(e, "code"); code == "referral" || code == "validation" || bars.UseCaseDisplay(code) != "" {
 			c.known(c.rule, e)
 		}
 	}
 	heading := map[string]string{"a6t2": "CALL ASSIST REQUEST", "a6t3": "MUTUAL AID REQUEST"}[c.m.UseCase]
 	if heading != "" {
 		wording := request.Find("category.text")
-		if value(wording) == bars.UseCaseDisplay(c.m.UseCase) {
+		if fhirx.Value(wording) == bars.UseCaseDisplay(c.m.UseCase) {
 			c.ignore("code-wording", wording)
 		}
 		c.notice(words.Join(": ", heading, c.quote(wording)))

@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -132,14 +133,14 @@ func (c *toV3) outcomeNotice(u urgency) {
 	c.rule = "outcome"
 	cited := c.m.Report().AmbulanceRequestID
 	for _, encounter := range c.all("Encounter") {
-		c.known(c.rule, findCoding(encounter, "reasonCode.coding", "validation-triage-outcome"))
-		if id := encounter.Find("identifier.value"); cited != "" && value(id) == cited {
+		c.known(c.rule, fhirx.FindCoding(encounter, "reasonCode.coding", "validation-triage-outcome"))
+		if id := encounter.Find("identifier.value"); cited != "" && fhirx.Value(id) == cited {
 			c.quote(id)
 			c.ignoreRecord(encounter)
 		}
 	}
 	// Only C5, or a completed plan, says outright that no ambulance is needed, and only if nothing says otherwise.
-	done := strings.HasPrefix(token(c.plan, "status"), "complete") && u.stated == ""
+	done := strings.HasPrefix(fhirx.Token(c.plan, "status"), "complete") && u.stated == ""
 	notNeeded := (u.stated == "C5" || done) && !u.unclear && cited == "" && len(u.lifeThreats) == 0 &&
 		u.disposition == "" && !outranks(c.worded(u), "C5") && !c.callsForAmbulance()
 

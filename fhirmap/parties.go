@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -157,7 +158,7 @@ func (c *toV3) takeOrganisation(o *hl7v3.Organisation, e *fhir.Element) bool {
 	for _, scheme := range [][2]string{{odsSystem, hl7v3.OIDOrganisation}, {siteSystem, hl7v3.OIDSite}} {
 		for _, id := range e.All("identifier") {
 			code := words.OneLine(id.Get("value"))
-			if bars.SameSystem(value(id.Child("system")), scheme[0]) && code != "" && cmp.Or(o.ID.Extension, code) == code {
+			if bars.SameSystem(fhirx.Value(id.Child("system")), scheme[0]) && code != "" && cmp.Or(o.ID.Extension, code) == code {
 				c.takeAs(&o.ID.Root, scheme[1], id.Child("system"))
 				c.take(&o.ID.Extension, id.Child("value"))
 			}
@@ -223,7 +224,7 @@ func (c *toV3) parties() {
 	c.rule = "endpoint"
 	source := header.Child("source")
 	c.ignore(c.rule, source.Child("endpoint"), source.Child("software"), source.Child("version"), header.Find("destination.endpoint"))
-	if c.ignore("reference", header.Find("sender.reference")); value(source.Child("name")) == nameOf(sender) || source.Get("software") == "itkbars" {
+	if c.ignore("reference", header.Find("sender.reference")); fhirx.Value(source.Child("name")) == nameOf(sender) || source.Get("software") == "itkbars" {
 		c.ignore("repeat", source.Child("name"))
 	}
 	sentBy := words.Join(", ", c.quote(sender.Child("name")), c.sayAll(sender, "identifier"), c.quote(source.Child("name")), c.say(source.Child("contact")))

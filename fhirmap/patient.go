@@ -7,6 +7,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -84,7 +85,7 @@ func (c *toBaRS) patientDetails() {
 		day := born
 		day.Digits = min(day.Digits, dayDigits)
 		if date := c.mapTo(c.patient.AddValue("birthDate", dateTime(day)), &p.BirthTime); born.Digits > dayDigits {
-			c.putTime(addExtension(date, hl7Profile+"patient-birthTime"), "valueDateTime", &p.BirthTime)
+			c.putTime(fhirx.AddExtension(date, hl7Profile+"patient-birthTime"), "valueDateTime", &p.BirthTime)
 		}
 	}
 
@@ -126,8 +127,8 @@ func (c *toBaRS) patientIDs() {
 		if chosen.Root == hl7v3.OIDNHSNumber {
 			status, display = verified, "Number present and verified"
 		}
-		extension := addExtension(e, ukProfile+verificationExtension)
-		c.mapTo(concept(extension, "valueCodeableConcept", ukCodes+"UKCore-NHSNumberVerificationStatus", status, display), &chosen.Root)
+		extension := fhirx.AddExtension(e, ukProfile+verificationExtension)
+		c.mapTo(fhirx.AddConcept(extension, "valueCodeableConcept", ukCodes+"UKCore-NHSNumberVerificationStatus", status, display), &chosen.Root)
 		e.AddValue("system", nhsSystem)
 		c.mapTo(e.AddValue("value", numberSpacing.Replace(chosen.Extension)), &chosen.Extension)
 		c.putAuthority(e, &chosen.Authority)
@@ -154,11 +155,11 @@ func (c *toV3) checkPatient() error {
 func (c *toV3) patientDetails() {
 	p := &c.r.Patient
 	c.patientIDs()
-	if active := c.patient.Child("active"); value(active) == "true" {
+	if active := c.patient.Child("active"); fhirx.Value(active) == "true" {
 		c.ignore("status", active)
 	}
 
-	if death := c.patient.Choice("deceased"); death != nil && !strings.EqualFold(value(death), "false") {
+	if death := c.patient.Choice("deceased"); death != nil && !strings.EqualFold(fhirx.Value(death), "false") {
 		c.rule = "patient-details"
 		c.note(rankWarning, labelled("Patient recorded as deceased", c.say(death)))
 	}
@@ -166,20 +167,20 @@ func (c *toV3) patientDetails() {
 	c.rule = "patient-name"
 	for _, use := range [][]string{{"official"}, {"usual", ""}, {"old", "maiden"}} {
 		for _, e := range c.patient.All("name") {
-			if name := (&hl7v3.Name{}); slices.Contains(use, token(e, "use")) && c.takeName(name, e) {
+			if name := (&hl7v3.Name{}); slices.Contains(use, fhirx.Token(e, "use")) && c.takeName(name, e) {
 				p.Names = append(p.Names, name)
 			}
 		}
 	}
 
 	c.rule = "patient-sex"
-	if c.takeAs(&p.Sex.Code, sexes.toV3(token(c.patient, "gender")), c.patient.Child("gender")) {
+	if c.takeAs(&p.Sex.Code, sexes.toV3(fhirx.Token(c.patient, "gender")), c.patient.Child("gender")) {
 		p.Sex.System, p.Sex.Display = hl7v3.OIDSex, sexNames[p.Sex.Code]
 	}
 
 	c.rule = "patient-birth"
 	date := c.patient.Child("birthDate")
-	if exact := extensionValue(date, "patient-birthTime"); strings.HasPrefix(value(exact), value(date)) && c.takeTime(&p.BirthTime, exact) {
+	if exact := extensionValue(date, "patient-birthTime"); strings.HasPrefix(fhirx.Value(exact), fhirx.Value(date)) && c.takeTime(&p.BirthTime, exact) {
 		c.ignore("repeat", date)
 	} else {
 		c.takeTime(&p.BirthTime, date)
@@ -207,7 +208,7 @@ func (c *toV3) patientIDs() {
 	c.rule = "patient-id"
 	p := &c.r.Patient
 	for _, e := range c.patient.All("identifier") {
-		if lastSegment(e.Get("system")) == "nhs-number" && c.isCurrent(e) && value(e.Child("value")) != "" {
+		if lastSegment(e.Get("system")) == "nhs-number" && c.isCurrent(e) && fhirx.Value(e.Child("value")) != "" {
 			p.IDs = append(p.IDs, c.takeNHSNumber(e))
 		} else if root := rootOf(e.Get("system")); e.Get("system") != uriSystem && (root == "" || isOID(root)) {
 			if id := c.takeID(e, hl7v3.OIDLocalPerson); id != nil {
@@ -235,7 +236,7 @@ func (c *toV3) takeNHSNumber(e *fhir.Element) *hl7v3.ID {
 	c.takeAs(&id.Root, hl7v3.OIDNHSNumberUnverified, e.Child("system"))
 	c.takeAs(&id.Extension, cmp.Or(numberSpacing.Replace(words.OneLine(e.Get("value"))), "-"), e.Child("value"))
 	c.takeAuthority(&id.Authority, e)
-	switch status := extensionValue(e, verificationExtension).Child("coding"); token(status, "code") {
+	switch status := extensionValue(e, verificationExtension).Child("coding"); fhirx.Token(status, "code") {
 	case verified, "01":
 		c.meant(&id.Root, hl7v3.OIDNHSNumber, status)
 	case notTraced, "02":

@@ -3,6 +3,7 @@ package fhirmap
 import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 )
 
 const permissionText = "Permission to view"
@@ -26,7 +27,7 @@ func (c *toV3) permission() {
 	c.rule = "permission"
 	var found []*fhir.Element
 	for _, observation := range c.all("Observation") {
-		if token(findOID(observation.Child("code"), hl7v3.OIDPermissionToView), "code") == "ptv" {
+		if fhirx.Token(findOID(observation.Child("code"), hl7v3.OIDPermissionToView), "code") == "ptv" {
 			found = append(found, observation)
 		}
 	}

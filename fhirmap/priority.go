@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/mappings"
@@ -69,16 +70,16 @@ func (c *toBaRS) priority() {
 			c.rule = "priority-default"
 			c.warn(finding.Priority, at(v3Root+"/reason"), "there is no usable priority; "+string(category)+" was set "+because)
 			c.remark("NO USABLE PRIORITY WAS SENT. " + string(category) + " was set " + because + ".")
-			c.supply(Defaulted, coding(c.outcome().Add("coding"), arpCodes, string(category), category.Display()))
+			c.supply(Defaulted, fhirx.Coding(c.outcome().Add("coding"), arpCodes, string(category), category.Display()))
 			return
 		}
 	}
-	arp := coding(c.outcome().Add("coding"), arpCodes, string(category), category.Display())
+	arp := fhirx.Coding(c.outcome().Add("coding"), arpCodes, string(category), category.Display())
 	c.mapTo(arp, &chosen.Code, &chosen.System)
 	if spelling, _ := c.Tables.Priority(chosen.Code); spelling != string(category) {
 		outcome := c.outcome()
 		e := outcome.Add("coding")
-		c.mapTo(coding(e, systemOf(priorityOID(spelling)), spelling, ""), &chosen.Code)
+		c.mapTo(fhirx.Coding(e, systemOf(priorityOID(spelling)), spelling, ""), &chosen.Code)
 		c.putDisplay(e, &chosen.Display)
 		c.put(outcome, "text", &chosen.Text)
 	}
@@ -102,7 +103,7 @@ func isARP(e *fhir.Element) bool {
 	case "arp-priority-codes", "arp-priority-code", "pathways-arp-code", "pathways-arp-codes":
 		return true
 	}
-	return e.Get("system") == "" && mappings.Category(strings.ToUpper(value(e.Child("code")))).Level() > 0
+	return e.Get("system") == "" && mappings.Category(strings.ToUpper(fhirx.Value(e.Child("code")))).Level() > 0
 }
 
 func (c *toV3) readUrgency() urgency {
@@ -115,7 +116,7 @@ func (c *toV3) readUrgency() urgency {
 		}
 		u.plans = append(u.plans, plan)
 		for _, e := range plan.All("activity.outcomeCodeableConcept.coding") {
-			code, root := value(e.Child("code")), rootOf(e.Get("system"))
+			code, root := fhirx.Value(e.Child("code")), rootOf(e.Get("system"))
 			_, category := c.Tables.Priority(code)
 			switch {
 			case isARP(e) && category == "":

@@ -9,6 +9,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/internal/xmltree"
@@ -26,7 +27,7 @@ func (c *toV3) quote(e *fhir.Element) string {
 	return freeText(e)
 }
 
-func freeText(e *fhir.Element) string { return words.Lines(value(e)) }
+func freeText(e *fhir.Element) string { return words.Lines(fhirx.Value(e)) }
 
 // say returns what is left of an element, in words.
 func (c *toV3) say(e *fhir.Element) string {
@@ -115,7 +116,7 @@ func (c *toV3) sayType(e *fhir.Element) string {
 	case "Annotation", "Dosage":
 		return c.say(e.Child("text"))
 	case "Narrative":
-		if token(e, "status") == "generated" && c.m.Bundle != e.Parent() && len(e.Parent().Children) > 3 {
+		if fhirx.Token(e, "status") == "generated" && c.m.Bundle != e.Parent() && len(e.Parent().Children) > 3 {
 			c.ignore("generated-narrative", e.Child("div"))
 		}
 		c.ignore("bars-structure", e.Child("status"))
@@ -142,7 +143,7 @@ func (c *toV3) sayPrimitive(e *fhir.Element) string {
 	case "xhtml":
 		text := c.quote(e)
 		if div, _, err := xmltree.ParseText(text, xmltree.Limits{}); err == nil {
-			return cmp.Or(words.OneLine(plainText(div)), "(no text)")
+			return cmp.Or(words.OneLine(div.Prose()), "(no text)")
 		}
 		return text
 	case "base64Binary":
@@ -156,24 +157,12 @@ func (c *toV3) sayPrimitive(e *fhir.Element) string {
 // recordingTimes say when something was noted, which is no news if it is the time of the request.
 var recordingTimes = strings.Fields("start sent authored authoredOn effectiveDateTime issued recordedDate dateAsserted dateTime created")
 
-func plainText(n *xmltree.Node) string {
-	texts := []string{n.Text, n.Attr("alt")}
-	for _, child := range n.Children {
-		text := plainText(child)
-		if child.Name == "del" || child.Name == "s" || child.Name == "strike" {
-			text = "[struck out: " + text + "]"
-		}
-		texts = append(texts, text, child.Tail)
-	}
-	return strings.Join(texts, " ")
-}
-
 func (c *toV3) sayAttachment(e *fhir.Element) string {
 	title, data := c.quote(e.Child("title")), e.Child("data")
-	if !strings.HasPrefix(token(e, "contentType"), "text/plain") || c.taken[data] != 0 {
+	if !strings.HasPrefix(fhirx.Token(e, "contentType"), "text/plain") || c.taken[data] != 0 {
 		return title
 	}
-	decoded, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(value(data)), ""))
+	decoded, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(fhirx.Value(data)), ""))
 	if err != nil || len(decoded) == 0 {
 		return title
 	}
@@ -193,7 +182,7 @@ func (c *toV3) sayReference(e *fhir.Element) string {
 	if target != nil && (slices.Contains(groupingReferences, e.Name) || target == c.patient ||
 		target == c.encounter || target == c.incident || target == c.requester || e.Name == "author" && target == c.m.Resolve(c.plan.Child("author"))) {
 		c.ignore("reference", reference)
-		if value(e.Child("display")) == nameOf(target) {
+		if fhirx.Value(e.Child("display")) == nameOf(target) {
 			c.ignore("reference", e.Child("display"))
 		}
 	}
@@ -212,7 +201,7 @@ func (c *toV3) sayReference(e *fhir.Element) string {
 // nameOf returns what a resource is called, without taking it.
 func nameOf(resource *fhir.Element) string {
 	name := resource.Child("name")
-	return words.OneLine(cmp.Or(value(name), words.Join(" ", name.Get("given"), name.Get("family")), name.Get("text"),
+	return words.OneLine(cmp.Or(fhirx.Value(name), words.Join(" ", name.Get("given"), name.Get("family")), name.Get("text"),
 		resource.Get("code.text"), resource.Get("code.coding.display"), resource.Get("type.coding.display"), resource.Get("address.line")))
 }
 
@@ -258,7 +247,7 @@ func (c *toV3) structural(e *fhir.Element) bool {
 			c.ignore("use", e)
 		}
 	case "intent", "doNotPerform":
-		if slices.Contains([]string{"plan", "order", "false"}, strings.ToLower(value(e))) {
+		if slices.Contains([]string{"plan", "order", "false"}, strings.ToLower(fhirx.Value(e))) {
 			c.ignore("status", e)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/mappings"
 )
 
@@ -69,7 +70,7 @@ func (c *toV3) worded(u urgency) (most mappings.Category) {
 // callsForAmbulance finds a disposition that speaks of one, since no table holds them all.
 func (c *toV3) callsForAmbulance() bool {
 	return slices.ContainsFunc(c.plan.All("activity.outcomeCodeableConcept.coding"), func(e *fhir.Element) bool {
-		return outcomeKind(e) == dxOutcome && strings.Contains(token(e, "display"), "ambulance")
+		return outcomeKind(e) == dxOutcome && strings.Contains(fhirx.Token(e, "display"), "ambulance")
 	})
 }
 
@@ -127,7 +128,7 @@ const clauseEnds = ",;.\n"
 
 // wordings returns each way in which a primitive, a coding or a concept says what it is.
 func wordings(e *fhir.Element) (texts []string) {
-	if text := value(e); text != "" {
+	if text := fhirx.Value(e); text != "" {
 		return []string{withoutTag(text)}
 	}
 	if e != nil {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -36,7 +37,7 @@ func (c *toV3) findModifiers(resource, e *fhir.Element) {
 	for _, child := range e.Children {
 		switch {
 		case child.Name == "modifierExtension", child.Name == "implicitRules",
-			child.Name == "doNotPerform" && !strings.EqualFold(value(child), "false"):
+			child.Name == "doNotPerform" && !strings.EqualFold(fhirx.Value(child), "false"):
 			c.addModifiers(resource, child)
 		case len(child.Children) > 0 && child.ResourceType == "":
 			c.findModifiers(resource, child)
@@ -56,7 +57,7 @@ func (c *toV3) addModifiers(resource *fhir.Element, modifiers ...*fhir.Element) 
 
 // statusOf reads a status, whether it is a code or a concept.
 func statusOf(resource, e *fhir.Element) (string, standing) {
-	status := strings.ToLower(cmp.Or(value(e), token(e, "coding.code"), token(e, "text"), token(e, "coding.display")))
+	status := strings.ToLower(cmp.Or(fhirx.Value(e), fhirx.Token(e, "coding.code"), fhirx.Token(e, "text"), fhirx.Token(e, "coding.display")))
 	switch {
 	case slices.Contains(plainStatuses, status), slices.Contains(plainFor[resource.ResourceType], status):
 		return status, plain

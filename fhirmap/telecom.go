@@ -10,6 +10,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -63,12 +64,12 @@ func (c *toBaRS) putTelecoms(parent *fhir.Element, telecoms []*hl7v3.Telecom) {
 
 // schemeOf returns the URL scheme of a ContactPoint that is in use, or "".
 func (c *toV3) schemeOf(e *fhir.Element) string {
-	text := value(e.Child("value"))
+	text := fhirx.Value(e.Child("value"))
 	switch {
 	case text == "" || !c.isCurrent(e):
 		return ""
 	case e.Get("system") != "":
-		return telecomSystems.toV3(token(e, "system"))
+		return telecomSystems.toV3(fhirx.Token(e, "system"))
 	case strings.Contains(text, "@"):
 		return "mailto"
 	}
@@ -77,7 +78,7 @@ func (c *toV3) schemeOf(e *fhir.Element) string {
 
 // rankNumber puts what has no rank last.
 func rankNumber(e *fhir.Element) int {
-	if n, err := strconv.Atoi(strings.TrimSuffix(value(e), ".0")); err == nil && n > 0 {
+	if n, err := strconv.Atoi(strings.TrimSuffix(fhirx.Value(e), ".0")); err == nil && n > 0 {
 		return n
 	}
 	return math.MaxInt
@@ -94,7 +95,7 @@ func (c *toV3) usableTelecoms(parent *fhir.Element) []*fhir.Element {
 
 // takeTelecom writes a preferred number with the use EC alone, since a CAD may compare the whole attribute.
 func (c *toV3) takeTelecom(e *fhir.Element, preferred bool) *hl7v3.Telecom {
-	t, scheme, text := &hl7v3.Telecom{}, c.schemeOf(e), words.OneLine(value(e.Child("value")))
+	t, scheme, text := &hl7v3.Telecom{}, c.schemeOf(e), words.OneLine(fhirx.Value(e.Child("value")))
 	text = strings.TrimPrefix(text, scheme+":")
 	if scheme != "mailto" && strings.Trim(text, "0123456789+-() ") == "" {
 		text = strings.ReplaceAll(text, " ", "") // a URL has no spaces
@@ -104,7 +105,7 @@ func (c *toV3) takeTelecom(e *fhir.Element, preferred bool) *hl7v3.Telecom {
 		c.takeAs(&t.Use, "EC", e.Child("rank"))
 		c.ignore("use", e.Child("use"))
 	} else {
-		c.takeAs(&t.Use, telecomUses.toV3(token(e, "use")), e.Child("use"))
+		c.takeAs(&t.Use, telecomUses.toV3(fhirx.Token(e, "use")), e.Child("use"))
 		c.ignore("use", e.Child("rank"))
 	}
 	return t

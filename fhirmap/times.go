@@ -7,6 +7,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -134,7 +135,7 @@ func (c *toBaRS) times() {
 	}
 }
 
-func (c *toV3) time(e *fhir.Element) (hl7v3.Time, bool) { return c.parseTime(value(e), e.Path) }
+func (c *toV3) time(e *fhir.Element) (hl7v3.Time, bool) { return c.parseTime(fhirx.Value(e), e.Path) }
 
 func (c *toV3) takeTime(field *string, e *fhir.Element) bool {
 	t, ok := c.time(e)
@@ -172,13 +173,13 @@ func (c *toV3) times() {
 	}
 	add("clock start (T5)", c.plan.Find("period.start"))
 	for _, stage := range c.encounter.All("statusHistory") {
-		if start := stage.Find("period.start"); value(start) != "" {
+		if start := stage.Find("period.start"); fhirx.Value(start) != "" {
 			status := c.quote(stage.Child("status"))
 			add(cmp.Or(callTimes[strings.ToLower(status)], status), start)
 		}
 	}
 	for _, where := range c.encounter.All("location") {
-		if c.m.Resolve(where.Child("location")) == c.incident && token(where, "status") == "active" {
+		if c.m.Resolve(where.Child("location")) == c.incident && fhirx.Token(where, "status") == "active" {
 			add("location confirmed (T2)", where.Find("period.start"))
 		}
 	}
@@ -205,6 +206,6 @@ func (c *toV3) spokenTime(text string, e *fhir.Element) string {
 
 // isRequestTime reports whether a time is, to the second, that of the request.
 func (c *toV3) isRequestTime(e *fhir.Element) bool {
-	t, err := hl7v3.ParseTime(value(e), c.Zone)
+	t, err := hl7v3.ParseTime(fhirx.Value(e), c.Zone)
 	return err == nil && t.Digits > dayDigits && t.Instant.Unix() == c.sent.Instant.Unix()
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 )
 
@@ -88,14 +89,14 @@ func (c *toBaRS) begin() {
 		c.incident = c.add("Location", "", ukProfile+"UKCore-Location", ukProfile+"BARSLocation-incident-location")
 	}
 
-	coding(c.header.Add("eventCoding"), nhsCodes+"message-events-bars", "servicerequest-request", "Service Request - Request")
+	fhirx.Coding(c.header.Add("eventCoding"), nhsCodes+"message-events-bars", "servicerequest-request", "Service Request - Request")
 	c.header.AddValue("definition", nhs+"MessageDefinition/bars-message-servicerequest-request-"+kind)
 	refer(c.header, "focus", c.request)
 
 	category := c.request.Add("category")
-	coding(category.Add("coding"), nhsCodes+"message-category-servicerequest", kind, display)
+	fhirx.Coding(category.Add("coding"), nhsCodes+"message-category-servicerequest", kind, display)
 	c.rule = "use-case"
-	c.supply(Defaulted, coding(category.Add("coding"), useCaseCodes, c.UseCase, bars.UseCaseDisplay(c.UseCase)))
+	c.supply(Defaulted, fhirx.Coding(category.Add("coding"), useCaseCodes, c.UseCase, bars.UseCaseDisplay(c.UseCase)))
 	if c.UseCase == "a6t2" || c.UseCase == "a6t3" {
 		c.supply(Defaulted, category.AddValue("text", bars.UseCaseDisplay(c.UseCase)))
 	}
@@ -107,7 +108,7 @@ func (c *toBaRS) begin() {
 	refer(c.request, "basedOn", c.plan)
 	refer(c.request, "locationReference", c.incident)
 	refer(c.encounter, "subject", c.patient)
-	coding(c.encounter.Add("class"), hl7Codes+"v3-ActCode", "EMER", "emergency")
+	fhirx.Coding(c.encounter.Add("class"), hl7Codes+"v3-ActCode", "EMER", "emergency")
 }
 
 // add appends a resource. Its type and name make its fullUrl. With no profile it gets UK Core's.
@@ -186,9 +187,9 @@ func (c *toBaRS) consent() {
 	c.rule = "consent"
 	consent := c.add("Consent", "")
 	consent.AddValue("status", "active")
-	concept(consent, "scope", hl7Codes+"consentscope", "patient-privacy", "Privacy Consent")
-	c.supply(Defaulted, concept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
-	c.supply(Defaulted, concept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
+	fhirx.AddConcept(consent, "scope", hl7Codes+"consentscope", "patient-privacy", "Privacy Consent")
+	c.supply(Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
+	c.supply(Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
 	refer(consent, "patient", c.patient)
 	consent.AddValue("dateTime", c.clockStart)
 }

@@ -3,11 +3,11 @@ package fhirmap
 import (
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -141,22 +141,9 @@ func (c *toV3) concerns(resource *fhir.Element, subjects ...*fhir.Element) bool 
 	return subject == nil || slices.Contains(subjects, c.m.Resolve(subject))
 }
 
-// value returns an element's value without padding.
-func value(e *fhir.Element) string {
-	if e == nil {
-		return ""
-	}
-	return strings.TrimSpace(e.Value)
-}
-
-// token returns the value at a path in lower case, for comparing with a code.
-func token(e *fhir.Element, path string) string {
-	return strings.ToLower(strings.TrimSpace(e.Get(path)))
-}
-
 // take maps an element's value to a field, as one line. It reports whether there was one.
 func (c *toV3) take(field *string, e *fhir.Element) bool {
-	return c.takeAs(field, words.OneLine(value(e)), e)
+	return c.takeAs(field, words.OneLine(fhirx.Value(e)), e)
 }
 
 // takeAs gives a field a value that stands for the sources. It does nothing for "".

@@ -7,6 +7,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -74,7 +75,7 @@ func (c *toBaRS) disposition() {
 	case code != "":
 		outcome := c.outcome()
 		e := outcome.Add("coding")
-		c.mapTo(coding(e, nhsCodes+kind, code, ""), &d.Code)
+		c.mapTo(fhirx.Coding(e, nhsCodes+kind, code, ""), &d.Code)
 		if d.System == hl7v3.OIDDisposition || d.System == hl7v3.OIDPathways {
 			c.mapTo(e.Child("system"), &d.System)
 		}
@@ -95,8 +96,8 @@ func (c *toBaRS) discriminators() {
 			continue
 		}
 		sg, sd := c.outcome().Add("coding"), c.outcome().Add("coding")
-		c.mapTo(coding(sg, nhsCodes+sgOutcome, group, ""), &d.Code, &d.System)
-		c.mapTo(coding(sd, nhsCodes+sdOutcome, discriminator, ""), &d.Code)
+		c.mapTo(fhirx.Coding(sg, nhsCodes+sgOutcome, group, ""), &d.Code, &d.System)
+		c.mapTo(fhirx.Coding(sd, nhsCodes+sdOutcome, discriminator, ""), &d.Code)
 		first, second, _ := strings.Cut(d.Display, "|")
 		if first, second = strings.TrimSpace(first), strings.TrimSpace(second); first != "" && second != "" {
 			c.mapTo(sg.AddValue("display", first), &d.Display)
@@ -147,7 +148,7 @@ func (c *toV3) disposition() {
 	}
 	for _, kind := range []string{dxOutcome, ampdsOutcome, ""} {
 		for _, e := range codings {
-			code, root := value(e.Child("code")), rootOf(e.Get("system"))
+			code, root := fhirx.Value(e.Child("code")), rootOf(e.Get("system"))
 			switch {
 			case outcomeKind(e) != kind || len(strings.Fields(code)) != 1 || root == hl7v3.OIDPriority || root == oidOtherPriority:
 				continue

@@ -10,9 +10,8 @@ package itk
 import (
 	"strings"
 
-	"github.com/google/uuid"
-
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 const (
@@ -32,11 +31,11 @@ const (
 // A Finding is a warning or, as an error, a refusal. It is safe to log.
 type Finding = finding.Finding
 
-var idSpace = uuid.NewSHA1(uuid.NameSpaceURL, []byte("https://github.com/itkbars/itkbars/itk"))
+var derive = ids.In("itk")
 
 // deriveID returns a version 5 UUID in upper case, as ITK wants them.
 func deriveID(parts ...string) string {
-	return strings.ToUpper(uuid.NewSHA1(idSpace, []byte(strings.Join(parts, "\x00"))).String())
+	return strings.ToUpper(derive(parts...))
 }
 
 // cutPrefixFold is strings.CutPrefix, ignoring case.

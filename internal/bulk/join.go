@@ -6,12 +6,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/google/uuid"
-
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/convert"
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 // facts are what a fully read message says of its case. Ids are folded to lower case.
@@ -26,8 +25,6 @@ type facts struct {
 
 	sender, reference, nhsNumber string
 }
-
-func isUUID(s string) bool { return len(s) == 36 && uuid.Validate(s) == nil }
 
 // london is for putting times in order. Package fhirmap brings the zone's rules with it.
 var london, _ = time.LoadLocation("Europe/London")
@@ -126,7 +123,7 @@ func (f facts) mayFollow(earlier facts, by key) bool {
 	otherCase, otherPatient := differ(f.reference, earlier.reference), differ(f.nhsNumber, earlier.nhsNumber)
 	otherSender := f.kind != bars.Response && differ(f.sender, earlier.sender)
 	switch {
-	case by.kind == byRequest && isUUID(by.id):
+	case by.kind == byRequest && ids.IsUUID(by.id):
 		// An update may correct the NHS number, or come from the service that took over the call.
 		return sameCase || !otherPatient
 	case by.kind == byRequest:

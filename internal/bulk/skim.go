@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
@@ -118,7 +119,7 @@ func skimID(tag []byte) uint64 {
 		return 0
 	}
 	_, id, _ := bytes.Cut(tag[:end], []byte(start))
-	if len(id) <= length || bytes.Count(tag[:end], []byte("=")) != 1 || id[length] != '"' || !isUUID(string(id[:length])) {
+	if len(id) <= length || bytes.Count(tag[:end], []byte("=")) != 1 || id[length] != '"' || !ids.IsUUID(string(id[:length])) {
 		return 0
 	}
 	return hashID(string(id[:length]))

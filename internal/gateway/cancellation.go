@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/store"
+	"github.com/itkbars/itkbars/internal/words"
 )
 
 // cancellation tells the CAD by a notice, since HL7 v3 has no message for it.
@@ -31,6 +32,6 @@ func (f *fromBaRS) cancellation(ctx context.Context, x *exchange) (*hl7v3.Reques
 		return nil, err
 	}
 	f.g.makeReplacement(r, x.key, latest(x.others, mayHaveArrived))
-	r.LeadWith(sentence(notice))
+	r.LeadWith(words.Sentence(notice))
 	return r, nil
 }

@@ -3,7 +3,6 @@ package gateway
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/itkbars/itkbars/internal/store"
 )
@@ -77,6 +76,3 @@ func (f *failure) withReference(reference string) *failure {
 	}
 	return fail(f.problem, "%s; its reference is %s", f.reason, reference)
 }
-
-// sentence makes a reason fit to be followed by another sentence.
-func sentence(reason string) string { return strings.TrimSuffix(reason, ".") + "." }

@@ -3,12 +3,10 @@ package gateway
 import (
 	"context"
 	"slices"
-	"strings"
-
-	"github.com/google/uuid"
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/store"
 )
 
@@ -150,9 +148,4 @@ func (x *exchange) addKey(kind store.KeyKind, value string) {
 	x.keys = append(x.keys, store.Key{Kind: kind, Value: value})
 }
 
-var idSpace = uuid.NewSHA1(uuid.NameSpaceURL, []byte("https://github.com/itkbars/itkbars/gateway"))
-
-// deriveID returns the same UUID for the same parts, on every replica.
-func deriveID(parts ...string) string {
-	return uuid.NewSHA1(idSpace, []byte(strings.Join(parts, "\x00"))).String()
-}
+var deriveID = ids.In("gateway")

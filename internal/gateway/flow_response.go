@@ -138,7 +138,7 @@ func (f *response) reject(ctx context.Context, x *exchange, report bars.Report) 
 	}
 	kase.State, kase.Timer = store.Rejected, time.Time{}
 	why := words.Join("; ", cmp.Or(bars.RejectionDisplay(report.Reason), report.Reason), words.OneLine(report.Text))
-	why = sentence(cmp.Or(why, "No reason given"))
+	why = words.Sentence(cmp.Or(why, "No reason given"))
 	notice := "REJECTED BY " + f.g.peerName(kase) + ": " + why + " They are not sending an ambulance."
 	if isValidation(kase) {
 		notice = notCompleted + ": rejected by " + f.g.peerName(kase) + ". " + why + " Dispatch at this priority."

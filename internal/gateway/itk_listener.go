@@ -13,6 +13,7 @@ import (
 
 	"github.com/itkbars/itkbars/internal/convert"
 	"github.com/itkbars/itkbars/internal/store"
+	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/itk"
 	"github.com/itkbars/itkbars/soap"
 )
@@ -257,7 +258,7 @@ func (c *itkCaller) repeat(first *store.Message) reply {
 func (c *itkCaller) refuse(err error) reply {
 	f := asFailure(err)
 	advice := cmp.Or(c.advice, "Pass the call by phone.")
-	fault := itk.Fault{Code: itk.RetryableFailure, SOAPCode: c.faultCode, Text: sentence(f.reason) + " " + advice}
+	fault := itk.Fault{Code: itk.RetryableFailure, SOAPCode: c.faultCode, Text: words.Sentence(f.reason) + " " + advice}
 	switch f.problem {
 	case invalid, tooLarge:
 		fault.Code = itk.InvalidMessage

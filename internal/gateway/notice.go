@@ -91,7 +91,7 @@ func (g *Gateway) noticeBody(ctx context.Context, x *exchange) ([]byte, error) {
 	if notice.Case.Summary != r.Case.Summary {
 		r.Case.Summary = words.Join("\n\nBefore your update: ", r.Case.Summary, notice.Case.Summary)
 	}
-	r.LeadWith(sentence(notice.Complaint()) + " CHECK: you have updated the call since, to:")
+	r.LeadWith(words.Sentence(notice.Complaint()) + " CHECK: you have updated the call since, to:")
 	body := r.XML()
 	return body, g.amend(ctx, x.kase.ID, x.key, func(x *exchange) error {
 		x.message.Priority = r.Priority.Code

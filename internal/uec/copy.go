@@ -8,6 +8,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 )
 
@@ -123,7 +124,7 @@ func instant(when time.Time) string { return when.Format("2006-01-02T15:04:05-07
 // put maps the first of the values that fits to a child of parent, even one that has been taken already.
 func (t *translation) put(parent *fhir.Element, name string, values ...*fhir.Element) *fhir.Element {
 	for _, from := range values {
-		if value(from) != "" && parent.Child(name) == nil {
+		if fhirx.Value(from) != "" && parent.Child(name) == nil {
 			t.attempt(parent, func() bool { return t.copyValue(parent.Add(name), from) })
 		}
 	}
@@ -166,12 +167,12 @@ func (t *translation) reshape(to, from *fhir.Element) {
 		t.conditionStatus(to, from, "verificationStatus", "condition-ver-status")
 	case "Observation":
 		source, target := t.sides(pair{"comment", "note.text"})
-		t.mapTo(to.Set(target, value(from.Find(source))), from.Find(source))
+		t.mapTo(to.Set(target, fhirx.Value(from.Find(source))), from.Find(source))
 	case "QuestionnaireResponse":
 		source, target := t.sides(pair{"questionnaire.reference", "questionnaire"})
-		t.mapTo(to.Set(target, value(from.Find(source))), from.Find(source))
+		t.mapTo(to.Set(target, fhirx.Value(from.Find(source))), from.Find(source))
 	case "Procedure":
-		if notDone := from.Child("notDone"); value(notDone) == "false" {
+		if notDone := from.Child("notDone"); fhirx.Value(notDone) == "false" {
 			t.ignore("status", notDone)
 		}
 	case "Location":
@@ -194,10 +195,10 @@ func (t *translation) complete(to, from *fhir.Element) {
 // conditionStatus is a code in STU3 and a concept in R4.
 func (t *translation) conditionStatus(to, from *fhir.Element, name, system string) {
 	status := from.Child(name)
-	switch code := t.translate(statuses["Condition."+name], value(codeOf(status))); {
+	switch code := t.translate(statuses["Condition."+name], fhirx.Value(codeOf(status))); {
 	case code == "":
 	case t.toBaRS:
-		t.mapTo(addConcept(to, name, hl7Codes+system, code, ""), status)
+		t.mapTo(fhirx.AddConcept(to, name, hl7Codes+system, code, ""), status)
 	default:
 		t.mapTo(to.AddValue(name, code), codeOf(status))
 		t.ignoreCoding(status.Child("coding"))

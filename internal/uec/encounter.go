@@ -6,6 +6,8 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/fhirx"
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 func (t *translation) copyEncounter() {
@@ -21,12 +23,12 @@ func (t *translation) copyEncounter() {
 // journeyOf returns the element that holds the journey id in an Encounter's reference, and the id.
 func journeyOf(encounter *fhir.Element) (*fhir.Element, string) {
 	e := cmp.Or(encounter.Find("episodeOfCare.reference"), encounter.Find("episodeOfCare.identifier.value"))
-	return e, value(e)[strings.LastIndexAny(value(e), "/:")+1:]
+	return e, fhirx.Value(e)[strings.LastIndexAny(fhirx.Value(e), "/:")+1:]
 }
 
 // journeyID returns a UUID for the journey, and keeps an id that is none as text.
 func (t *translation) journeyID(from *fhir.Element, id string) string {
-	if t.rule = "uec-journey"; id != "" && !isUUID(id) {
+	if t.rule = "uec-journey"; id != "" && !ids.IsUUID(id) {
 		t.quote(from)
 		t.carry(t.outcome().AddValue("text", leftoverTopic+"Journey id as sent: "+id))
 	}
@@ -37,8 +39,8 @@ func (t *translation) journeyID(from *fhir.Element, id string) string {
 func (t *translation) journeyToBaRS() {
 	reference, id := journeyOf(t.in.encounter)
 	from := reference
-	if own := t.in.episode.Child("id"); value(own) != "" {
-		from, id = own, value(own)
+	if own := t.in.episode.Child("id"); fhirx.Value(own) != "" {
+		from, id = own, fhirx.Value(own)
 	}
 	to := t.out.encounter.Add("episodeOfCare")
 	t.derive(to.AddValue("reference", "EpisodeOfCare/"+t.journeyID(from, id)), from)

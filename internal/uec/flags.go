@@ -8,6 +8,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/fhirx"
 )
 
 const sceneCodes = nhsCodes + "scene-safety-codes-bars"
@@ -19,7 +20,7 @@ var (
 
 func sceneCoding(flag *fhir.Element) *fhir.Element {
 	for _, coding := range flag.All("code.coding") {
-		if strings.Contains(token(coding, "system"), "scene-safety") {
+		if strings.Contains(fhirx.Token(coding, "system"), "scene-safety") {
 			return coding
 		}
 	}
@@ -27,8 +28,8 @@ func sceneCoding(flag *fhir.Element) *fhir.Element {
 }
 
 func isSceneFlag(flag *fhir.Element) bool {
-	category := token(flag, "category.text") + token(flag, "category.coding.display") + token(flag, "category.coding.code")
-	return strings.Contains(category, "scene") || findCoding(flag, "category.coding", "SS") != nil || sceneCoding(flag) != nil
+	category := fhirx.Token(flag, "category.text") + fhirx.Token(flag, "category.coding.display") + fhirx.Token(flag, "category.coding.code")
+	return strings.Contains(category, "scene") || fhirx.FindCoding(flag, "category.coding", "SS") != nil || sceneCoding(flag) != nil
 }
 
 // prepareFlag keeps a warning that names no subject from being lost for that.
@@ -45,7 +46,7 @@ func (t *translation) prepareFlag(to, from *fhir.Element) {
 // receivers show. Words alone never make a scene safe.
 func (t *translation) flag(to, from *fhir.Element) {
 	t.rule = "uec-scene"
-	if token(from, "status") == "" {
+	if fhirx.Token(from, "status") == "" {
 		t.ensure(to, "status", "active")
 	}
 	if !isSceneFlag(from) || to.Child("code") == nil {
@@ -59,15 +60,15 @@ func (t *translation) flag(to, from *fhir.Element) {
 		}
 		return
 	}
-	if category := part(to, "category"); findCoding(category, "coding", "SS") == nil {
-		t.supply(fhirmap.Derived, addCoding(category.Add("coding"), nhsCodes+"flag-categories-bars", "SS", "Scene Safety"))
+	if category := part(to, "category"); fhirx.FindCoding(category, "coding", "SS") == nil {
+		t.supply(fhirmap.Derived, fhirx.Coding(category.Add("coding"), nhsCodes+"flag-categories-bars", "SS", "Scene Safety"))
 	}
 	if coding == nil {
 		state := "UNK"
-		if saysUnsafe.MatchString(token(to, "code.text")) || saysUnsafe.MatchString(token(to, "code.coding.display")) {
+		if saysUnsafe.MatchString(fhirx.Token(to, "code.text")) || saysUnsafe.MatchString(fhirx.Token(to, "code.coding.display")) {
 			state = "U"
 		}
-		t.supply(fhirmap.Derived, addCoding(to.Child("code").Add("coding"), sceneCodes, state, sceneStates[state]))
+		t.supply(fhirmap.Derived, fhirx.Coding(to.Child("code").Add("coding"), sceneCodes, state, sceneStates[state]))
 	}
 	to.Child("meta").AddValue("profile", nhsProfile+"BARSFlag-scene-safety")
 	ensureReference(to, "encounter", t.out.encounter)
@@ -95,8 +96,8 @@ func (t *translation) ensureSceneFlag() {
 	flag := t.add("Flag", nil)
 	flag.Child("meta").AddValue("profile", nhsProfile+"BARSFlag-scene-safety")
 	flag.AddValue("status", "active")
-	addConcept(flag, "category", nhsCodes+"flag-categories-bars", "SS", "Scene Safety")
-	t.supply(fhirmap.Defaulted, addConcept(flag, "code", sceneCodes, "UNK", sceneStates["UNK"]))
+	fhirx.AddConcept(flag, "category", nhsCodes+"flag-categories-bars", "SS", "Scene Safety")
+	t.supply(fhirmap.Defaulted, fhirx.AddConcept(flag, "code", sceneCodes, "UNK", sceneStates["UNK"]))
 	refer(flag, "subject", incident)
 	refer(flag, "encounter", t.out.encounter)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 )
 
@@ -67,7 +68,7 @@ func (t *translation) task(m *bars.Message) {
 	t.rule = "uec-request"
 	wording := task.Set("code.text", taskWording)
 	for _, coding := range request.All("category.coding") {
-		if m.Validation && oneOf(token(coding, "code"), "validation a4t1") {
+		if m.Validation && oneOf(fhirx.Token(coding, "code"), "validation a4t1") {
 			t.mapTo(wording, coding.Child("code"))
 			t.ignoreCoding(coding)
 		}
@@ -97,7 +98,7 @@ func (t *translation) task(m *bars.Message) {
 func (t *translation) encounterFromBaRS() {
 	from, to := t.in.encounter, t.out.encounter
 	// The guide allows only triaged. Another ordinary status goes as text; one that withdraws the call is kept.
-	if t.rule = "uec-encounter"; !oneOf(token(from, "status"), "triaged cancelled entered-in-error") {
+	if t.rule = "uec-encounter"; !oneOf(fhirx.Token(from, "status"), "triaged cancelled entered-in-error") {
 		t.ensure(to, "status", "triaged")
 	}
 	if t.copyEncounter(); to.Child("identifier") == nil {
@@ -109,11 +110,11 @@ func (t *translation) encounterFromBaRS() {
 func (t *translation) ignoreImpliedConsent() {
 	t.rule = "uec-consent"
 	for _, e := range t.all("Consent") {
-		category := findCoding(e, "category.coding", "DRC")
-		if category != nil && token(e, "status") == "active" && e.Child("provision") == nil && e.Child("modifierExtension") == nil {
+		category := fhirx.FindCoding(e, "category.coding", "DRC")
+		if category != nil && fhirx.Token(e, "status") == "active" && e.Child("provision") == nil && e.Child("modifierExtension") == nil {
 			t.ignoreCoding(category)
-			t.ignoreCoding(findCoding(e, "scope.coding", "patient-privacy"))
-			t.ignoreCoding(findCoding(e, "policyRule.coding", "IMPLIED"))
+			t.ignoreCoding(fhirx.FindCoding(e, "scope.coding", "patient-privacy"))
+			t.ignoreCoding(fhirx.FindCoding(e, "policyRule.coding", "IMPLIED"))
 			t.ignore(t.rule, e.Child("dateTime"))
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 )
 
@@ -58,7 +59,7 @@ func (r *record) ignore(rule string, elements ...*fhir.Element) {
 
 func (r *record) ignoreWhole(rule string, elements ...*fhir.Element) {
 	for _, e := range elements {
-		eachLeaf(e, func(leaf *fhir.Element) { r.ignore(rule, leaf) })
+		fhirx.EachLeaf(e, func(leaf *fhir.Element) { r.ignore(rule, leaf) })
 	}
 }
 
@@ -106,22 +107,23 @@ func refusal(kind string, e *fhir.Element, message string) finding.Finding {
 }
 
 func (t *translation) entries() (entries []fhirmap.Entry) {
+	path := fhir.Paths()
 	bySource, byTarget := map[*fhir.Element][]link{}, map[*fhir.Element]link{}
 	for _, l := range t.links {
 		bySource[l.source], byTarget[l.target] = append(bySource[l.source], l), l
 	}
-	eachLeaf(t.bundle, func(e *fhir.Element) {
+	fhirx.EachLeaf(t.bundle, func(e *fhir.Element) {
 		for _, l := range bySource[e] {
-			entries = append(entries, fhirmap.Entry{Source: e.Path(), Target: l.target.Path(), Value: e.Value, Fate: l.fate, Rule: l.rule})
+			entries = append(entries, fhirmap.Entry{Source: path(e), Target: path(l.target), Value: e.Value, Fate: l.fate, Rule: l.rule})
 		}
 	})
-	eachLeaf(t.out.bundle, func(e *fhir.Element) {
+	fhirx.EachLeaf(t.out.bundle, func(e *fhir.Element) {
 		l, linked := byTarget[e]
 		if !linked {
 			l = link{fate: fhirmap.Defaulted, rule: structure}
 		}
 		if l.source == nil {
-			entries = append(entries, fhirmap.Entry{Target: e.Path(), Value: e.Value, Fate: l.fate, Rule: l.rule})
+			entries = append(entries, fhirmap.Entry{Target: path(e), Value: e.Value, Fate: l.fate, Rule: l.rule})
 		}
 	})
 	return entries

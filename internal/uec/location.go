@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 )
 
@@ -27,7 +28,7 @@ func (t *translation) findIncidents(references []*fhir.Element) {
 	}
 	t.incidents = t.all("Location")
 	for _, fails := range []func(*fhir.Element) bool{
-		func(e *fhir.Element) bool { return findCoding(e, "type.coding", "ILOC") == nil },
+		func(e *fhir.Element) bool { return fhirx.FindCoding(e, "type.coding", "ILOC") == nil },
 		func(e *fhir.Element) bool { return oneOf(e.Get("type.coding.code"), otherPlaces) },
 		func(e *fhir.Element) bool { return !named[e] },
 	} {
@@ -65,10 +66,10 @@ func (t *translation) location(to, from *fhir.Element) {
 	t.copyNamed(to, from, "address")
 	for _, outer := range extensions(from, "locationextension") {
 		for _, e := range outer.All("extension") {
-			if name, text := t.translate(addressKeys, e.Get("url")), e.Choice("value"); name != "" && value(text) != "" {
-				key := addExtension(part(to, "address"), careConnectProfile+"Extension-CareConnect-AddressKey-1")
-				t.mapTo(addExtension(key, "type").Set("valueCoding.code", name), e.Child("url"))
-				t.mapTo(addExtension(key, "value").AddValue("valueString", text.Value), text)
+			if name, text := t.translate(addressKeys, e.Get("url")), e.Choice("value"); name != "" && fhirx.Value(text) != "" {
+				key := fhirx.AddExtension(part(to, "address"), careConnectProfile+"Extension-CareConnect-AddressKey-1")
+				t.mapTo(fhirx.AddExtension(key, "type").Set("valueCoding.code", name), e.Child("url"))
+				t.mapTo(fhirx.AddExtension(key, "value").AddValue("valueString", text.Value), text)
 			}
 		}
 	}
@@ -77,13 +78,13 @@ func (t *translation) location(to, from *fhir.Element) {
 // keysToBaRS reads an address key as a type and a value, or as extensions named for their types.
 func (t *translation) keysToBaRS(to, from *fhir.Element) {
 	add := func(kind, text *fhir.Element) {
-		if name := t.translate(addressKeys, value(kind)); name != "" && value(text) != "" {
+		if name := t.translate(addressKeys, fhirx.Value(kind)); name != "" && fhirx.Value(text) != "" {
 			outer := to.Child("extension")
 			if outer == nil {
-				outer = addExtension(to, nhsProfile+"LocationExtension")
+				outer = fhirx.AddExtension(to, nhsProfile+"LocationExtension")
 			}
 			if extensionValue(outer, strings.ToLower(name)) == nil {
-				key := addExtension(outer, name)
+				key := fhirx.AddExtension(outer, name)
 				t.mapTo(key.Child("url"), kind)
 				t.mapTo(key.AddValue("valueString", text.Value), text)
 				t.ignore(t.rule, kind.Parent().Child("system"), kind.Parent().Child("display"))
@@ -101,8 +102,8 @@ func (t *translation) keysToBaRS(to, from *fhir.Element) {
 // position puts right the examples' swap of latitude and longitude, only if that alone lands in the UK.
 func (t *translation) position(to, from *fhir.Element) {
 	latitude, longitude := to.Find("position.latitude"), to.Find("position.longitude")
-	north, northErr := strconv.ParseFloat(value(longitude), 64)
-	east, eastErr := strconv.ParseFloat(value(latitude), 64)
+	north, northErr := strconv.ParseFloat(fhirx.Value(longitude), 64)
+	east, eastErr := strconv.ParseFloat(fhirx.Value(latitude), 64)
 	if cmp.Or(northErr, eastErr) == nil && north > 49 && north < 61 && east > -9 && east < 2 {
 		latitude.Name, longitude.Name = longitude.Name, latitude.Name
 		t.warn(finding.Location, from.Child("position"), "latitude and longitude were the wrong way round, and were swapped")

@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 )
 
@@ -20,7 +21,7 @@ func (t *translation) party(resourceType string, references ...*fhir.Element) *f
 	from := t.follow(resourceType, references...)
 	for _, reference := range references {
 		display, target := reference.Child("display"), t.resolve(reference)
-		sameName := value(display) != "" && value(display) == nameOf(from)
+		sameName := fhirx.Value(display) != "" && fhirx.Value(display) == nameOf(from)
 		// The examples' responsible organisation is a broken reference with the right name.
 		if t.made[from] != nil && (target == from || target == nil && sameName) {
 			if t.ignore(structure, reference.Child("reference")); sameName {
@@ -78,11 +79,11 @@ func (t *translation) partiesToBaRS() {
 	from, header, task := t.in.header, t.out.header, t.in.request
 	t.rule = "uec-party"
 	for _, p := range triageSystem {
-		if e := cmp.Or(extensions(from.Child("source"), strings.ToLower(p.stu3))...); value(e.Choice("value")) != "" {
+		if e := cmp.Or(extensions(from.Child("source"), strings.ToLower(p.stu3))...); fhirx.Value(e.Choice("value")) != "" {
 			if header.Child("extension") == nil {
-				addExtension(header, nhsProfile+"CDSSExtension")
+				fhirx.AddExtension(header, nhsProfile+"CDSSExtension")
 			}
-			t.put(addExtension(header.Child("extension"), p.r4), "valueString", e.Choice("value"))
+			t.put(fhirx.AddExtension(header.Child("extension"), p.r4), "valueString", e.Choice("value"))
 			t.ignore(structure, e.Child("url"))
 		}
 	}
@@ -143,8 +144,8 @@ func (t *translation) partiesFromBaRS() {
 	t.ensure(source, "version", "Not known")
 	// The guide's table has modifier extensions, and its example plain ones, which no receiver has to refuse.
 	for _, p := range triageSystem {
-		if e := extensionValue(cmp.Or(extensions(from, "cdssextension")...), strings.ToLower(p.r4)); value(e) != "" {
-			t.put(addExtension(source, stu3Profile+"Extension-"+p.stu3+"-1"), "valueString", e)
+		if e := extensionValue(cmp.Or(extensions(from, "cdssextension")...), strings.ToLower(p.r4)); fhirx.Value(e) != "" {
+			t.put(fhirx.AddExtension(source, stu3Profile+"Extension-"+p.stu3+"-1"), "valueString", e)
 		}
 	}
 	requester := task.Add("requester")

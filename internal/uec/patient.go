@@ -8,6 +8,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 )
 
@@ -20,13 +21,13 @@ const (
 
 func isSelf(person *fhir.Element) bool {
 	return slices.ContainsFunc([]string{"coding.code", "coding.display", "text"}, func(path string) bool {
-		return oneOf(token(person.Child("relationship"), path), "oneself self")
+		return oneOf(fhirx.Token(person.Child("relationship"), path), "oneself self")
 	})
 }
 
 func hasPhone(person *fhir.Element) bool {
 	return person.Find("period.end") == nil && slices.ContainsFunc(person.All("telecom"), func(e *fhir.Element) bool {
-		return oneOf(cmp.Or(token(e, "system"), "phone"), "phone sms") && token(e, "use") != "old" && strings.ContainsAny(e.Get("value"), "0123456789")
+		return oneOf(cmp.Or(fhirx.Token(e, "system"), "phone"), "phone sms") && fhirx.Token(e, "use") != "old" && strings.ContainsAny(e.Get("value"), "0123456789")
 	})
 }
 
@@ -37,13 +38,13 @@ func (t *translation) callers() []*fhir.Element {
 	claim := map[*fhir.Element]int{}
 	for _, participant := range t.in.encounter.All("participant") {
 		person := t.resolve(participant.Child("individual"))
-		if claim[person] = max(claim[person], 1); findCoding(participant, "type.coding", callBack) != nil {
+		if claim[person] = max(claim[person], 1); fhirx.FindCoding(participant, "type.coding", callBack) != nil {
 			claim[person] = 2
 		}
 	}
 	people := slices.DeleteFunc(t.all("RelatedPerson"), func(e *fhir.Element) bool {
 		patient := t.resolve(e.Child("patient"))
-		return token(e, "active") == "false" || patient != nil && patient != t.in.patient
+		return fhirx.Token(e, "active") == "false" || patient != nil && patient != t.in.patient
 	})
 	if t.in.patient.Child("telecom") != nil {
 		people = append(people, t.in.patient)
@@ -70,7 +71,7 @@ func (t *translation) contactsToBaRS() {
 				return false
 			}
 			rank++
-			t.supply(fhirmap.Derived, addExtension(contact, ukProfile+"Extension-UKCore-ContactRank").AddValue("valuePositiveInt", strconv.Itoa(rank)))
+			t.supply(fhirmap.Derived, fhirx.AddExtension(contact, ukProfile+"Extension-UKCore-ContactRank").AddValue("valuePositiveInt", strconv.Itoa(rank)))
 			return true
 		})
 	}
@@ -87,9 +88,9 @@ func (t *translation) contactsToBaRS() {
 	}
 	for _, participant := range t.in.encounter.All("participant") {
 		if individual := participant.Child("individual"); contacts[t.resolve(individual)] && participant.Child("modifierExtension") == nil {
-			t.ignoreCoding(findCoding(participant, "type.coding", callBack))
+			t.ignoreCoding(fhirx.FindCoding(participant, "type.coding", callBack))
 			t.ignoreWhole(t.rule, participant.Child("period"), individual.Child("reference"))
-			if value(individual.Child("display")) == nameOf(t.resolve(individual)) {
+			if fhirx.Value(individual.Child("display")) == nameOf(t.resolve(individual)) {
 				t.ignore(t.rule, individual.Child("display"))
 			}
 		}
@@ -112,8 +113,8 @@ func (t *translation) personToBaRS(contact, person *fhir.Element) bool {
 	} else {
 		t.copyNamed(contact, person, "modifierExtension relationship name telecom address gender organization period")
 	}
-	if (person == t.in.patient || isSelf(person)) && findCoding(contact, "relationship.coding", self) == nil {
-		t.supply(fhirmap.Derived, addCoding(part(contact, "relationship").Add("coding"), hl7Codes+"v3-RoleCode", self, "self"))
+	if (person == t.in.patient || isSelf(person)) && fhirx.FindCoding(contact, "relationship.coding", self) == nil {
+		t.supply(fhirmap.Derived, fhirx.Coding(part(contact, "relationship").Add("coding"), hl7Codes+"v3-RoleCode", self, "self"))
 	}
 	if telecoms := contact.All("telecom"); contact.Get("telecom.rank") == "" {
 		for i, telecom := range telecoms {
@@ -127,7 +128,7 @@ func (t *translation) personToBaRS(contact, person *fhir.Element) bool {
 func (t *translation) serviceContact(contact *fhir.Element) bool {
 	t.ensure(contact, "relationship.text", serviceLabel)
 	contact.Set("organization.display", "The sending service")
-	if number := t.in.header.Find("source.contact"); token(number, "system") == "phone" && token(number, "value") != "" {
+	if number := t.in.header.Find("source.contact"); fhirx.Token(number, "system") == "phone" && fhirx.Token(number, "value") != "" {
 		t.mapTo(contact.Set("telecom.value", number.Get("value")), number.Child("value"))
 		contact.Set("telecom.system", "phone")
 		contact.Set("telecom.rank", "1")
@@ -136,7 +137,7 @@ func (t *translation) serviceContact(contact *fhir.Element) bool {
 }
 
 func contactRank(contact *fhir.Element) int {
-	if rank, err := strconv.Atoi(value(extensionValue(contact, "contactrank"))); err == nil && rank > 0 {
+	if rank, err := strconv.Atoi(fhirx.Value(extensionValue(contact, "contactrank"))); err == nil && rank > 0 {
 		return min(rank, 1000)
 	}
 	return 1000
@@ -157,7 +158,7 @@ func (t *translation) contactsFromBaRS() {
 		case i == max(first, 0):
 			t.relatedPerson(contact)
 		case isSelf(contact) && contact.Child("modifierExtension") == nil && contact.Child("period") == nil:
-			t.ignoreCoding(findCoding(contact, "relationship.coding", self))
+			t.ignoreCoding(fhirx.FindCoding(contact, "relationship.coding", self))
 			t.copyNamed(patient, contact, "telecom")
 		default:
 			t.copy(patient, "contact", contact)
@@ -167,10 +168,10 @@ func (t *translation) contactsFromBaRS() {
 	t.rule = "uec-copy"
 	for _, communication := range t.in.patient.All("communication") {
 		t.attempt(patient, func() bool {
-			to := addExtension(patient, careConnectProfile+"Extension-CareConnect-NHSCommunication-1")
-			language := t.copy(addExtension(to, "language"), "valueCodeableConcept", communication.Child("language"))
+			to := fhirx.AddExtension(patient, careConnectProfile+"Extension-CareConnect-NHSCommunication-1")
+			language := t.copy(fhirx.AddExtension(to, "language"), "valueCodeableConcept", communication.Child("language"))
 			t.attempt(to, func() bool {
-				return t.copy(addExtension(to, "preferred"), "valueBoolean", communication.Child("preferred")) != nil
+				return t.copy(fhirx.AddExtension(to, "preferred"), "valueBoolean", communication.Child("preferred")) != nil
 			})
 			return language != nil && communication.Child("modifierExtension") == nil
 		})
@@ -182,11 +183,11 @@ func (t *translation) relatedPerson(contact *fhir.Element) {
 	person := t.add("RelatedPerson", nil)
 	refer(person, "patient", t.out.patient)
 	t.copyNamed(person, contact, "modifierExtension relationship name telecom address gender period")
-	t.ignoreCoding(findCoding(contact, "relationship.coding", "INF")) // the RelatedPerson is the caller
+	t.ignoreCoding(fhirx.FindCoding(contact, "relationship.coding", "INF")) // the RelatedPerson is the caller
 	if person.Child("relationship") == nil {
-		t.supply(fhirmap.Defaulted, addConcept(person, "relationship", hl7+"v2/0131", "U", "Unknown"))
+		t.supply(fhirmap.Defaulted, fhirx.AddConcept(person, "relationship", hl7+"v2/0131", "U", "Unknown"))
 	}
 	participant := t.out.encounter.Add("participant")
-	addConcept(participant, "type", hl7+"v3/ParticipationType", callBack, "callback contact")
+	fhirx.AddConcept(participant, "type", hl7+"v3/ParticipationType", callBack, "callback contact")
 	refer(participant, "individual", person)
 }

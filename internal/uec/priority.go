@@ -7,6 +7,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/mappings"
 )
@@ -37,11 +38,11 @@ func (t *translation) settlePriority(judge func() mappings.Category) {
 	known := slices.DeleteFunc(slices.Clone(stated), func(e *fhir.Element) bool { return level(e) == 0 })
 	slices.SortStableFunc(known, func(a, b *fhir.Element) int { return level(a) - level(b) })
 	first := cmp.Or(known...)
-	if first == nil || len(known) < len(stated) || len(t.all("CarePlan")) > 1 || token(t.out.plan, "status") != "active" {
+	if first == nil || len(known) < len(stated) || len(t.all("CarePlan")) > 1 || fhirx.Token(t.out.plan, "status") != "active" {
 		if category := judge(); first == nil || category.Level() < level(first) {
 			_, system := t.sides(outcomeSystems[arp])
 			first = t.outcome().Add("coding")
-			t.supply(fhirmap.Defaulted, addCoding(first, system, string(category), category.Display()))
+			t.supply(fhirmap.Defaulted, fhirx.Coding(first, system, string(category), category.Display()))
 			t.warn(finding.Priority, where, "there is no usable priority; "+string(category)+" was set")
 			t.remark("NO USABLE PRIORITY WAS SENT. " + string(category) + " was set.")
 		}

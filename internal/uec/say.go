@@ -9,6 +9,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/internal/xmltree"
@@ -48,10 +49,10 @@ func (t *translation) carry(target *fhir.Element) {
 }
 
 func (t *translation) quote(e *fhir.Element) string {
-	if value(e) == "" {
+	if fhirx.Value(e) == "" {
 		t.ignore(structure, e)
 	}
-	if value(e) == "" || t.taken[e] > 0 {
+	if fhirx.Value(e) == "" || t.taken[e] > 0 {
 		return ""
 	}
 	t.taken[e]++
@@ -72,7 +73,7 @@ const (
 
 var negations = map[string]string{"notDone=true": "not done", "doNotPerform=true": "do not perform", "taken=n": "not taken", "active=false": "not active"}
 
-func setting(e *fhir.Element) string { return e.Name + "=" + strings.ToLower(value(codeOf(e))) }
+func setting(e *fhir.Element) string { return e.Name + "=" + strings.ToLower(fhirx.Value(codeOf(e))) }
 
 // statement says what is left of a resource. Its modifiers lead, in capitals,
 // even if they were mapped, so that the line cannot read as its opposite.
@@ -83,7 +84,7 @@ func (t *translation) statement(resource *fhir.Element) string {
 		case oneOf(setting(e), assumed):
 			t.ignore("status", codeOf(e), e.Find("coding.display"))
 		case isModifier(e) && !oneOf(setting(e), unremarkable):
-			mark := cmp.Or(negations[setting(e)], words.Join(" ", label(e), cmp.Or(t.say(e), value(codeOf(e)))))
+			mark := cmp.Or(negations[setting(e)], words.Join(" ", label(e), cmp.Or(t.say(e), fhirx.Value(codeOf(e)))))
 			if e.Name == "modifierExtension" || e.Name == "implicitRules" {
 				mark = "may not mean what it says (" + mark + ")"
 			}
@@ -181,13 +182,13 @@ func (t *translation) sayType(e *fhir.Element) string {
 			return cmp.Or(t.quote(e.Child("text")), t.question(e))
 		}
 	case "Narrative":
-		if t.ignore(structure, e.Child("status")); token(e, "status") == "generated" && len(e.Parent().Children) > 3 {
+		if t.ignore(structure, e.Child("status")); fhirx.Token(e, "status") == "generated" && len(e.Parent().Children) > 3 {
 			t.ignore("generated-narrative", e.Child("div"))
 		}
 	case "xhtml":
 		text := t.quote(e)
 		if div, _, err := xmltree.ParseText(text, xmltree.Limits{}); err == nil {
-			return cmp.Or(words.OneLine(plainText(div)), "(no text)")
+			return cmp.Or(words.OneLine(div.Prose()), "(no text)")
 		}
 		return text
 	case "base64Binary":
@@ -227,7 +228,7 @@ func (t *translation) sayReference(e *fhir.Element) string {
 		oneOf(e.Name, "context encounter focus basedOn supportingInfo reasonReference questionnaire locationReference episodeOfCare")
 	if target != nil && ties {
 		t.ignore(structure, e.Child("reference"), e.Child("type"))
-		if value(e.Child("display")) == nameOf(target) {
+		if fhirx.Value(e.Child("display")) == nameOf(target) {
 			t.ignore(structure, e.Child("display"))
 		}
 	}
@@ -242,7 +243,7 @@ func (t *translation) sayReference(e *fhir.Element) string {
 
 func (t *translation) sayBinary(e *fhir.Element) string {
 	data, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(e.Value), ""))
-	if err != nil || !strings.HasPrefix(token(e.Parent(), "contentType"), "text/plain") {
+	if err != nil || !strings.HasPrefix(fhirx.Token(e.Parent(), "contentType"), "text/plain") {
 		t.warn(finding.Unsupported, e, "binary content cannot be shown as text; a note says that it was sent")
 		t.ignore("binary", e)
 		return "cannot be shown here; ask the sender"
@@ -251,18 +252,6 @@ func (t *translation) sayBinary(e *fhir.Element) string {
 	text, _ := xmltree.Decode(data)
 	text, _ = xmltree.Clean(text)
 	return cmp.Or(words.Lines(text), "(no text)")
-}
-
-func plainText(n *xmltree.Node) string {
-	texts := []string{n.Text, n.Attr("alt")}
-	for _, child := range n.Children {
-		text := plainText(child)
-		if oneOf(child.Name, "del s strike") {
-			text = "[struck out: " + text + "]"
-		}
-		texts = append(texts, text, child.Tail)
-	}
-	return strings.Join(texts, " ")
 }
 
 var (

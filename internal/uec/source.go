@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -19,7 +20,7 @@ type source struct {
 func index(bundle *fhir.Element) source {
 	s := source{bundle: bundle, targets: map[string]*fhir.Element{}}
 	for _, resource := range bundle.All("entry.resource") {
-		for _, key := range []string{token(resource.Parent(), "fullUrl"), strings.ToLower(resource.ResourceType) + "/" + token(resource, "id")} {
+		for _, key := range []string{fhirx.Token(resource.Parent(), "fullUrl"), strings.ToLower(resource.ResourceType) + "/" + fhirx.Token(resource, "id")} {
 			s.targets[key] = cmp.Or(s.targets[key], resource)
 		}
 		s.resources = append(append(s.resources, resource), resource.All("contained")...)
@@ -34,11 +35,11 @@ func (s source) resolve(reference *fhir.Element) *fhir.Element {
 }
 
 func (s source) lookUp(url *fhir.Element) *fhir.Element {
-	key, _, _ := strings.Cut(strings.ToLower(value(url)), "/_history/")
+	key, _, _ := strings.Cut(strings.ToLower(fhirx.Value(url)), "/_history/")
 	if id, local := strings.CutPrefix(key, "#"); local {
 		for e := url; e != nil; e = e.Parent() {
 			for _, contained := range e.All("contained") {
-				if token(contained, "id") == id {
+				if fhirx.Token(contained, "id") == id {
 					return contained
 				}
 			}
@@ -72,37 +73,16 @@ func (s source) principal(resourceType string, references ...*fhir.Element) *fhi
 	return cmp.Or(s.follow(resourceType, references...), s.first(resourceType))
 }
 
-func value(e *fhir.Element) string {
-	if e == nil {
-		return ""
-	}
-	return strings.TrimSpace(e.Value)
-}
-
-// token returns the value at a path in lower case, for comparing with a code.
-func token(e *fhir.Element, path string) string {
-	return strings.ToLower(strings.TrimSpace(e.Get(path)))
-}
-
 // codeOf returns the element that holds a code, be it in a primitive, a Coding or a concept.
 func codeOf(e *fhir.Element) *fhir.Element {
 	return cmp.Or(e.Find("coding.code"), e.Child("code"), e.Child("text"), e)
-}
-
-func findCoding(e *fhir.Element, path, code string) *fhir.Element {
-	for _, coding := range e.All(path) {
-		if strings.EqualFold(coding.Get("code"), code) {
-			return coding
-		}
-	}
-	return nil
 }
 
 // extensions returns those, modifiers too, whose URL holds a name in lower case.
 // The guide gives few URLs, so senders will differ in the rest.
 func extensions(e *fhir.Element, name string) []*fhir.Element {
 	return slices.DeleteFunc(append(e.All("extension"), e.All("modifierExtension")...), func(extension *fhir.Element) bool {
-		return !strings.Contains(token(extension, "url"), name)
+		return !strings.Contains(fhirx.Token(extension, "url"), name)
 	})
 }
 
@@ -113,20 +93,8 @@ func extensionValue(e *fhir.Element, name string) *fhir.Element {
 // nameOf returns what a resource, or a part of one, is called.
 func nameOf(e *fhir.Element) string {
 	name := e.Child("name")
-	return words.OneLine(cmp.Or(value(name), words.Join(" ", name.Get("given"), name.Get("family")), name.Get("text"),
+	return words.OneLine(cmp.Or(fhirx.Value(name), words.Join(" ", name.Get("given"), name.Get("family")), name.Get("text"),
 		e.Get("code.text"), e.Get("code.coding.display"), e.Get("text")))
-}
-
-func eachLeaf(e *fhir.Element, visit func(*fhir.Element)) {
-	if e == nil {
-		return
-	}
-	if e.Value != "" {
-		visit(e)
-	}
-	for _, child := range e.Children {
-		eachLeaf(child, visit)
-	}
 }
 
 func oneOf(word, list string) bool {

@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -38,8 +39,8 @@ func eventTypes(header *fhir.Element) (codes []*fhir.Element) {
 
 // agreed returns the one code that the elements hold, in lower case.
 func agreed(elements []*fhir.Element) (string, error) {
-	code := strings.ToLower(value(cmp.Or(elements...)))
-	if i := slices.IndexFunc(elements, func(e *fhir.Element) bool { return strings.ToLower(value(e)) != code }); i >= 0 {
+	code := strings.ToLower(fhirx.Value(cmp.Or(elements...)))
+	if i := slices.IndexFunc(elements, func(e *fhir.Element) bool { return strings.ToLower(fhirx.Value(e)) != code }); i >= 0 {
 		return "", refusal(finding.Ambiguous, elements[i], "contradicts the one before, so it is unclear whether the request stands")
 	}
 	return code, nil
@@ -84,10 +85,10 @@ func (t *translation) readStage() (stage, error) {
 func (t *translation) stageToBaRS(s stage) {
 	header, task, request := t.out.header, t.in.request, t.out.request
 	t.rule = "uec-stage"
-	addCoding(header.Add("eventCoding"), nhsCodes+"message-events-bars", "servicerequest-request", "Service Request - Request")
+	fhirx.Coding(header.Add("eventCoding"), nhsCodes+"message-events-bars", "servicerequest-request", "Service Request - Request")
 	t.ignoreCoding(t.in.header.Child("event"))
 	refer(header, "focus", request)
-	reason := addConcept(header, "reason", nhsCodes+"message-reason-bars", s.reason, words.Capital(s.reason))
+	reason := fhirx.AddConcept(header, "reason", nhsCodes+"message-reason-bars", s.reason, words.Capital(s.reason))
 	status := request.AddValue("status", s.request)
 	for _, code := range eventTypes(t.in.header) {
 		if t.mapTo(reason, code); s == deleted {
@@ -98,7 +99,7 @@ func (t *translation) stageToBaRS(s stage) {
 	for _, extension := range extensions(t.in.header, "messageeventtype") {
 		t.ignore(structure, extension.Child("url"))
 	}
-	if oneOf(token(task, "status"), "requested "+s.task) {
+	if oneOf(fhirx.Token(task, "status"), "requested "+s.task) {
 		t.mapTo(status, task.Child("status"))
 	}
 	if s != fresh {
@@ -129,7 +130,7 @@ func stageOf(m *bars.Message) (stage, error) {
 		return cancelled, nil
 	case m.Kind == bars.Cancellation:
 		return deleted, nil
-	case request.Child("doNotPerform") != nil && token(request, "doNotPerform") != "false":
+	case request.Child("doNotPerform") != nil && fhirx.Token(request, "doNotPerform") != "false":
 		return stage{}, refusal(finding.Unsupported, request.Child("doNotPerform"), "has no form in STU3, where the request would read as its opposite")
 	case status == "on-hold":
 		return held, nil
@@ -144,13 +145,13 @@ func stageOf(m *bars.Message) (stage, error) {
 func (t *translation) stageFromBaRS(s stage) {
 	from, header, task := t.in.header, t.out.header, t.out.request
 	t.rule = "uec-stage"
-	addCoding(header.Add("event"), stu3Codes+"EventType-1", "referral-1", "Referral")
+	fhirx.Coding(header.Add("event"), stu3Codes+"EventType-1", "referral-1", "Referral")
 	t.ignoreCoding(from.Child("eventCoding"))
 	t.ignore(structure, from.Child("definition"))
 	refer(header, "focus", t.out.encounter)
-	event := addConcept(addExtension(header, stu3Profile+"Extension-MessageEventType-1"), "valueCodeableConcept",
+	event := fhirx.AddConcept(fhirx.AddExtension(header, stu3Profile+"Extension-MessageEventType-1"), "valueCodeableConcept",
 		stu3Codes+"MessageEventType-1", s.event, words.Capital(s.event)+" event message")
-	if reason := from.Find("reason.coding"); oneOf(token(reason, "code"), "new update delete") {
+	if reason := from.Find("reason.coding"); oneOf(fhirx.Token(reason, "code"), "new update delete") {
 		t.mapTo(event, reason.Child("code"))
 		t.ignoreCoding(reason)
 	} else {

@@ -3,10 +3,9 @@ package uec
 import (
 	"strings"
 
-	"github.com/google/uuid"
-
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 const (
@@ -113,23 +112,6 @@ var statuses = map[string][]pair{
 	"Condition.verificationStatus": append(same("provisional differential confirmed refuted entered-in-error"), pair{"unknown", "unconfirmed"}),
 }
 
-func addCoding(e *fhir.Element, system, code, display string) *fhir.Element {
-	e.AddValue("system", system)
-	e.AddValue("display", display)
-	return e.AddValue("code", code)
-}
-
-// addConcept adds a CodeableConcept with one coding, and returns its code.
-func addConcept(parent *fhir.Element, name, system, code, display string) *fhir.Element {
-	return addCoding(parent.Add(name).Add("coding"), system, code, display)
-}
-
-func addExtension(parent *fhir.Element, url string) *fhir.Element {
-	e := parent.Add("extension")
-	e.AddValue("url", url)
-	return e
-}
-
 // part returns the first child of a name, which it adds if need be.
 func part(parent *fhir.Element, name string) *fhir.Element {
 	if e := parent.Child(name); e != nil {
@@ -138,10 +120,4 @@ func part(parent *fhir.Element, name string) *fhir.Element {
 	return parent.Add(name)
 }
 
-func isUUID(s string) bool { return len(s) == 36 && uuid.Validate(s) == nil }
-
-var idSpace = uuid.NewSHA1(uuid.NameSpaceURL, []byte("https://github.com/itkbars/itkbars/internal/uec"))
-
-func deriveID(parts ...string) string {
-	return uuid.NewSHA1(idSpace, []byte(strings.Join(parts, "\x00"))).String()
-}
+var deriveID = ids.In("internal/uec")

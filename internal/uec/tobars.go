@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/mappings"
 )
@@ -74,13 +75,13 @@ func toBaRS(bundle *fhir.Element, o fhirmap.Options, pivot bool) (*fhir.Element,
 }
 
 func isValidationTask(task *fhir.Element) bool {
-	return strings.Contains(token(task, "code.text")+token(task, "code.coding.display")+token(task, "code.coding.code")+token(task, "description"), "validat")
+	return strings.Contains(fhirx.Token(task, "code.text")+fhirx.Token(task, "code.coding.display")+fhirx.Token(task, "code.coding.code")+fhirx.Token(task, "description"), "validat")
 }
 
 func (t *translation) findParts() error {
 	in := &t.in
 	in.header = t.first("MessageHeader")
-	if event := token(in.header, "event.code"); event != "referral-1" {
+	if event := fhirx.Token(in.header, "event.code"); event != "referral-1" {
 		return refusal(finding.Unsupported, in.header, "is an STU3 message header, but its event is not referral-1, so this is no validation request")
 	}
 	tasks := slices.DeleteFunc(t.all("Task"), func(e *fhir.Element) bool { return !isValidationTask(e) })
@@ -97,7 +98,7 @@ func (t *translation) findParts() error {
 	in.encounter = t.principal("Encounter", in.header.Child("focus"), in.request.Child("context"))
 	in.episode = t.principal("EpisodeOfCare", in.encounter.Child("episodeOfCare"), in.referral.Child("context"))
 	plans := t.all("CarePlan")
-	if i := slices.IndexFunc(plans, func(e *fhir.Element) bool { return token(e, "status") == "active" }); i >= 0 {
+	if i := slices.IndexFunc(plans, func(e *fhir.Element) bool { return fhirx.Token(e, "status") == "active" }); i >= 0 {
 		plans = plans[i:]
 	}
 	in.plan = cmp.Or(plans...)
@@ -125,10 +126,10 @@ func (t *translation) serviceRequest() {
 		t.warn(finding.Unsupported, task, "a validation request stays one, so its use case is a4t1")
 	}
 	category := request.Add("category")
-	addCoding(category.Add("coding"), nhsCodes+"message-category-servicerequest", "validation", "For Validation")
-	t.supply(fhirmap.Defaulted, addCoding(category.Add("coding"), nhsCodes+"usecases-categories-bars", useCase, bars.UseCaseDisplay(useCase)))
+	fhirx.Coding(category.Add("coding"), nhsCodes+"message-category-servicerequest", "validation", "For Validation")
+	t.supply(fhirmap.Defaulted, fhirx.Coding(category.Add("coding"), nhsCodes+"usecases-categories-bars", useCase, bars.UseCaseDisplay(useCase)))
 	for _, e := range []*fhir.Element{task.Find("code.text"), task.Child("description")} {
-		if slices.Contains([]string{strings.ToLower(taskWording), "validation", "referred for validation"}, strings.ToLower(value(e))) {
+		if slices.Contains([]string{strings.ToLower(taskWording), "validation", "referred for validation"}, strings.ToLower(fhirx.Value(e))) {
 			t.mapTo(category.Find("coding.code"), e)
 		}
 	}
@@ -139,7 +140,7 @@ func (t *translation) serviceRequest() {
 	t.putTime(request, "authoredOn", task.Child("authoredOn"), referral.Child("authoredOn"))
 	t.ignore(structure, task.Child("lastModified"))
 	for _, from := range []*fhir.Element{task, referral} {
-		if token(from, "priority") == "routine" {
+		if fhirx.Token(from, "priority") == "routine" {
 			t.ignore(t.rule, from.Child("priority"))
 		}
 		t.copyNamed(request, from, "implicitRules modifierExtension identifier priority replaces note")
@@ -150,14 +151,14 @@ func (t *translation) serviceRequest() {
 func (t *translation) encounterToBaRS() {
 	from, to := t.in.encounter, t.out.encounter
 	t.journeyToBaRS()
-	if t.rule = "uec-encounter"; !oneOf(token(from, "status"), "in-progress triaged") {
+	if t.rule = "uec-encounter"; !oneOf(fhirx.Token(from, "status"), "in-progress triaged") {
 		t.ensure(to, "status", "triaged")
 	}
-	addCoding(to.Add("class"), hl7Codes+"v3-ActCode", "EMER", "emergency")
-	t.ignoreCoding(findCoding(from, "class", "EMER"))
+	fhirx.Coding(to.Add("class"), hl7Codes+"v3-ActCode", "EMER", "emergency")
+	t.ignoreCoding(fhirx.FindCoding(from, "class", "EMER"))
 	t.copyEncounter()
 	if id := from.Child("id"); to.Child("identifier") == nil {
-		t.mapTo(to.Set("identifier.value", value(id)), id) // the earlier examples keep the case id there
+		t.mapTo(to.Set("identifier.value", fhirx.Value(id)), id) // the earlier examples keep the case id there
 	}
 }
 
@@ -167,15 +168,15 @@ func (t *translation) addConsent() {
 	t.rule = "uec-consent"
 	consent, status := t.add("Consent", nil), "active"
 	for _, e := range t.all("Consent") {
-		if token(e, "status") != "active" || e.Child("except") != nil || e.Child("modifierExtension") != nil || strings.Contains(token(e, "policyRule"), "out") {
+		if fhirx.Token(e, "status") != "active" || e.Child("except") != nil || e.Child("modifierExtension") != nil || strings.Contains(fhirx.Token(e, "policyRule"), "out") {
 			status = "proposed"
 			t.warn(finding.Unexpected, e, "may withhold consent, so the consent that BaRS requires is only proposed; this one travels as text")
 		}
 	}
 	t.ensure(consent, "status", status)
-	addConcept(consent, "scope", hl7Codes+"consentscope", "patient-privacy", "Privacy Consent")
-	t.supply(fhirmap.Defaulted, addConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
-	t.supply(fhirmap.Defaulted, addConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
+	fhirx.AddConcept(consent, "scope", hl7Codes+"consentscope", "patient-privacy", "Privacy Consent")
+	t.supply(fhirmap.Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
+	t.supply(fhirmap.Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
 	refer(consent, "patient", t.out.patient)
 	consent.AddValue("dateTime", instant(t.sent))
 }
@@ -183,7 +184,7 @@ func (t *translation) addConsent() {
 // ignoreLists passes over a List's index of what the message holds anyway.
 func (t *translation) ignoreLists() {
 	for _, list := range t.all("List") {
-		if token(list, "status") != "current" || token(list, "mode") == "changes" {
+		if fhirx.Token(list, "status") != "current" || fhirx.Token(list, "mode") == "changes" {
 			continue
 		}
 		t.ignoreWhole("uec-list", append(list.All("identifier"), list.Child("mode"), list.Child("date"))...)

@@ -12,7 +12,9 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/mappings"
 )
@@ -61,7 +63,7 @@ func newTranslation(bundle *fhir.Element, o fhirmap.Options, toBaRS bool) (_ *tr
 func (t *translation) begin(version fhir.Version, requestType string, timestamp *fhir.Element) {
 	in, out := t.in, &t.out
 	t.rule = "uec-identity"
-	id := token(t.bundle, "id")
+	id := fhirx.Token(t.bundle, "id")
 	if id == "" {
 		id = string(t.bundle.AppendJSON(nil))
 	}
@@ -89,7 +91,7 @@ func (t *translation) begin(version fhir.Version, requestType string, timestamp 
 // time returns the first of the values that is a date and time.
 func (t *translation) time(values ...*fhir.Element) (time.Time, bool) {
 	for _, e := range values {
-		if when, err := hl7v3.ParseTime(value(e), t.Zone); err == nil && when.Digits > len("20060102") {
+		if when, err := hl7v3.ParseTime(fhirx.Value(e), t.Zone); err == nil && when.Digits > len("20060102") {
 			return when.Instant, true
 		}
 	}
@@ -105,7 +107,7 @@ func (t *translation) putTime(parent *fhir.Element, name string, values ...*fhir
 
 // uuid keeps an id that is a UUID, and derives one from any other.
 func (t *translation) uuid(id string) string {
-	if isUUID(id) {
+	if ids.IsUUID(id) {
 		return strings.ToLower(id)
 	}
 	return deriveID(t.seed, id)
@@ -113,29 +115,29 @@ func (t *translation) uuid(id string) string {
 
 // derive maps a value to target, or records that target was worked out if there is no such value.
 func (t *translation) derive(target, from *fhir.Element) {
-	if t.mapTo(target, from); value(from) == "" {
+	if t.mapTo(target, from); fhirx.Value(from) == "" {
 		t.supply(fhirmap.Derived, target)
 	}
 }
 
 // add appends a resource that stands for one of the source's, or for none.
 func (t *translation) add(resourceType string, from *fhir.Element) *fhir.Element {
-	name := strings.TrimPrefix(token(from.Parent(), "fullUrl"), urn)
-	id := t.uuid(cmp.Or(name, token(from, "id"), resourceType))
+	name := strings.TrimPrefix(fhirx.Token(from.Parent(), "fullUrl"), urn)
+	id := t.uuid(cmp.Or(name, fhirx.Token(from, "id"), resourceType))
 	if t.ids[id]++; t.ids[id] > 1 {
 		id = deriveID(id, strconv.Itoa(t.ids[id]))
 	}
 	entry := t.out.bundle.Add("entry")
 	entry.AddValue("fullUrl", urn+id)
 	to := entry.AddResource("resource", resourceType)
-	if own := token(from, "id"); isUUID(own) && t.toBaRS {
+	if own := fhirx.Token(from, "id"); ids.IsUUID(own) && t.toBaRS {
 		id = own
 	}
 	// A BaRS receiver issues most ids itself, so none is made up for it.
 	if from.Child("id") != nil || !t.toBaRS || resourceType == "Encounter" {
 		to.AddValue("id", id)
 	}
-	if token(from, "id") == id {
+	if fhirx.Token(from, "id") == id {
 		t.link(link{from.Child("id"), to.Child("id"), fhirmap.Mapped, structure})
 	}
 	if t.meta(to, from); from != nil {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/mappings"
 )
 
@@ -55,7 +56,7 @@ func (t *translation) copyPlan() {
 		}
 	}
 	t.copyChildren(to, from)
-	if status := token(from, "status"); status == "" {
+	if status := fhirx.Token(from, "status"); status == "" {
 		t.ensure(to, "status", "active")
 	}
 	t.ensure(to, "status", "unknown")
@@ -68,7 +69,7 @@ func (t *translation) copyPlan() {
 // ignoreWording passes over the guide's fixed words, which say only what kind of message this is.
 func (t *translation) ignoreWording(wording string, elements ...*fhir.Element) {
 	for _, e := range elements {
-		if strings.EqualFold(value(e), wording) {
+		if strings.EqualFold(fhirx.Value(e), wording) {
 			t.ignore("uec-wording", e)
 		}
 	}
@@ -79,7 +80,7 @@ func (t *translation) triageToBaRS() {
 	t.ignoreWording(planCategory, from.All("category.text")...)
 	t.ignoreWording(planOutcome, from.All("activity.outcomeCodeableConcept.text")...)
 	for _, activity := range t.all("ProcedureRequest") {
-		if token(activity, "status") == "active" && activity.Child("doNotPerform") == nil {
+		if fhirx.Token(activity, "status") == "active" && activity.Child("doNotPerform") == nil {
 			t.ignoreWording(nextActivity, activity.Find("code.text"))
 		}
 	}
@@ -92,15 +93,15 @@ func (t *translation) triageToBaRS() {
 
 	for _, coding := range referral.All("reasonCode.coding") {
 		if kind, code := outcomeKind(coding.Get("system")), coding.Child("code"); kind != "" {
-			to := t.addOutcome(kind, value(code), code)
+			to := t.addOutcome(kind, fhirx.Value(code), code)
 			t.mapTo(to.Child("system"), coding.Child("system"))
-			if display := coding.Child("display"); to.Get("display") == "" || to.Get("display") == value(display) {
-				t.mapTo(to.Set("display", value(display)), display)
+			if display := coding.Child("display"); to.Get("display") == "" || to.Get("display") == fhirx.Value(display) {
+				t.mapTo(to.Set("display", fhirx.Value(display)), display)
 			}
 		}
 	}
 	t.parameters()
-	if description := referral.Child("description"); value(description) != "" {
+	if description := referral.Child("description"); fhirx.Value(description) != "" {
 		t.mapTo(t.outcome().AddValue("text", description.Value), description)
 	}
 
@@ -109,7 +110,7 @@ func (t *translation) triageToBaRS() {
 	if referral.Get("authoredOn") == t.out.plan.Get("period.start") {
 		t.ignore(t.rule, referral.Child("authoredOn"))
 	}
-	if end := cmp.Or(referral.Find("occurrencePeriod.end"), referral.Child("occurrenceDateTime")); value(end) != "" {
+	if end := cmp.Or(referral.Find("occurrencePeriod.end"), referral.Child("occurrenceDateTime")); fhirx.Value(end) != "" {
 		t.ignore(t.rule, referral.Find("occurrencePeriod.start"))
 		t.carry(t.outcome().AddValue("text", dispatchDue+t.say(end)))
 	}
@@ -127,24 +128,24 @@ func (t *translation) addOutcome(kind, code string, from *fhir.Element) *fhir.El
 	if i := slices.IndexFunc(codings, func(e *fhir.Element) bool { return e.Get("system") == system && e.Get("code") == code }); i >= 0 {
 		return t.mapTo(codings[i].Child("code"), from).Parent()
 	}
-	return t.mapTo(addCoding(t.outcome().Add("coding"), system, code, ""), from).Parent()
+	return t.mapTo(fhirx.Coding(t.outcome().Add("coding"), system, code, ""), from).Parent()
 }
 
 // parameters reads the earlier examples' form: a parameter named SG, say, whose value is "code:description".
 func (t *translation) parameters() {
 	for _, resource := range t.all("Parameters") {
 		for _, parameter := range resource.All("parameter") {
-			kind, from := token(parameter, "name"), codeOf(parameter.Choice("value"))
+			kind, from := fhirx.Token(parameter, "name"), codeOf(parameter.Choice("value"))
 			if _, known := outcomeSystems[kind]; !known || parameter.Child("modifierExtension") != nil {
 				continue
 			}
-			code, display, _ := strings.Cut(value(from), ":")
+			code, display, _ := strings.Cut(fhirx.Value(from), ":")
 			if to := t.addOutcome(kind, strings.TrimSpace(code), from); to != nil {
 				t.mapTo(to.Child("system"), parameter.Child("name"))
 				if display = strings.TrimSpace(display); to.Get("display") == "" || to.Get("display") == display {
 					t.mapTo(to.Set("display", display), from)
 				} else if display != "" {
-					t.mapTo(t.outcome().AddValue("text", leftoverTopic+value(from)), from)
+					t.mapTo(t.outcome().AddValue("text", leftoverTopic+fhirx.Value(from)), from)
 				}
 			}
 		}
@@ -166,8 +167,8 @@ func (t *translation) triageFromBaRS(s stage, category mappings.Category) {
 	t.rule = "uec-triage"
 	refer(plan.Child("activity"), "reference", referral)
 	for _, coding := range t.outcomeCodings() {
-		if outcomeKind(coding.Get("system")) != "" && token(plan, "status") == "active" {
-			t.supply(fhirmap.Derived, addConcept(referral, "reasonCode", coding.Get("system"), coding.Get("code"), coding.Get("display")))
+		if outcomeKind(coding.Get("system")) != "" && fhirx.Token(plan, "status") == "active" {
+			t.supply(fhirmap.Derived, fhirx.AddConcept(referral, "reasonCode", coding.Get("system"), coding.Get("code"), coding.Get("display")))
 		}
 	}
 
@@ -185,11 +186,11 @@ func (t *translation) complaintToBaRS() {
 	t.rule = "uec-triage"
 	concern := t.follow("Condition", t.in.referral.All("reasonReference")...)
 	switch copied := t.made[concern]; {
-	case concern == nil || findCoding(copied, "category.coding", presentingComplaint) != nil:
+	case concern == nil || fhirx.FindCoding(copied, "category.coding", presentingComplaint) != nil:
 	case copied != nil:
-		t.supply(fhirmap.Derived, addConcept(copied, "category", "http://snomed.info/sct", presentingComplaint, "Presenting complaint"))
+		t.supply(fhirmap.Derived, fhirx.AddConcept(copied, "category", "http://snomed.info/sct", presentingComplaint, "Presenting complaint"))
 	default:
-		t.ignoreCoding(findCoding(concern, "category.coding", presentingComplaint))
+		t.ignoreCoding(fhirx.FindCoding(concern, "category.coding", presentingComplaint))
 		if line := t.statement(concern); line != "" {
 			t.carry(t.outcome().AddValue("text", complaintTopic+strings.TrimPrefix(line, "Condition: ")))
 		}
@@ -198,7 +199,7 @@ func (t *translation) complaintToBaRS() {
 
 func (t *translation) complaintFromBaRS() {
 	for _, condition := range t.written("Condition") {
-		if findCoding(condition, "category.coding", presentingComplaint) != nil {
+		if fhirx.FindCoding(condition, "category.coding", presentingComplaint) != nil {
 			ensureReference(t.out.referral, "reasonReference", condition)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 // IsSTU3 reports whether a bundle, read as either release, has an STU3 message
@@ -61,7 +62,7 @@ func Check(bundle *fhir.Element) (found []finding.Finding) {
 		}
 	}
 	for _, url := range bundle.All("entry.fullUrl") {
-		if id, ok := strings.CutPrefix(url.Value, urn); ok && !isUUID(id) {
+		if id, ok := strings.CutPrefix(url.Value, urn); ok && !ids.IsUUID(id) {
 			return append(found, finding.New(finding.Invalid, url.Path(), "is the first that begins urn:uuid but holds no UUID"))
 		}
 	}

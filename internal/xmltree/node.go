@@ -183,3 +183,16 @@ func (n *Node) Standalone() []byte {
 	}
 	return append(doc, n.raw[tagEnd:]...)
 }
+
+// Prose returns the words of an XHTML element. What is struck out says so.
+func (n *Node) Prose() string {
+	texts := []string{n.Text, n.Attr("alt")}
+	for _, child := range n.Children {
+		text := child.Prose()
+		if child.Name == "del" || child.Name == "s" || child.Name == "strike" {
+			text = "[struck out: " + text + "]"
+		}
+		texts = append(texts, text, child.Tail)
+	}
+	return strings.Join(texts, " ")
+}
