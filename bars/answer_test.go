@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/google/uuid"
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 func TestAnswerToNewRequest(t *testing.T) {
@@ -25,12 +25,12 @@ func TestAnswerToNewRequest(t *testing.T) {
 	} {
 		equal(t, path, answer.ReceiverEncounter().Get(path), want)
 	}
-	ids := map[string]bool{}
+	seen := map[string]bool{}
 	for _, e := range answer.entries[1:] {
-		ids[e.resource.Get("id")] = true
-		equal(t, e.resource.ResourceType+" has a UUID", uuid.Validate(e.resource.Get("id")) == nil, true)
+		seen[e.resource.Get("id")] = true
+		equal(t, e.resource.ResourceType+" has a UUID", ids.IsUUID(e.resource.Get("id")), true)
 	}
-	equal(t, "distinct ids", len(ids), len(answer.entries)-1)
+	equal(t, "distinct ids", len(seen), len(answer.entries)-1)
 	if other := wire(m.Answer(Acceptance{Seed: "another case"})); other.ServiceRequestID() == answer.ServiceRequestID() {
 		t.Error("two cases share a ServiceRequest id")
 	}
@@ -45,8 +45,8 @@ func TestAnswerReplacesPlaceholders(t *testing.T) {
 	slices.Reverse(m.Bundle.Children)
 	answer := accepted(wire(m.Bundle))
 	sound(t, answer)
-	equal(t, "ServiceRequest id replaced", isUUID(answer.ServiceRequestID()), true)
-	equal(t, "Patient id replaced", isUUID(answer.Patient().Get("id")), true)
+	equal(t, "ServiceRequest id replaced", ids.IsUUID(answer.ServiceRequestID()), true)
+	equal(t, "Patient id replaced", ids.IsUUID(answer.Patient().Get("id")), true)
 	equal(t, "subject", answer.Resolve(answer.ServiceRequest.Child("subject")), answer.Patient())
 }
 
