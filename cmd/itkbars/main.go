@@ -41,10 +41,10 @@ func newRootCommand() *cobra.Command {
 		newRestoreCommand(),
 		newAuditCommand(),
 		newOperatorCommand(),
+		newServiceCommand(),
 		newInitCommand(),
 		newVersionCommand(),
 	)
-	root.AddCommand(platformCommands()...)
 	return root
 }
 
