@@ -190,6 +190,9 @@ func (m *Message) Resolve(reference *fhir.Element) *fhir.Element {
 	if id, local := strings.CutPrefix(url, "#"); local {
 		return m.contained(reference, id)
 	}
+	if target := m.targets[url]; target != nil && isURN(url) { // the usual case
+		return target
+	}
 	url, _, _ = strings.Cut(url, "/_history/")
 	if target := m.targets[urlKey(url)]; target != nil {
 		return target

@@ -31,7 +31,7 @@ func (f Format) Encode(resource *fhir.Element) []byte {
 	if f == XML {
 		return resource.XML()
 	}
-	return resource.JSON()
+	return append(resource.AppendJSON(nil), '\n') // indenting would add half as many bytes again
 }
 
 func formatOf(mediaType string) (Format, bool) {

@@ -81,7 +81,10 @@ func fold(code string) string { return strings.ToLower(strings.TrimSpace(code)) 
 
 // SameSystem reports whether two system or extension URLs are the same, apart
 // from case and http against https. The official examples vary in both.
-func SameSystem(a, b string) bool { return strings.EqualFold(trimScheme(a), trimScheme(b)) }
+func SameSystem(a, b string) bool {
+	a, b = trimScheme(a), trimScheme(b)
+	return len(a) == len(b) && strings.EqualFold(a, b)
+}
 
 func trimScheme(url string) string {
 	for _, scheme := range [...]string{"https://", "http://"} {

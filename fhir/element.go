@@ -55,7 +55,7 @@ func (e *Element) first(path string, needValue bool) *Element {
 	if e == nil {
 		return nil
 	}
-	name, rest, deeper := strings.Cut(path, ".")
+	name, rest, deeper := cutPath(path)
 	for _, child := range e.Children {
 		if child.Name != name {
 			continue
@@ -80,7 +80,7 @@ func (e *Element) All(path string) []*Element {
 }
 
 func (e *Element) appendAll(found []*Element, path string) []*Element {
-	name, rest, deeper := strings.Cut(path, ".")
+	name, rest, deeper := cutPath(path)
 	for _, child := range e.Children {
 		switch {
 		case child.Name != name:
@@ -187,4 +187,14 @@ func (e *Element) empty() bool {
 		}
 	}
 	return true
+}
+
+// cutPath is strings.Cut at a dot, but quicker for names as short as these.
+func cutPath(path string) (name, rest string, deeper bool) {
+	for i := range len(path) {
+		if path[i] == '.' {
+			return path[:i], path[i+1:], true
+		}
+	}
+	return path, "", false
 }

@@ -69,7 +69,9 @@ func systemOf(root string) string {
 
 // rootOf returns the OID or UUID for a URI, or "".
 func rootOf(system string) string {
-	system = strings.ToLower(strings.TrimSpace(system))
+	if system = strings.TrimSpace(system); len(system) > 8 && system[3] == ':' && !strings.HasPrefix(system, "urn:oid:") {
+		system = strings.ToLower(system) // a URN is the same in any case
+	}
 	if oid, ok := strings.CutPrefix(system, "urn:oid:"); ok && isOID(oid) {
 		return oid
 	}

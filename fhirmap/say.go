@@ -207,7 +207,7 @@ func nameOf(resource *fhir.Element) string {
 
 // details says each remaining child behind its label. They go by name, since the order of JSON keys means nothing.
 func (c *toV3) details(e *fhir.Element) (found []string) {
-	var left []*fhir.Element
+	left := make([]*fhir.Element, 0, 8)
 	for _, child := range e.Children {
 		if !c.structural(child) {
 			left = append(left, child)
@@ -234,6 +234,15 @@ func (c *toV3) structural(e *fhir.Element) bool {
 			return false // a namesake in something that FHIR does not define
 		}
 		c.ignore("bars-structure", e)
+	case "meta": // every resource has one, so it is worth passing over at one stroke
+		if !slices.ContainsFunc(e.Children, func(child *fhir.Element) bool {
+			return len(child.Children) > 0 || child.Name != "lastUpdated" && child.Name != "profile"
+		}) && e.Value == "" && e.Type() == "Meta" {
+			if c.taken[e] == 0 {
+				c.ignoreWhole("bars-structure", e)
+			}
+			return true
+		}
 	case "contained":
 		owner := e.Parent()
 		for owner.Name == "contained" {

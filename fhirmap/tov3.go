@@ -81,7 +81,7 @@ func newToV3(bundle *fhir.Element, o Options) (*toV3, error) {
 	c := &toV3{
 		conversion: newConversion(o), m: m, r: &hl7v3.Request{},
 		encounter: m.SenderEncounter(), plan: m.CarePlan(), patient: m.Patient(),
-		links: make([]link, 0, 512), taken: make(map[*fhir.Element]extent, 512), byType: make(map[string][]*fhir.Element, 16),
+		links: make([]link, 0, 384), taken: make(map[*fhir.Element]extent, 440), byType: make(map[string][]*fhir.Element, 16),
 	}
 	c.ledger.entries, c.ledger.carried = c.entries, c.carried
 	for _, resource := range bundle.All("entry.resource") {
