@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"strings"
 	"text/tabwriter"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -65,12 +63,7 @@ func explain(out io.Writer, m *convert.Message, result *convert.Result, all bool
 // excerpt keeps a value to one short line, with nothing that a terminal would act on.
 func excerpt(text string) string {
 	const most = 32
-	runes := []rune(strings.Map(func(r rune) rune {
-		if !unicode.IsPrint(r) {
-			return ' '
-		}
-		return r
-	}, words.OneLine(text)))
+	runes := []rune(printable(words.OneLine(text)))
 	if len(runes) > most {
 		return string(runes[:most-3]) + "..."
 	}

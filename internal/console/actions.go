@@ -58,12 +58,12 @@ var actions = []action{{
 	fields: []field{{Name: "status", Label: "Status", Choices: []choice{
 		{"planned", "Not allocated, or stood down"}, {"in-progress", "Allocated"}, {"arrived", "On scene"}, {"finished", "Closed"},
 	}}},
-	offered: func(c *gateway.Case, _ *store.Message) bool { return ours(c) && !isValidation(c.Case) },
+	offered: func(c *gateway.Case, _ *store.Message) bool { return ours(c) && !c.Case.IsValidation() },
 	do:      report(""),
 }, {
 	Name: "start", Title: "Say that a clinician has started", done: "Interim response recorded. " + queued,
 	Effect:  "The service that asked for the validation is told that it is under way.",
-	offered: func(c *gateway.Case, _ *store.Message) bool { return ours(c) && isValidation(c.Case) && c.Status == "" },
+	offered: func(c *gateway.Case, _ *store.Message) bool { return ours(c) && c.Case.IsValidation() && c.Status == "" },
 	do:      report("in-progress"),
 }, {
 	Name: "outcome", Title: "Record the outcome", done: "Outcome recorded. " + queued,
@@ -76,7 +76,7 @@ var actions = []action{{
 		{Name: "disposition", Label: "Disposition", Hint: "A Dx code, such as Dx0116.", Optional: true},
 		{Name: "itk_request_id", Label: "Id of a separate ambulance request", Hint: "Give it if you have sent one, so that nobody dispatches twice.", Optional: true},
 	},
-	offered: func(c *gateway.Case, _ *store.Message) bool { return ours(c) && isValidation(c.Case) },
+	offered: func(c *gateway.Case, _ *store.Message) bool { return ours(c) && c.Case.IsValidation() },
 	do:      report("finished"),
 }, {
 	Name: "reject", Title: "Reject the request", done: "Rejection recorded. " + queued,
@@ -86,7 +86,7 @@ var actions = []action{{
 		{Name: "text", Label: "Details", Hint: "Needed if the reason is Other.", Long: true, Optional: true},
 	},
 	offered: func(c *gateway.Case, _ *store.Message) bool {
-		return ours(c) && (isValidation(c.Case) || c.UseCase == "a6t2" || c.UseCase == "a6t3")
+		return ours(c) && (c.Case.IsValidation() || c.UseCase == "a6t2" || c.UseCase == "a6t3")
 	},
 	do: report("cancelled"),
 }, {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"html/template"
-	"strings"
 	"sync"
 	"time"
 	_ "time/tzdata" // Windows and small containers have no zone files
@@ -53,11 +52,9 @@ var outcomeTags = map[store.Outcome]tag{
 
 var useCaseNames = map[string]string{"a6t1": "Referral", "a6t2": "Call assist", "a6t3": "Mutual aid"}
 
-func isValidation(c *store.Case) bool { return strings.HasPrefix(c.UseCase, "a4") }
-
 func statusName(c *store.Case, status string) string {
 	names := map[string]string{"planned": "Not allocated", "in-progress": "Allocated", "arrived": "On scene", "finished": "Closed"}
-	if isValidation(c) {
+	if c.IsValidation() {
 		names = map[string]string{"in-progress": "Clinician has started", "finished": "Outcome given"}
 	}
 	names["cancelled"] = "Rejected"
@@ -116,7 +113,7 @@ func (v *visit) line(c *store.Case) caseLine {
 	switch {
 	case c.Direction == store.Forwarded:
 		l.Kind = "Forwarded"
-	case isValidation(c):
+	case c.IsValidation():
 		l.Kind = "Validation"
 	}
 	if c.Direction == store.FromBaRS {

@@ -95,7 +95,7 @@ func (f *fromBaRS) admit(ctx context.Context, x *exchange) (err error) {
 		return bars.Unauthorized.At(m.Header.Path()+".source.endpoint", "only the service that made a request may change it")
 	case x.kase.State.Closed() && (x.kase.State != store.Rejected || m.Kind != bars.Cancellation):
 		return fail(conflict, "not delivered: the request has been %s", x.kase.State)
-	case m.Kind == bars.Update && m.Validation != isValidation(x.kase):
+	case m.Kind == bars.Update && m.Validation != x.kase.IsValidation():
 		return bars.BrokenRule.At(m.ServiceRequest.Path()+".category", "an update cannot change between referral and validation")
 	}
 	if last := latest(x.others, delivered); last != nil {

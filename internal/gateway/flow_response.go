@@ -78,7 +78,7 @@ func (f *response) admit(_ context.Context, x *exchange) error {
 	switch {
 	case !f.comesFromPeerOf(x.kase) || !f.caller.maySpeakFor(f.g.config.Peer(x.kase.Peer)):
 		return bars.Unauthorized.At(m.Header.Path()+".source.endpoint", "only the service that took a request may respond to it")
-	case m.Report().Stage != bars.Rejection && m.Validation != isValidation(x.kase):
+	case m.Report().Stage != bars.Rejection && m.Validation != x.kase.IsValidation():
 		return bars.BrokenRule.At(m.ServiceRequest.Path()+".category", "is not that of the request")
 	case m.Report().Stage == bars.Final && x.kase.State == store.Completed && f.stamp().Before(x.kase.StatusAt):
 		return bars.Conflict.At(m.ReceiverEncounter().Path()+".meta.lastUpdated", "is earlier than in the outcome already received")
@@ -140,7 +140,7 @@ func (f *response) reject(ctx context.Context, x *exchange, report bars.Report) 
 	why := words.Join("; ", cmp.Or(bars.RejectionDisplay(report.Reason), report.Reason), words.OneLine(report.Text))
 	why = words.Sentence(cmp.Or(why, "No reason given"))
 	notice := "REJECTED BY " + f.g.peerName(kase) + ": " + why + " They are not sending an ambulance."
-	if isValidation(kase) {
+	if kase.IsValidation() {
 		notice = notCompleted + ": rejected by " + f.g.peerName(kase) + ". " + why + " Dispatch at this priority."
 	}
 	return f.g.queueNotice(ctx, x, x.key, notice)

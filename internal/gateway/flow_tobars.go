@@ -46,7 +46,7 @@ func (f *toBaRS) build(ctx context.Context, x *exchange) error {
 	if opened {
 		x.message.Kind = store.Update
 	}
-	if isValidation(kase) {
+	if kase.IsValidation() {
 		if err := f.setBreach(x); err != nil {
 			return err
 		}

@@ -58,7 +58,7 @@ func (g *Gateway) ValidationDue(ctx context.Context, c *store.Case) (due time.Ti
 	if c.State == store.NotDelivered {
 		return due
 	}
-	if c.Direction != store.FromBaRS || !isValidation(c) || c.State.Closed() {
+	if c.Direction != store.FromBaRS || !c.IsValidation() || c.State.Closed() {
 		return c.Timer
 	}
 	messages, _ := g.store.Messages(ctx, c.ID)

@@ -16,8 +16,6 @@ const attentionBreach = "The validation ran out of time. Check that the call is 
 
 var errBreached = fail(refused, "not delivered: the time allowed for the validation has passed")
 
-func isValidation(kase *store.Case) bool { return strings.HasPrefix(kase.UseCase, "a4") }
-
 func (g *Gateway) pastBreach(kase *store.Case) bool {
 	return !kase.Breach.IsZero() && !g.now().Before(kase.Breach)
 }

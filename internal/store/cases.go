@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -140,3 +141,6 @@ func (s *Store) Find(ctx context.Context, key Key) ([]*Case, error) {
 		WHERE id IN (SELECT case_id FROM case_keys WHERE value = $1 AND kind = $2)
 		ORDER BY created_at DESC, id`, s.keyValue(key), key.Kind)
 }
+
+// IsValidation reports whether the case is of BaRS Application 4.
+func (c *Case) IsValidation() bool { return strings.HasPrefix(c.UseCase, "a4") }
