@@ -62,9 +62,11 @@ var actions = []action{{
 	do:      report(""),
 }, {
 	Name: "start", Title: "Say that a clinician has started", done: "Interim response recorded. " + queued,
-	Effect:  "The service that asked for the validation is told that it is under way.",
-	offered: func(c *gateway.Case, _ *store.Message) bool { return ours(c) && c.Case.IsValidation() && c.Status == "" },
-	do:      report("in-progress"),
+	Effect: "The service that asked for the validation is told that it is under way.",
+	offered: func(c *gateway.Case, _ *store.Message) bool {
+		return ours(c) && c.Case.IsValidation() && c.Status == ""
+	},
+	do: report("in-progress"),
 }, {
 	Name: "outcome", Title: "Record the outcome", done: "Outcome recorded. " + queued,
 	Effect: "The service that asked for the validation will act on this outcome. It closes the case, and cannot be changed here.",
