@@ -24,7 +24,7 @@ import (
 
 // heapBallast is never touched. It spaces out garbage collections, which with so small a heap would
 // come every few messages. A higher GOGC would also multiply the memory of large ones.
-const heapBallast = 32 << 20
+const heapBallast = 16 << 20
 
 func newServeCommand() *cobra.Command {
 	var configFile string

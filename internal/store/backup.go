@@ -11,10 +11,8 @@ import (
 	"strings"
 )
 
-// tables are those worth keeping in each format, with what they refer to first.
-var tables = map[int][]string{
-	1: {"data_key", "cases", "case_keys", "messages", "bodies", "audit", "contacts"},
-}
+// tables are those worth keeping, with what they refer to first. Every format has the same ones.
+var tables = []string{"data_key", "cases", "case_keys", "messages", "bodies", "audit", "contacts"}
 
 // connectExisting creates nothing and upgrades nothing.
 func connectExisting(ctx context.Context, location string, o Options) (db *database, format int, err error) {
@@ -127,7 +125,7 @@ func copyStore(ctx context.Context, from, to *database, format int) (cases int, 
 		return 0, err
 	}
 	defer target.Rollback()
-	for _, table := range tables[format] {
+	for _, table := range tables {
 		var rows int
 		if err := target.QueryRowContext(ctx, `SELECT count(*) FROM `+table).Scan(&rows); err != nil || rows > 0 && table != "data_key" {
 			return 0, cmp.Or(err, errNotEmpty)
@@ -137,7 +135,7 @@ func copyStore(ctx context.Context, from, to *database, format int) (cases int, 
 	if _, err := target.ExecContext(ctx, `DELETE FROM data_key`); err != nil {
 		return 0, err
 	}
-	for _, table := range tables[format] {
+	for _, table := range tables {
 		rows, err := copyTable(ctx, source, target, table)
 		if err != nil {
 			return 0, fmt.Errorf("the table %s: %w", table, err)

@@ -55,17 +55,17 @@ type Case struct {
 	Attention         string    // why an operator should look; "" if there is no need
 	Backlog           string    // the same for the outbox, which alone clears it
 	Patient           Patient
-	Created, Updated  time.Time
-	Revision          int // how many times it has been saved
+	Created, Updated  time.Time // Created never changes
+	Revision          int       // how many times it has been saved
 }
 
-const caseColumns = `id, direction, peer, peer_service_id, use_case, sender_reference, receiver_reference,
+const caseColumns = `id, created_at, direction, peer, peer_service_id, use_case, sender_reference, receiver_reference,
 	service_request_id, bundle_id, correlation_id, clock_start, priority, state, status, status_at,
-	breach_at, timer_at, attention, backlog, patient, created_at, updated_at, revision`
+	breach_at, timer_at, attention, backlog, patient, updated_at, revision`
 
 var (
 	insertCase = insert("cases", caseColumns) + ` ON CONFLICT DO NOTHING`
-	updateCase = update("cases", caseColumns) + ` AND revision + 1 = $23`
+	updateCase = update("cases", caseColumns, 2) + ` AND revision + 1 = $23`
 )
 
 func (s *Store) saveCase(c *Case) statement {
@@ -74,9 +74,9 @@ func (s *Store) saveCase(c *Case) statement {
 		query = insertCase
 	}
 	return statement{query: query, guarded: true, args: []any{
-		c.ID, c.Direction, c.Peer, c.PeerServiceID, c.UseCase, c.SenderReference, c.ReceiverReference,
+		c.ID, toMicros(c.Created), c.Direction, c.Peer, c.PeerServiceID, c.UseCase, c.SenderReference, c.ReceiverReference,
 		c.ServiceRequestID, c.BundleID, c.CorrelationID, c.ClockStart, c.Priority, c.State, c.Status, toMicros(c.StatusAt),
-		toMicros(c.Breach), toMicros(c.Timer), c.Attention, c.Backlog, s.encodePatient(c), toMicros(c.Created), toMicros(c.Updated),
+		toMicros(c.Breach), toMicros(c.Timer), c.Attention, c.Backlog, s.encodePatient(c), toMicros(c.Updated),
 		c.Revision + 1,
 	}}
 }
@@ -87,9 +87,9 @@ func (s *Store) scanCase(rows *sql.Rows) (*Case, error) {
 		patient []byte
 	)
 	err := rows.Scan(
-		&c.ID, &c.Direction, &c.Peer, &c.PeerServiceID, &c.UseCase, &c.SenderReference, &c.ReceiverReference,
+		&c.ID, micros{&c.Created}, &c.Direction, &c.Peer, &c.PeerServiceID, &c.UseCase, &c.SenderReference, &c.ReceiverReference,
 		&c.ServiceRequestID, &c.BundleID, &c.CorrelationID, &c.ClockStart, &c.Priority, &c.State, &c.Status, micros{&c.StatusAt},
-		micros{&c.Breach}, micros{&c.Timer}, &c.Attention, &c.Backlog, &patient, micros{&c.Created}, micros{&c.Updated},
+		micros{&c.Breach}, micros{&c.Timer}, &c.Attention, &c.Backlog, &patient, micros{&c.Updated},
 		&c.Revision)
 	if err != nil {
 		return nil, err
@@ -124,12 +124,12 @@ type Key struct {
 	Value string
 }
 
-const insertKey = `INSERT INTO case_keys (value, kind, case_id) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`
+const insertKey = `INSERT INTO case_keys (case_at, case_id, kind, value) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING`
 
-func (s *Store) saveKeys(caseID string, keys []Key) (statements []statement) {
+func (s *Store) saveKeys(c *Case, keys []Key) (statements []statement) {
 	for i, key := range keys {
 		if key.Value != "" && !slices.Contains(keys[:i], key) {
-			statements = append(statements, statement{query: insertKey, args: []any{s.keyValue(key), key.Kind, caseID}})
+			statements = append(statements, statement{query: insertKey, args: []any{toMicros(c.Created), c.ID, key.Kind, s.keyValue(key)}})
 		}
 	}
 	return statements

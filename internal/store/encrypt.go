@@ -101,6 +101,7 @@ type privateValue struct {
 }
 
 func (s *Store) encryptCase(ctx context.Context, tx *sql.Tx, id string) error {
+	const keysOfCase = `case_at = (SELECT created_at FROM cases WHERE id = $1) AND case_id = $1`
 	for _, column := range []struct {
 		read, write string
 		args        func(privateValue) []any
@@ -109,14 +110,14 @@ func (s *Store) encryptCase(ctx context.Context, tx *sql.Tx, id string) error {
 		`UPDATE cases SET patient = $1 WHERE id = $2`,
 		func(v privateValue) []any { return []any{s.vault.seal(v.data, patientPlace(id)), id} },
 	}, {
-		`SELECT value, kind, '' FROM case_keys WHERE case_id = $1`,
-		`UPDATE case_keys SET value = $1 WHERE value = $2 AND kind = $3 AND case_id = $4`,
-		func(v privateValue) []any { return []any{s.vault.blind(v.data), v.data, v.name, id} },
+		`SELECT value, kind, '' FROM case_keys WHERE ` + keysOfCase,
+		`UPDATE case_keys SET value = $4 WHERE ` + keysOfCase + ` AND kind = $2 AND value = $3`,
+		func(v privateValue) []any { return []any{id, v.name, v.data, s.vault.blind(v.data)} },
 	}, {
-		`SELECT data, dedup_key, part FROM bodies JOIN messages USING (dedup_key) WHERE case_id = $1`,
-		`UPDATE bodies SET data = $1 WHERE dedup_key = $2 AND part = $3`,
+		`SELECT data, dedup_key, part FROM bodies JOIN messages USING (created_at, dedup_key) WHERE case_id = $1`,
+		`UPDATE bodies SET data = $3 WHERE ` + bodyAt,
 		func(v privateValue) []any {
-			return []any{s.vault.seal(v.data, bodyPlace(v.name, Part(v.part))), v.name, v.part}
+			return []any{v.name, v.part, s.vault.seal(v.data, bodyPlace(v.name, Part(v.part)))}
 		},
 	}} {
 		rows, err := tx.QueryContext(ctx, column.read, id)

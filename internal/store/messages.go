@@ -41,6 +41,7 @@ const (
 func (k MessageKind) IsRequest() bool { return k == NewRequest || k == Update || k == Cancellation }
 
 // Message is one entry in the journal. It holds no patient data: that is in its bodies.
+// Its case, its Sequence and Created stay as they were first saved.
 type Message struct {
 	Key               string // the same for a message and its repeats, and unique in the store
 	CaseID            string
@@ -63,17 +64,17 @@ type Message struct {
 	Created, Updated  time.Time
 }
 
-const messageColumns = `dedup_key, case_id, sequence, kind, sender, recipient, content_hash, request_id, sent_id,
-	sent_correlation_id, priority, status, attempts, outcome, reference, problem, reason, warnings, due_at, created_at, updated_at`
+const messageColumns = `dedup_key, case_id, sequence, created_at, kind, sender, recipient, content_hash, request_id, sent_id,
+	sent_correlation_id, priority, status, attempts, outcome, reference, problem, reason, warnings, due_at, updated_at`
 
-var upsertMessage = upsert("messages", messageColumns) + ` WHERE messages.case_id = excluded.case_id`
+var upsertMessage = upsert("messages", messageColumns, 4) + ` WHERE messages.case_id = excluded.case_id`
 
 func saveMessage(m *Message) statement {
 	warnings, _ := json.Marshal(m.Warnings) // they are strings
 	return statement{query: upsertMessage, guarded: true, args: []any{
-		m.Key, m.CaseID, m.Sequence, m.Kind, m.Sender, m.Recipient, m.ContentHash, m.RequestID, m.SentID,
+		m.Key, m.CaseID, m.Sequence, toMicros(m.Created), m.Kind, m.Sender, m.Recipient, m.ContentHash, m.RequestID, m.SentID,
 		m.SentCorrelationID, m.Priority, m.Status, m.Attempts, m.Outcome, m.Reference, m.Problem, m.Reason,
-		string(warnings), toMicros(m.Due), toMicros(m.Created), toMicros(m.Updated),
+		string(warnings), toMicros(m.Due), toMicros(m.Updated),
 	}}
 }
 
@@ -83,9 +84,9 @@ func scanMessage(rows *sql.Rows) (*Message, error) {
 		warnings []byte
 	)
 	err := rows.Scan(
-		&m.Key, &m.CaseID, &m.Sequence, &m.Kind, &m.Sender, &m.Recipient, &m.ContentHash, &m.RequestID, &m.SentID,
+		&m.Key, &m.CaseID, &m.Sequence, micros{&m.Created}, &m.Kind, &m.Sender, &m.Recipient, &m.ContentHash, &m.RequestID, &m.SentID,
 		&m.SentCorrelationID, &m.Priority, &m.Status, &m.Attempts, &m.Outcome, &m.Reference, &m.Problem, &m.Reason,
-		&warnings, micros{&m.Due}, micros{&m.Created}, micros{&m.Updated})
+		&warnings, micros{&m.Due}, micros{&m.Updated})
 	if err != nil {
 		return nil, err
 	}

@@ -20,20 +20,22 @@ func insert(table, columnList string) string {
 	return fmt.Sprintf("INSERT INTO %s (%s) VALUES (%s)", table, columnList, strings.Join(values, ", "))
 }
 
-// update returns a statement that updates the row with the same first column.
-func update(table, columnList string) string {
+// update returns a statement that updates the row with the same first columns, of which there are fixed.
+// SQLite writes an index's page again for any of its columns that is set, changed or not.
+func update(table, columnList string, fixed int) string {
 	var terms []string
 	for i, column := range columnsOf(columnList) {
 		terms = append(terms, fmt.Sprintf("%s = $%d", column, i+1))
 	}
-	return fmt.Sprintf("UPDATE %s SET %s WHERE %s", table, strings.Join(terms[1:], ", "), terms[0])
+	return fmt.Sprintf("UPDATE %s SET %s WHERE %s", table, strings.Join(terms[fixed:], ", "), strings.Join(terms[:fixed], " AND "))
 }
 
-// upsert returns a statement that inserts a row, or updates the one with the same first column.
-func upsert(table, columnList string) string {
+// upsert returns a statement that inserts a row, or updates the one with the same first column
+// in all but its first fixed columns.
+func upsert(table, columnList string, fixed int) string {
 	columns := columnsOf(columnList)
 	var updates []string
-	for _, column := range columns[1:] {
+	for _, column := range columns[fixed:] {
 		updates = append(updates, column+" = excluded."+column)
 	}
 	return fmt.Sprintf("%s ON CONFLICT (%s) DO UPDATE SET %s", insert(table, columnList), columns[0], strings.Join(updates, ", "))

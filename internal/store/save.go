@@ -24,7 +24,7 @@ type Change struct {
 func (s *Store) Save(ctx context.Context, change Change) error {
 	// All the encoding is done here, so that the transaction is short.
 	c := change.Case
-	statements := append([]statement{s.saveCase(c)}, s.saveKeys(c.ID, change.Keys)...)
+	statements := append([]statement{s.saveCase(c)}, s.saveKeys(c, change.Keys)...)
 	for _, item := range change.Outbox {
 		statements = append(statements, s.saveEntry(item.Message, map[Part][]byte{Sent: item.Body})...)
 	}

@@ -15,16 +15,18 @@ import (
 
 	"github.com/gofrs/flock"
 	"github.com/pressly/goose/v3"
-	_ "modernc.org/sqlite" // registers the driver
+	modernc "modernc.org/sqlite"
 )
 
 const (
 	readConnections = 4
 	// claimWait lets a gateway that has just been killed, or a command that is setting up, get clear.
 	claimWait = time.Second
-	// commitsPerCheckpoint keeps the write-ahead log to some 10 MB. SQLite's own checkpoint, which
-	// holds up every writer, is left for when the log is much longer.
-	commitsPerCheckpoint = 100
+	// commitsPerCheckpoint keeps each one short, as it competes with messages for the processor and the disk.
+	commitsPerCheckpoint = 20
+	// Lengths of the write-ahead log, in pages of 4 KB.
+	longLog     = 2500   // commits wait for the end of a checkpoint
+	overlongLog = 10_000 // they wait for the whole of one, which SQLite runs itself
 )
 
 // sqlite is a file that one gateway writes.
@@ -49,7 +51,8 @@ func (db *database) connectSQLite(path string) error {
 	if err != nil {
 		return err
 	}
-	return db.openFile(path, "", "&_pragma=journal_mode(WAL)&_pragma=wal_autocheckpoint(10000)"+
+	modernc.Fdatasync(true) // as durable as fsync, which also waits for the file's times; not every system has it
+	return db.openFile(path, "", fmt.Sprintf("&_pragma=journal_mode(WAL)&_pragma=wal_autocheckpoint(%d)&_pragma=cache_size(-8192)", overlongLog)+
 		"&_pragma=foreign_keys(1)&_pragma=secure_delete(1)&_pragma=journal_size_limit(67108864)&_txlock=immediate")
 }
 
@@ -134,12 +137,16 @@ func (e *sqlite) write(_ context.Context, statements []statement) error {
 	return <-own.done
 }
 
-// checkpoint moves the log into the file while commits go on. They wait only for the last few
-// pages, after which the log can start afresh. If it fails, the log just grows until the next.
+// checkpoint moves the log into the file while commits go on. The log starts afresh only once all
+// of it has been moved, so if it is long, commits wait for the last few pages. If a checkpoint
+// fails, the log just grows until the next.
 func (e *sqlite) checkpoint() {
 	defer e.checkpointing.Unlock()
 	const move = `PRAGMA wal_checkpoint(PASSIVE)`
-	e.reader.Exec(move)
+	var busy, pages, moved int
+	if e.reader.QueryRow(move).Scan(&busy, &pages, &moved); pages < longLog {
+		return
+	}
 	e.reader.Exec(move) // what was committed meanwhile
 	e.committing <- struct{}{}
 	e.writer.Exec(move)

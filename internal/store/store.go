@@ -135,4 +135,4 @@ func (s *Store) Ready(ctx context.Context) error {
 	return s.write(ctx, []statement{{query: upsertProbe, args: []any{1, toMicros(time.Now())}}})
 }
 
-var upsertProbe = upsert("probe", "id, at")
+var upsertProbe = upsert("probe", "id, at", 1)
