@@ -37,6 +37,18 @@ type Result struct {
 
 // Convert translates the message, which it leaves unchanged. A refusal is a finding.Finding.
 func (m *Message) Convert(o Options) (*Result, error) {
+	r, err := m.Translate(o)
+	if err != nil {
+		return nil, err
+	}
+	if r.Body, err = r.write(o); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Translate is Convert without the Body, for a caller that has more to do to the result.
+func (m *Message) Translate(o Options) (*Result, error) {
 	r := &Result{Format: o.To, Request: m.Request, Bundle: m.Bundle}
 	var err error
 	if r.Format == "" {
@@ -67,9 +79,6 @@ func (m *Message) Convert(o Options) (*Result, error) {
 	r.Ledger.Warnings = slices.Concat(m.Warnings, r.Ledger.Warnings)
 	if warnings := r.Ledger.Warnings; o.Strict && len(warnings) > 0 {
 		return nil, &StrictError{warnings}
-	}
-	if r.Body, err = r.write(o); err != nil {
-		return nil, err
 	}
 	return r, nil
 }

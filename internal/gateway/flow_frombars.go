@@ -144,7 +144,7 @@ func (f *fromBaRS) translate(_ context.Context, x *exchange) (*hl7v3.Request, er
 	options := f.g.mapping
 	options.Now, options.Receiver = f.g.now(), fhirmap.Service(f.g.config.Service)
 	options.History = &fhirmap.History{RequestIDs: x.requestIDs()}
-	result, err := f.in.Convert(convert.Options{To: convert.V3, Mapping: options})
+	result, err := f.in.Translate(convert.Options{To: convert.V3, Mapping: options})
 	if err != nil {
 		return nil, fail(invalid, "%v", err)
 	}

@@ -82,7 +82,7 @@ func (f *toBaRS) translate(ctx context.Context, x *exchange) error {
 		// none. The new one says what it replaces, and the case goes on needing attention.
 		x.message.Kind = store.NewRequest
 	}
-	result, err := f.in.Convert(convert.Options{To: convert.BaRS, OneLine: true, Mapping: options})
+	result, err := f.in.Translate(convert.Options{To: convert.BaRS, Mapping: options})
 	if err != nil {
 		return fail(invalid, "%v", err)
 	}

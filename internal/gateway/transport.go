@@ -36,6 +36,7 @@ func (g *Gateway) addFarSides() {
 			TLSHandshakeTimeout:    5 * time.Second,
 			MaxIdleConnsPerHost:    64,
 			MaxResponseHeaderBytes: config.MaxHeaderBytes,
+			WriteBufferSize:        32 << 10, // so that a usual message goes in one write
 			// A request that meets the far side's closing of an idle connection has an unknown
 			// outcome, so we close first. Few servers wait less than 5 s.
 			IdleConnTimeout: 4 * time.Second,
