@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 	"github.com/itkbars/itkbars/internal/certs"
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/gateway"
+	"github.com/itkbars/itkbars/internal/store"
 )
 
 // expiryNotice is how long before its end a certificate earns a warning.
@@ -136,18 +138,27 @@ func checkCertificates(files certs.Files, now time.Time) (verdicts []verdict) {
 	return verdicts
 }
 
-// checkStore creates no file, which might then belong to another user than the gateway's.
 func checkStore(ctx context.Context, cfg *config.Config, wait time.Duration) verdict {
-	if _, err := os.Stat(cfg.Store); !strings.Contains(cfg.Store, "://") && errors.Is(err, fs.ErrNotExist) {
-		return verdict{what: "store", fine: "will be created at the first start", err: checkCreatable(cfg.Store)}
-	}
 	ctx, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
-	db, err := cfg.OpenStore(ctx)
-	if err == nil {
-		err = errors.Join(db.Ready(ctx), db.Close())
+	pending, err := cfg.CheckStore(ctx)
+	v := verdict{what: "store", fine: "can be written", err: err}
+	var changes []string
+	if pending.Upgrade {
+		changes = append(changes, "upgraded")
 	}
-	return verdict{what: "store", fine: "can be written", err: err}
+	if pending.Encryption {
+		changes = append(changes, "encrypted")
+	}
+	if pending.Creation {
+		if !store.IsPostgres(cfg.Store) {
+			v.err = cmp.Or(v.err, checkCreatable(cfg.Store))
+		}
+		v.fine = "will be created at the first start"
+	} else if changes != nil {
+		v.doubt = "will be " + strings.Join(changes, " and ") + " at the next start; take a backup, and stop every gateway first"
+	}
+	return v
 }
 
 func checkCreatable(file string) error {

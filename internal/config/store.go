@@ -58,24 +58,34 @@ func (c *Config) StoreAccess() (o store.Options, err error) {
 	return o, err
 }
 
-// OpenStore opens the store, with its key if it has one. A missing key file is never created,
-// since a key that nobody has kept a copy of makes every backup useless.
+// OpenStore opens the store, with its key if it has one.
 func (c *Config) OpenStore(ctx context.Context) (*store.Store, error) {
+	return withStoreKey(ctx, c, store.Open)
+}
+
+// CheckStore says whether OpenStore would work, and what it would change.
+func (c *Config) CheckStore(ctx context.Context) (store.Pending, error) {
+	return withStoreKey(ctx, c, store.Check)
+}
+
+// withStoreKey never creates a missing key file, since a key that nobody has kept a copy of makes
+// every backup useless.
+func withStoreKey[T any](ctx context.Context, c *Config, use func(context.Context, string, store.Options) (T, error)) (result T, _ error) {
 	o, err := c.StoreAccess()
 	if err == nil && c.StoreKeyFile != "" {
 		o.Key, err = readStoreKey(c.StoreKeyFile)
 	}
 	if err != nil {
-		return nil, err
+		return result, err
 	}
-	db, err := store.Open(ctx, c.Store, o)
+	result, err = use(ctx, c.Store, o)
 	switch {
 	case errors.Is(err, store.ErrNeedsKey):
 		err = fmt.Errorf("%w: set store_key_file", err)
 	case errors.Is(err, store.ErrWrongKey):
 		err = fmt.Errorf("%w than that in %s", err, c.StoreKeyFile)
 	}
-	return db, err
+	return result, err
 }
 
 func readStoreKey(file string) ([]byte, error) {

@@ -213,7 +213,10 @@ func TestCheckCreatesNothing(t *testing.T) {
 	dir := t.TempDir()
 	file := filepath.Join(dir, "itkbars.yaml")
 	const config = `{service: {ods: RX9}, store: %s, listen: {itk: {address: "127.0.0.1:0"}, admin: {address: "127.0.0.1:0", token_file: t}}}`
-	for store, want := range map[string]string{"new.db": "ok    store: will be created", "absent/new.db": "FAIL  store", "itkbars.yaml": "FAIL  store"} {
+	for store, want := range map[string]string{
+		"new.db": "ok    store: will be created", "absent/new.db": "FAIL  store", "itkbars.yaml": "FAIL  store",
+		"new.db, store_key_file: absent.key": "FAIL  store",
+	} {
 		if err := os.WriteFile(file, fmt.Appendf(nil, config, store), 0o600); err != nil {
 			t.Fatal(err)
 		}

@@ -16,41 +16,57 @@ var (
 
 const dataKeyPlace = "data key"
 
-// useKey opens the store's own key with the one given, first encrypting a store that has none.
-func (s *Store) useKey(ctx context.Context, key []byte) error {
+// dataKey is the store's own key, with which its values are sealed.
+type dataKey struct {
+	vault    *vault
+	unsaved  []byte // of a store that has none yet: the new key, sealed with the one given
+	scrubbed bool   // nothing readable is left in the files
+}
+
+// readKey opens the store's own key with the one given, and changes nothing. With no key given
+// and none needed, the vault is nil.
+func (db *database) readKey(ctx context.Context, key []byte) (own dataKey, _ error) {
 	var sealed []byte
-	var scrubbed int
-	err := s.writer.QueryRowContext(ctx, `SELECT sealed, scrubbed FROM data_key`).Scan(&sealed, &scrubbed)
+	err := db.writer.QueryRowContext(ctx, `SELECT sealed, scrubbed FROM data_key`).Scan(&sealed, &own.scrubbed)
 	plain := errors.Is(err, sql.ErrNoRows)
 	switch {
 	case err != nil && !plain:
-		return err
+		return own, err
 	case key == nil && plain:
-		return nil
+		return own, nil
 	case key == nil:
-		return ErrNeedsKey
+		return own, ErrNeedsKey
 	}
 	outer, err := newVault(key)
 	if err != nil {
-		return err
+		return own, err
 	}
-	dataKey := make([]byte, KeySize)
+	secret := make([]byte, KeySize)
 	if plain {
-		rand.Read(dataKey)
-	} else if dataKey, err = outer.open(sealed, dataKeyPlace); err != nil {
-		return ErrWrongKey
+		rand.Read(secret)
+		own.unsaved = outer.seal(secret, dataKeyPlace)
+	} else if secret, err = outer.open(sealed, dataKeyPlace); err != nil {
+		return own, ErrWrongKey
 	}
-	if s.vault, err = newVault(dataKey); err != nil || scrubbed != 0 {
+	own.vault, err = newVault(secret)
+	return own, err
+}
+
+func (k dataKey) needsEncrypting() bool { return k.vault != nil && !k.scrubbed }
+
+// useKey takes up the store's own key, first encrypting a store that has none.
+func (s *Store) useKey(ctx context.Context, key []byte) error {
+	own, err := s.readKey(ctx, key)
+	if s.vault = own.vault; err != nil || !own.needsEncrypting() {
 		return err
 	}
-
 	release, err := s.alone(ctx)
 	if err != nil {
 		return fmt.Errorf("it has yet to be encrypted, but %w", err)
 	}
 	defer release()
-	if plain {
-		err = s.encrypt(ctx, outer.seal(dataKey, dataKeyPlace))
+	if own.unsaved != nil {
+		err = s.encrypt(ctx, own.unsaved)
 	}
 	if err == nil {
 		err = s.scrub(ctx)

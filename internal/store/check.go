@@ -1,0 +1,54 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+)
+
+// Pending is what Open would do to a store. None of it can be undone.
+type Pending struct{ Creation, Upgrade, Encryption bool }
+
+// Check reports whether a store could be opened and written, and leaves its format and its data as they are.
+func Check(ctx context.Context, location string, o Options) (Pending, error) {
+	// A file made now might belong to another user than the gateway's.
+	if _, err := os.Stat(location); !IsPostgres(location) && errors.Is(err, fs.ErrNotExist) {
+		return Pending{Creation: true}, nil
+	}
+	db, err := connect(ctx, location, o)
+	if err != nil {
+		return Pending{}, err
+	}
+	defer db.close()
+	pending, err := db.check(ctx, o.Key)
+	if err != nil {
+		return Pending{}, db.openError(err)
+	}
+	return pending, nil
+}
+
+func (db *database) check(ctx context.Context, key []byte) (Pending, error) {
+	format, err := db.format(ctx)
+	if err != nil {
+		return Pending{}, err
+	}
+	if format == 0 {
+		return Pending{Creation: true}, db.tryCreating(ctx)
+	}
+	own, err := db.readKey(ctx, key)
+	if err != nil {
+		return Pending{}, err
+	}
+	return Pending{Upgrade: format < len(migrations), Encryption: own.needsEncrypting()}, (&Store{database: db}).Ready(ctx)
+}
+
+// tryCreating makes the first tables, and rolls back.
+func (db *database) tryCreating(ctx context.Context) error {
+	tx, err := db.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback()
+	return db.runMigration(ctx, tx, migrations[0])
+}
