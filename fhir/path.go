@@ -34,6 +34,9 @@ func (e *Element) path(known places) string {
 
 func (e *Element) appendPath(dst []byte, known places) []byte {
 	if e.parent == nil {
+		if e.ResourceType != "" && e.schema().resource(e.ResourceType) == nil {
+			return append(dst, "Resource"...) // in JSON a type is a value, which could be any text
+		}
 		return append(dst, loggable(e.rootName())...)
 	}
 	dst = append(e.parent.appendPath(dst, known), '.')

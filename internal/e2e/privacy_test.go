@@ -50,9 +50,6 @@ func TestMarkerInEveryValueStaysOutOfLogsMetricsAndErrors(t *testing.T) {
 		const id = "5b1f6c52-8e0a-4d37-9a41-0c2e7d93b6f4" // the sample's
 		places := regexp.MustCompile(values).FindAllSubmatchIndex(message, -1)
 		for i, at := range places {
-			if before := string(message[at[0]:at[2]]); strings.Contains(before, `"resourceType"`) || strings.Contains(before, `"system"`) {
-				continue // these are names, and an error's path may begin with a type
-			}
 			marked := string(message[:at[2]]) + planted + string(message[at[3]:])
 			if i%20 == 0 {
 				wantNoPatientData(t, "the answer to a message cut short", string(post([]byte(marked[:at[2]+len(planted)])).body))
