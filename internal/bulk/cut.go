@@ -108,6 +108,24 @@ func sectionLength(text []byte) int {
 	return -1
 }
 
+// endsInAnotherMessage holds for a comment or CDATA section in which a message begins and does
+// not end. Its own end was lost, and reading through it would splice two patients' messages.
+func endsInAnotherMessage(section []byte) bool {
+	begun := map[string]bool{}
+	for at := 1; at+1 < len(section); at++ {
+		if section[at] != '<' {
+			continue
+		}
+		before := bytes.TrimSuffix(section[:at], []byte(byteOrderMark))
+		if section[at+1] == '/' {
+			delete(begun, string(tagName(section[at+2:])))
+		} else if name := tagName(section[at+1:]); isRoot(name) && (before[len(before)-1] == '\n' || bytes.HasSuffix(before, []byte("?>"))) {
+			begun[string(name)] = true
+		}
+	}
+	return len(begun) > 0
+}
+
 // cutXML counts only the tags that have the root's name, so that a fault inside a document does not spread.
 func cutXML(text []byte, last bool) (int, ending) {
 	var root, opened []byte // opened is the name of the tag before, if that was a start tag
@@ -129,6 +147,8 @@ func cutXML(text []byte, last bool) (int, ending) {
 			n := sectionLength(tag)
 			if n < 0 && !last {
 				return len(text), unclosed
+			} else if n > 0 && root != nil && endsInAnotherMessage(tag[:n]) {
+				n = -1
 			}
 			at, broken = at+max(n-1, 0), broken || n <= 0
 		case '?':
@@ -148,7 +168,10 @@ func cutXML(text []byte, last bool) (int, ending) {
 			if root != nil && isRoot(name) && !holdsRoot(opened) && (same || text[at-1] == '\n') {
 				return cutBeforeJSON(text, at, true, closed)
 			}
-			if opened = name; same {
+			if opened = name; holdsRoot(name) && tagEnd(tag) < 0 {
+				opened = nil // a tag that was cut short holds nothing
+			}
+			if same {
 				root = name
 				if end := tagEnd(tag); end < 0 || tag[end-1] != '/' {
 					depth++

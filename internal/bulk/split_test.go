@@ -30,19 +30,23 @@ func TestSplitting(t *testing.T) {
 		between string
 		want    []string
 	}{
-		"no separator":        {"", []string{a, b, `{"a":"}\\"}`, `{"b":"\"{"}`, "<Bundle/>", a}},
-		"marks and padding":   {"\r\n\x00\x00\x1a\uFEFF\n", []string{a, b, "{}"}},
-		"ends in sections":    {"\n", []string{"<Bundle><!-- </Bundle> --><![CDATA[</Bundle>" + declaration + "]]></Bundle>", a}},
-		"a leading comment":   {"\n", []string{"<!-- x -->\n" + a, "<!-- y -->" + b}},
-		"nested bundles":      {"\n", []string{"<Bundle><resource>\n<Bundle></Bundle></resource></Bundle>", a}},
-		"an unindented ITK":   {"\n", []string{"<Envelope>\n<Body>\n<DistributionEnvelope>\n<payload>\n" + b + "\n</payload></DistributionEnvelope></Body></Envelope>", a}},
-		"XML cut short":       {"\n", []string{a[:22], a, b[:30], b, "<Envelope><x>", a, a[:20], "{}"}},
-		"an open comment":     {"\n", []string{"<Bundle><!-- x", a}},
-		"JSON cut short":      {"\n", []string{`{"a":"x`, `{"b":1}`, `{"a":[`, `{"c":1}`, `{"d":1}`, `{"a":`, a, `{"e":1}`}},
-		"a bracket too many":  {"\n", []string{`{"a":{"b":1}},"c":{"d":2}}`, `{"e":1}`}},
-		"unindented JSON":     {"\n", []string{"{\n\"a\":[\n{\n},\n{\n}\n]\n}", "{}"}},
-		"log lines and junk":  {"\n", []string{"[12:00] received\nfrom x", a, "\xff\xd8 junk", "{}"}},
-		"longer than a guess": {"\n", []string{"<a>" + strings.Repeat("<b/>", 100_000) + "</a>", a}},
+		"no separator":         {"", []string{a, b, `{"a":"}\\"}`, `{"b":"\"{"}`, "<Bundle/>", a}},
+		"marks and padding":    {"\r\n\x00\x00\x1a\uFEFF\n", []string{a, b, "{}"}},
+		"ends in sections":     {"\n", []string{"<Bundle><!-- </Bundle> --><![CDATA[</Bundle>" + declaration + "]]></Bundle>", a}},
+		"a leading comment":    {"\n", []string{"<!-- x -->\n" + a, "<!-- y -->" + b}},
+		"nested bundles":       {"\n", []string{"<Bundle><resource>\n<Bundle></Bundle></resource></Bundle>", a}},
+		"an unindented ITK":    {"\n", []string{"<Envelope>\n<Body>\n<DistributionEnvelope>\n<payload>\n" + b + "\n</payload></DistributionEnvelope></Body></Envelope>", a}},
+		"XML cut short":        {"\n", []string{a[:22], a, b[:30], b, "<Envelope><x>", a, a[:20], "{}"}},
+		"an open comment":      {"\n", []string{"<Bundle><!-- x", a}},
+		"cut in a comment":     {"\n", []string{"<Bundle><!-- x", "<Bundle><!-- y --></Bundle>", "<Bundle><!-- x", a, declaration + "<Bundle><!-- y --></Bundle>"}},
+		"cut in CDATA":         {"\n", []string{"<Envelope><payload><![CDATA[<Bundle>", "<Envelope><payload><![CDATA[" + b + "]]></payload></Envelope>"}},
+		"cut in a payload tag": {"\n", []string{`<Envelope><payload id="x`, b}},
+		"a quoted message":     {"\n", []string{"<Bundle><!--\n" + a + "\n--><x><![CDATA[" + b + "]]></x><!-- a <Bundle> --></Bundle>", a}},
+		"JSON cut short":       {"\n", []string{`{"a":"x`, `{"b":1}`, `{"a":[`, `{"c":1}`, `{"d":1}`, `{"a":`, a, `{"e":1}`}},
+		"a bracket too many":   {"\n", []string{`{"a":{"b":1}},"c":{"d":2}}`, `{"e":1}`}},
+		"unindented JSON":      {"\n", []string{"{\n\"a\":[\n{\n},\n{\n}\n]\n}", "{}"}},
+		"log lines and junk":   {"\n", []string{"[12:00] received\nfrom x", a, "\xff\xd8 junk", "{}"}},
+		"longer than a guess":  {"\n", []string{"<a>" + strings.Repeat("<b/>", 100_000) + "</a>", a}},
 	} {
 		if got := split(c.between + strings.Join(c.want, c.between) + c.between); !slices.Equal(got, c.want) {
 			t.Errorf("%s:\ngot  %.200q\nwant %.200q", name, got, c.want)
