@@ -224,16 +224,21 @@ func (u *unpacker) zip(whole *io.SectionReader, at place) error {
 }
 
 func (u *unpacker) tar(w *watched, in *bufio.Reader, at place, depth int) error {
-	archive := tar.NewReader(in)
+	blocks := &watched{in: in}
+	archive := tar.NewReader(blocks)
 	for {
 		header, err := archive.Next()
+		if err == io.EOF && blocks.err != nil {
+			// The data ran out before the end mark, which package tar lets pass between entries.
+			err = io.ErrUnexpectedEOF
+		}
 		switch {
 		case err == io.EOF:
 			// Reading on checks a gzip checksum, and finds an archive that was appended to this one.
 			if !skipPadding(in) {
 				return nil
 			}
-			archive, err = tar.NewReader(in), nil
+			archive, err = tar.NewReader(blocks), nil
 		case err != nil && w.failed():
 			return nil
 		case err != nil && !errors.Is(err, tar.ErrInsecurePath):

@@ -67,6 +67,8 @@ func TestBadInputIsRefusedAndTheRestConverted(t *testing.T) {
 		"too large":       {gzipped(v3(1) + huge + v3(2)), 2, 1, "over the limit"},
 		"cut gzip":        {packed[:len(packed)-20], 2, 1, "unexpected EOF"},
 		"cut tar":         {tarred("a", v3(1), "b", v3(2))[:15_000], 1, 1, "unexpected EOF"},
+		"tar with no end": {strings.TrimRight(tarred("a", v3(1)), "\x00"), 1, 1, "unexpected EOF"},
+		"cut at an entry": {strings.TrimSuffix(tarred("a", v3(1)), string(make([]byte, 1024))), 1, 1, "unexpected EOF"},
 		"cut zip":         {zipped(zip.Store, "a", v3(1))[:5000], 0, 1, "zip directory"},
 		"bad gzip sum":    {string(badSum), 0, 2, "cannot be trusted"},
 		"changed in zip":  {strings.Replace(zipped(zip.Store, "a", v3(1), "b", v3(2)), `"R2"`, `"G4"`, 1), 1, 1, "cannot be trusted"},
