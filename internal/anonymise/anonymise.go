@@ -9,6 +9,7 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -85,10 +86,13 @@ func (a *Anonymiser) replace(kind, original string, invent func(*rand.Rand) stri
 
 func isSeparator(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) }
 
+// A shorter word is as likely to be a code as part of a name.
+const shortestPersonal = 4
+
 // remember notes the words of a personal value, and returns it.
 func (a *Anonymiser) remember(value string) string {
 	for _, word := range strings.FieldsFunc(strings.ToLower(value), isSeparator) {
-		if len(word) >= 4 {
+		if len(word) >= shortestPersonal {
 			a.personal[word] = true
 		}
 	}
@@ -97,7 +101,7 @@ func (a *Anonymiser) remember(value string) string {
 
 // code keeps a value that has the shape of a code, subject to checkCodes.
 func (a *Anonymiser) code(value *string) {
-	if spelling, _ := a.tables.Priority(*value); spelling != "" {
+	if spelling, _ := a.tables.Priority(*value); spelling != "" || oneOf(*value, workflowCodes) {
 		return
 	}
 	if isCode(strings.TrimSpace(*value)) {
@@ -107,10 +111,13 @@ func (a *Anonymiser) code(value *string) {
 	}
 }
 
-// checkCodes replaces a code that repeats a name or an id: a sender may put anything in a code.
+// checkCodes replaces a code that repeats a name or an id, however it is punctuated: a sender may put anything in a code.
 func (a *Anonymiser) checkCodes() {
 	for _, code := range a.codes {
-		if a.personal[strings.ToLower(strings.TrimSpace(*code))] {
+		words := strings.FieldsFunc(strings.ToLower(*code), isSeparator)
+		whole := strings.Join(words, "")
+		words = slices.DeleteFunc(words, func(word string) bool { return len(word) < shortestPersonal })
+		if a.personal[whole] || len(words) > 0 && !slices.ContainsFunc(words, func(word string) bool { return !a.personal[word] }) {
 			*code = a.scramble(*code)
 		}
 	}

@@ -121,6 +121,22 @@ func TestUnknownFieldsAreScrubbed(t *testing.T) {
 	checkGone(t, anonymised([]byte(bars)), "secret", "8675309", "U2VjcmV0Ng", "9990000018")
 }
 
+func TestPunctuationHidesNothingInACodeOrASystem(t *testing.T) {
+	v3, bars := string(sample.Request().XML()), string(sampleAs(convert.BaRS, false))
+	for _, secret := range []string{sample.Request().CaseReference(), "priya.lowther", "Thorne_E", "999-000-0026", "07700-900999", "LS99-1ZZ", "02-Jul-1954"} {
+		checkGone(t, anonymised([]byte(strings.Replace(v3, `code="HA1"`, `code="`+secret+`"`, 1))), secret)
+		tag := `"meta": {"tag": [{"system": "https://fhir.nhs.uk/Id/ods-organization-code/Y99123", "code": "` + secret + `"}],`
+		checkGone(t, anonymised([]byte(strings.Replace(bars, `"meta": {`, tag, 1))), secret, "Y99123")
+	}
+}
+
+func TestANameDoesNotSpoilTheKindOfRequest(t *testing.T) {
+	in := bytes.ReplaceAll(sampleAs(convert.BaRS, false), []byte("Wessenden"), []byte("Referral Request Hub"))
+	if out := anonymised(in); behaviour(out) != behaviour(in) || !bytes.Contains(out, []byte(`"code": "referral"`)) {
+		t.Errorf("got %s, want %s", behaviour(out), behaviour(in))
+	}
+}
+
 func TestACaseStaysOneCase(t *testing.T) {
 	first, update := sample.Request(), sample.Request()
 	update.ID, update.Replaces, update.Time = "0D9A4E17-63BC-4F25-8B70-A1C5E2F48D36", first.ID, "20260314093215+0000"

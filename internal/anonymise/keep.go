@@ -14,16 +14,18 @@ func oneOf(value, list string) bool { return slices.Contains(strings.Fields(list
 var (
 	codeShape = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._/+-]{0,39}$`)
 	// A long number is a code only in the form of a SNOMED CT concept, which a phone number never has.
-	longNumber    = regexp.MustCompile(`\d{7}`)
+	longNumber    = regexp.MustCompile(`\d([._-]?\d){6}`)
 	conceptShape  = regexp.MustCompile(`^[1-9]\d{2,14}[01]0\d$`)
-	postcodeShape = regexp.MustCompile(`^(?i)[A-Z]{1,2}\d[A-Z\d]? ?\d[ABD-HJLNP-UW-Z]{2}$`)
-	dateShape     = regexp.MustCompile(`\d[./-]\d\d?[./-](19|20)\d\d|(19|20)\d\d[./-]\d\d?[./-]\d`)
+	postcodeShape = regexp.MustCompile(`^(?i)[A-Z]{1,2}\d[A-Z\d]?[ ._-]?\d[ABD-HJLNP-UW-Z]{2}$`)
+	dateShape     = regexp.MustCompile(`\d[./-](\d\d?|[A-Za-z]{3})[./-](19|20)\d\d|(19|20)\d\d[./-]\d\d?[./-]\d`)
 
 	// Short arcs under the roots of HL7 and the NHS name schemes, and not people.
 	publicOID = regexp.MustCompile(`^(urn:oid:)?(2\.16\.840\.1\.113883|1\.2\.826\.0\.1285)(\.\d{1,4})+$`)
 	publicURL = regexp.MustCompile(`^(?i)https?://(www\.)?(hl7\.org|terminology\.hl7\.org|fhir\.hl7\.org\.uk|fhir\.nhs\.uk|snomed\.info|` +
 		`loinc\.org|unitsofmeasure\.org|dmd\.nhs\.uk|w3\.org|schemas\.xmlsoap\.org|docs\.oasis-open\.org)(/[A-Za-z0-9._#-]*)*$`)
 	publicURN = regexp.MustCompile(`^(urn:ietf:(rfc:3986|bcp:47)|urn:nhs-(itk|en):(services|profile|interaction|ns):[A-Za-z0-9:.-]+)$`)
+	// What follows the name of an identifier scheme is an id.
+	idInURL = regexp.MustCompile(`(?i)/Id/[^/]+/.`)
 	// What may stand before an ODS code in an ITK address.
 	itkAddress = regexp.MustCompile(`^urn:nhs-uk:(addressing|identity):ods:`)
 
@@ -65,7 +67,8 @@ func isConcept(value string) bool {
 
 func isPublicURI(value string) bool {
 	return publicOID.MatchString(value) ||
-		(publicURL.MatchString(value) || publicURN.MatchString(value)) && !longNumber.MatchString(value) && !uuidShape.MatchString(value)
+		(publicURL.MatchString(value) || publicURN.MatchString(value)) &&
+			!longNumber.MatchString(value) && !uuidShape.MatchString(value) && !idInURL.MatchString(value)
 }
 
 // v3Attributes may stay on any element of the standard.
@@ -89,6 +92,9 @@ const resourceTypes = `AllergyIntolerance Appointment Bundle CarePlan Communicat
 	Encounter EpisodeOfCare Flag HealthcareService List Location Medication MedicationStatement MessageHeader Observation Organization
 	Patient Person Practitioner PractitionerRole Procedure ProcedureRequest Questionnaire QuestionnaireResponse ReferralRequest
 	RelatedPerson ServiceRequest Task`
+
+// workflowCodes decide what a message asks for, so they stay even if a service's name repeats them.
+const workflowCodes = "referral validation update delete servicerequest-request servicerequest-response"
 
 // setPhrases are wordings that a standard fixes, or that the translation looks for.
 var setPhrases = []string{
