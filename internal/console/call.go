@@ -60,15 +60,25 @@ func newCall(r *hl7v3.Request) *call {
 			c.Hazards = append(c.Hazards, name)
 		}
 	}
-	c.Place = cmp.Or(words.Join(", ", r.Location.Name, postal(r.Location.Address)), r.Location.Address.String())
-	if c.Place == "" && len(c.Location) > 0 {
-		c.Place = c.Location[0].Label + " " + c.Location[0].Value
-	}
+	c.Place = place(r.Location)
 	if len(r.Patient.Names) > 0 {
 		c.Patient = r.Patient.Names[0].String()
 	}
 	c.Phone, c.PhoneOwner = firstToRing(r)
 	return c
+}
+
+// place gives the name and address. With no address, only the keys and coordinates say where to go.
+func place(l hl7v3.Location) string {
+	text := l.Name
+	if address := postal(l.Address); address != "" {
+		return words.Join(", ", text, address)
+	}
+	l.Name = ""
+	for _, f := range location(l) {
+		text = words.Join(", ", text, f.Label+" "+f.Value)
+	}
+	return text
 }
 
 // postal leaves out the parts that are for a machine.
@@ -114,6 +124,8 @@ func notes(r *hl7v3.Request) (f facts) {
 		f.add(cmp.Or(labels[strings.ToUpper(note.Kind)], "Note"), note.Text)
 	}
 	f.add("Case summary", r.Case.Summary)
+	// A supplier's own field may hold a hazard.
+	f.add("Also received", hl7v3.Describe(slices.DeleteFunc(slices.Clone(r.Values()), func(v hl7v3.Value) bool { return v.Class != hl7v3.Unexpected })))
 	f.add("Disposition", coded(r.Disposition))
 	for _, code := range r.Discriminators {
 		f.add("Discriminator", coded(*code))

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"fmt"
 	"net/url"
 	"strings"
 	"testing"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/config"
+	"github.com/itkbars/itkbars/internal/convert"
 	"github.com/itkbars/itkbars/internal/sample"
 	"github.com/itkbars/itkbars/internal/store"
 )
@@ -98,5 +100,30 @@ func TestCallGivesTheEmergencyNumberAndSomePlace(t *testing.T) {
 	r.Location.Address = hl7v3.Address{}
 	if c := newCall(r); c.Phone != "01134 960123" || c.Place != "UPRN 009990001234" {
 		t.Errorf("got %q at %q", c.Phone, c.Place)
+	}
+}
+
+func TestAFieldOutsideTheStandardIsAmongTheNotes(t *testing.T) {
+	for extra, want := range map[string]bool{"": false, "<hazard>Knife at scene</hazard>": true} {
+		m, err := convert.Read([]byte(strings.Replace(string(sample.Request().XML()), "</AmbulanceRequest>", extra+"</AmbulanceRequest>", 1)), convert.Limits{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if notes := fmt.Sprint(newCall(m.Request).Notes); strings.Contains(notes, "Knife at scene") != want || strings.Contains(notes, "Also received") != want {
+			t.Errorf("with %q, got %s", extra, notes)
+		}
+	}
+}
+
+func TestAPlaceWithNoAddressShowsAllThatLocatesIt(t *testing.T) {
+	key, grid := &hl7v3.Part{Kind: "addressKey", Value: "00999078"}, &hl7v3.Part{Kind: "additionalLocator", Value: "X429157Y433804"}
+	uprn := []*hl7v3.ID{{Root: hl7v3.OIDUPRN, Extension: "009990001234"}}
+	for want, l := range map[string]hl7v3.Location{
+		"PAF key 00999078, UPRN 009990001234":         {Address: hl7v3.Address{Parts: []*hl7v3.Part{key}}, IDs: uprn},
+		"Behind the shed, Coordinates X429157Y433804": {Address: hl7v3.Address{Parts: []*hl7v3.Part{grid}}, Name: "Behind the shed"},
+	} {
+		if got := newCall(&hl7v3.Request{Location: l}).Place; got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
 	}
 }
