@@ -106,23 +106,28 @@ func startServer(ctx context.Context, cfg *config.Config, log *slog.Logger, vers
 	return s, nil
 }
 
-// open takes the ports before the store, so that a second start by mistake leaves the journal alone.
-func (s *server) open(ctx context.Context, version string) error {
+// open takes the ports after the store, so that nobody is left waiting through an upgrade, and before
+// the gateway starts, so that a second start by mistake leaves the journal alone.
+func (s *server) open(ctx context.Context, version string) (err error) {
+	if admin := s.cfg.Listen.Admin; admin != nil {
+		if s.token, err = admin.Token(); err != nil {
+			return err
+		}
+	}
+	slow := time.AfterFunc(2*time.Second, func() {
+		s.log.Warn("still opening the store, which may be getting an upgrade or its first encryption; nothing is served until then")
+	})
+	s.store, err = s.cfg.OpenStore(ctx)
+	slow.Stop()
+	if err != nil {
+		return err
+	}
 	for _, l := range s.cfg.Listen.All() {
 		listener, err := net.Listen("tcp", l.Address)
 		if err != nil {
 			return fmt.Errorf("listen.%s: %w", l.Name, err)
 		}
 		s.ports[l.Name] = &port{listener: listener}
-	}
-	var err error
-	if admin := s.cfg.Listen.Admin; admin != nil {
-		if s.token, err = admin.Token(); err != nil {
-			return err
-		}
-	}
-	if s.store, err = s.cfg.OpenStore(ctx); err != nil {
-		return err
 	}
 	if s.gateway, err = gateway.New(gateway.Options{Config: s.cfg, Store: s.store, Log: s.log, Version: version}); err != nil {
 		return err

@@ -12,6 +12,10 @@ groups:
         for: 15s
         labels: {severity: critical}
         annotations: {summary: "The store cannot be written, so every request is refused."}
+      - alert: ItkbarsOwnFault
+        expr: increase(itkbars_refusals_total{reason="broken"}[5m]) > 0
+        labels: {severity: critical}
+        annotations: {summary: "The {{ $labels.listener }} listener could not process or record a request."}
       - alert: ItkbarsOutcomeUnknown
         expr: increase(itkbars_messages_total{outcome=~"unknown|late"}[5m]) > 0
         labels: {severity: critical}
@@ -34,7 +38,7 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "The {{ $labels.listener }} listener refused a request as {{ $labels.reason }}."}
       - alert: ItkbarsRequestsRefused
-        expr: increase(itkbars_refusals_total{reason=~"denied|invalid|broken"}[5m]) > 0
+        expr: increase(itkbars_refusals_total{reason=~"denied|invalid"}[5m]) > 0
         labels: {severity: warning}
         annotations: {summary: "The {{ $labels.listener }} listener refused a request as {{ $labels.reason }}."}
       - alert: ItkbarsHandshakesFailing

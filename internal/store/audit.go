@@ -32,7 +32,7 @@ func (e Event) args() []any {
 
 // Audit adds an event to the trail, and returns once it is on disk. Nothing changes or removes one.
 func (s *Store) Audit(ctx context.Context, e Event) error {
-	if err := s.write(ctx, []statement{{query: insertEvent, args: e.args()}}); err != nil {
+	if err := s.commit(ctx, statement{query: insertEvent, args: e.args()}); err != nil {
 		return fmt.Errorf("write to the audit trail: %w", err)
 	}
 	return nil

@@ -113,7 +113,7 @@ func copyStore(ctx context.Context, from, to *database, format int) (cases int, 
 	}
 	defer release()
 	if has, err := to.format(ctx); err != nil || has != format {
-		return 0, cmp.Or(err, errNotEmpty)
+		return 0, cmp.Or(err, errors.New("the store has the tables of a later release than the backup; move it aside, or name a new one"))
 	}
 	source, err := from.reader.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true})
 	if err != nil {

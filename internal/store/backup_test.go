@@ -75,6 +75,11 @@ func TestBadBackupRestoresNothing(t *testing.T) {
 		t.Errorf("a store that is not there: %v, leaving %v", err, left)
 	}
 	whole := unpackFixture(t, "testdata/format-1-plain.db.gz")
+	old, newer := filepath.Join(dir, "old"), filepath.Join(dir, "newer.db")
+	succeed(t, os.WriteFile(old, whole, 0o600))
+	open(t, newer, nil).Close()
+	_, err = Restore(ctx, old, newer, Options{})
+	wantError(t, err, "tables of a later release than the backup")
 	for name, content := range map[string][]byte{"empty": nil, "text": []byte("not a database at all"), "cut short": whole[:len(whole)/2]} {
 		file, target := filepath.Join(dir, name), filepath.Join(dir, name+".db")
 		succeed(t, os.WriteFile(file, content, 0o600))

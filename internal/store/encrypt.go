@@ -130,10 +130,10 @@ func (s *Store) encryptCase(ctx context.Context, tx *sql.Tx, id string) error {
 		`UPDATE case_keys SET value = $4 WHERE ` + keysOfCase + ` AND kind = $2 AND value = $3`,
 		func(v privateValue) []any { return []any{id, v.name, v.data, s.vault.blind(v.data)} },
 	}, {
-		`SELECT data, dedup_key, part FROM bodies JOIN messages USING (created_at, dedup_key) WHERE case_id = $1`,
-		`UPDATE bodies SET data = $3 WHERE ` + bodyAt,
+		`SELECT data, dedup_key, part FROM bodies JOIN messages USING (dedup_key) WHERE case_id = $1`,
+		`UPDATE bodies SET data = $1 WHERE dedup_key = $2 AND part = $3`,
 		func(v privateValue) []any {
-			return []any{v.name, v.part, s.vault.seal(v.data, bodyPlace(v.name, Part(v.part)))}
+			return []any{s.vault.seal(v.data, bodyPlace(v.name, Part(v.part))), v.name, v.part}
 		},
 	}} {
 		rows, err := tx.QueryContext(ctx, column.read, id)

@@ -56,6 +56,9 @@ func (db *database) migrate(ctx context.Context, to int) error {
 	if err == nil {
 		_, err = provider.Up(ctx)
 	}
+	if step, ok := errors.AsType[*goose.PartialError](err); ok {
+		return fmt.Errorf("the change to format %d failed, and was undone: %w", step.Failed.Source.Version, step.Err)
+	}
 	return err
 }
 

@@ -126,3 +126,19 @@ func unpackFixture(t *testing.T, fixture string) []byte {
 	succeed(t, err)
 	return data
 }
+
+func TestFailedUpgradeIsUndone(t *testing.T) {
+	atEachLocation(t, func(t *testing.T, location string) {
+		old, err := connect(t.Context(), location, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer old.close()
+		succeed(t, old.migrate(t.Context(), 1))
+		exec(t, &Store{database: old}, `CREATE INDEX case_keys_by_value ON contacts (at)`)
+		_, err = Open(t.Context(), location, Options{})
+		wantError(t, err, "the change to format 2 failed, and was undone")
+		exec(t, &Store{database: old}, `DROP INDEX case_keys_by_value`)
+		save(t, open(t, location, nil), sampleChange("one"))
+	})
+}

@@ -29,15 +29,9 @@ const (
 	OurAnswer Part = "our-answer" // what its sender was told about the latest attempt
 )
 
-// These find a body from its message's key, $1, and its part, $2.
-const (
-	messageTime = `(SELECT created_at FROM messages WHERE dedup_key = $1)`
-	bodyAt      = `created_at = ` + messageTime + ` AND dedup_key = $1 AND part = $2`
-)
-
 // Body returns one of a message's bodies, or ErrNotFound.
 func (s *Store) Body(ctx context.Context, messageKey string, part Part) ([]byte, error) {
-	data, err := first(queryAll(ctx, s.reader, scanOne[[]byte], `SELECT data FROM bodies WHERE `+bodyAt, messageKey, part))
+	data, err := first(queryAll(ctx, s.reader, scanOne[[]byte], `SELECT data FROM bodies WHERE dedup_key = $1 AND part = $2`, messageKey, part))
 	if err != nil {
 		return nil, err
 	}
@@ -50,8 +44,8 @@ func (s *Store) Body(ctx context.Context, messageKey string, part Part) ([]byte,
 	return data, nil
 }
 
-const upsertBody = `INSERT INTO bodies (created_at, dedup_key, part, data) VALUES (` + messageTime + `, $1, $2, $3)
-	ON CONFLICT (created_at, dedup_key, part) DO UPDATE SET data = excluded.data`
+const upsertBody = `INSERT INTO bodies (dedup_key, part, data) VALUES ($1, $2, $3)
+	ON CONFLICT (dedup_key, part) DO UPDATE SET data = excluded.data`
 
 // saveBodies compresses them, since a commit takes as long as its bytes do.
 func (s *Store) saveBodies(messageKey string, bodies map[Part][]byte) (statements []statement) {

@@ -27,7 +27,7 @@ func (s *Store) Purge(ctx context.Context, before, now time.Time) (purged int, _
 				statement{query: `DELETE FROM cases WHERE id = $2 AND ` + expired, args: []any{toMicros(before), id}, guarded: true},
 				statement{query: insertEvent, args: Event{At: now, Actor: "retention", Action: "purge", CaseID: id}.args()})
 		}
-		if err := s.write(ctx, statements); err == nil {
+		if err := s.commit(ctx, statements...); err == nil {
 			purged += len(ids)
 		} else if !errors.Is(err, ErrStale) { // if one has just changed, choose again
 			return purged, fmt.Errorf("purge the store: %w", err)

@@ -32,7 +32,7 @@ func (s *Store) Save(ctx context.Context, change Change) error {
 		statements = append(statements, s.saveEntry(m, change.Bodies)...)
 		statements = append(statements, s.saveContacts(c, m)...)
 	}
-	if err := s.write(ctx, statements); err != nil {
+	if err := s.commit(ctx, statements...); err != nil {
 		return fmt.Errorf("write to the store: %w", err)
 	}
 	c.Revision++

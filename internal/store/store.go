@@ -10,7 +10,10 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync/atomic"
 	"time"
+
+	"golang.org/x/sync/singleflight"
 )
 
 // ErrNotFound says that there is no such case, message or body.
@@ -32,6 +35,9 @@ type Store struct {
 	locks lockTable
 	vault *vault // nil if the store is not encrypted
 	ods   string
+
+	failing atomic.Bool // a write has failed, and no large probe has been committed since
+	probes  singleflight.Group
 }
 
 // database is the tables, without the means to make sense of what is in them.
@@ -124,15 +130,3 @@ func (s *Store) Claim(ctx context.Context) error {
 
 // Close closes the database.
 func (s *Store) Close() error { return s.close() }
-
-// Ready reports whether a lock could be taken and a write committed now.
-func (s *Store) Ready(ctx context.Context) error {
-	if unlock, err := s.TryLock(ctx, "ready"); err == nil {
-		unlock()
-	} else if !errors.Is(err, ErrLocked) {
-		return err
-	}
-	return s.write(ctx, []statement{{query: upsertProbe, args: []any{1, toMicros(time.Now())}}})
-}
-
-var upsertProbe = upsert("probe", "id, at", 1)

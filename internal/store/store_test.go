@@ -143,20 +143,6 @@ func wantPrivate(t *testing.T, file string) {
 	}
 }
 
-func TestReadyNeedsAWritableStore(t *testing.T) {
-	atEachLocation(t, func(t *testing.T, location string) {
-		s := open(t, location, nil)
-		succeed(t, s.Ready(t.Context()))
-		s.writer.SetMaxOpenConns(1)
-		if IsPostgres(location) {
-			exec(t, s, "SET default_transaction_read_only = on")
-		} else {
-			exec(t, s, "PRAGMA query_only = 1")
-		}
-		wantError(t, s.Ready(t.Context()), "only")
-	})
-}
-
 // BenchmarkMessage makes the two commits that one message costs, from several senders at once.
 func BenchmarkMessage(b *testing.B) {
 	for name, locate := range engines {

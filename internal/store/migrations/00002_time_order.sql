@@ -1,5 +1,5 @@
--- Ids are random, and each entry in an index of them costs a page of its own on the disk. So keys and
--- bodies name their owner by its time first, which puts those of one moment together.
+-- Ids are random, and each entry in an index of them costs a page of its own on the disk. So keys
+-- name their case by its time first, which puts those of one moment together.
 
 DROP INDEX cases_by_time;
 CREATE UNIQUE INDEX cases_by_time ON cases (created_at, id);
@@ -17,17 +17,5 @@ INSERT INTO case_keys SELECT created_at, id, kind, value FROM old_case_keys JOIN
 DROP TABLE old_case_keys;
 CREATE INDEX case_keys_by_value ON case_keys (value);
 
-DROP INDEX messages_by_time;
-CREATE UNIQUE INDEX messages_by_time ON messages (created_at, dedup_key);
-
-ALTER TABLE bodies RENAME TO old_bodies;
-CREATE TABLE bodies (
-    created_at BIGINT NOT NULL,
-    dedup_key  TEXT NOT NULL,
-    part       TEXT NOT NULL,
-    data       BYTEA NOT NULL,
-    PRIMARY KEY (created_at, dedup_key, part),
-    FOREIGN KEY (created_at, dedup_key) REFERENCES messages (created_at, dedup_key) ON DELETE CASCADE
-);
-INSERT INTO bodies SELECT created_at, dedup_key, part, data FROM old_bodies JOIN messages USING (dedup_key);
-DROP TABLE old_bodies;
+-- After a failed write, the readiness check writes as much as a message does.
+ALTER TABLE probe ADD COLUMN padding BYTEA;
