@@ -184,6 +184,26 @@ func TestCallerReadsAndChangesOnlyItsOwnCases(t *testing.T) {
 	s.client = p.Client(p.Issue("Proxy.example")) // renewed
 	s.wantReadable("AMB123", id, true)
 	s.referAs("AMB123", cancellation).resource()
+	equal(t, "attention", s.show(id).Attention, "")
+}
+
+func TestChangeFromAnotherOrganisationIsDeliveredAndNeedsAttention(t *testing.T) {
+	t.Parallel()
+	s, sent := newSite(t), newReferral(t)
+	x := bars.Exchange{Sent: sent, Answer: s.referAs("AMB123", sent.Bundle.JSON()).wantAccepted("CAD-0001")}
+	s.referAs("RYD", must(x.Cancel("Not needed", time.Now())).JSON()).resource()
+	contains(t, s.show("CAD-0001").Attention, "another organisation")
+
+	for _, to := range []string{"AMB123", "RYD"} {
+		r := newRequest()
+		second := replacementOf(r, "R1")
+		for i, a := range []answer{s.send(r, to), s.send(second, to)} {
+			equal(t, fmt.Sprint("version ", i), a.status, http.StatusOK)
+		}
+		equal(t, "attention", s.show(r.ID).Attention, "")
+		equal(t, "status", s.postITK("/itk/"+to, wrap(t, replacementOf(second, "G4").XML(), "Y99002", to)).status, http.StatusOK)
+		contains(t, s.show(r.ID).Attention, "another organisation")
+	}
 }
 
 func TestPeerIsTiedToItsCertificates(t *testing.T) {

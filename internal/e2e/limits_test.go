@@ -37,6 +37,11 @@ func zipped(data []byte) []byte {
 	return out.Bytes()
 }
 
+func enveloped(payload []byte) []byte {
+	return fmt.Appendf(nil, `<DistributionEnvelope xmlns=%q><header/><payloads><payload>%s</payload></payloads></DistributionEnvelope>`,
+		itk.Namespace, base64.StdEncoding.EncodeToString(payload))
+}
+
 func padded(data []byte, size int) []byte {
 	return append(data, bytes.Repeat([]byte(" "), size-len(data))...)
 }
@@ -44,13 +49,22 @@ func padded(data []byte, size int) []byte {
 // rawPost sends headers that promise a body of some length, then what it is given, and only then reads.
 func rawPost(t *testing.T, address string, length int, body []byte) answer {
 	t.Helper()
+	return startPost(t, address, fmt.Sprint("Content-Length: ", length), body)("")
+}
+
+// startPost sends headers and the start of a body. finish sends the rest, and reads the answer.
+func startPost(t *testing.T, address, header string, start []byte) (finish func(rest string) answer) {
+	t.Helper()
 	u := must(url.Parse(address))
 	conn := must(net.Dial("tcp", u.Host))
-	defer conn.Close()
-	fmt.Fprintf(conn, "POST %s HTTP/1.1\r\nHost: x\r\nX-Request-Id: %s\r\nX-Correlation-Id: %[2]s\r\nContent-Length: %d\r\n\r\n", u.Path, uuid.NewString(), length)
-	must(conn.Write(body))
-	response := must(http.ReadResponse(bufio.NewReader(conn), nil))
-	return answer{t, response.StatusCode, response.Header, must(io.ReadAll(response.Body))}
+	fmt.Fprintf(conn, "POST %s HTTP/1.1\r\nHost: x\r\nX-Request-Id: %s\r\nX-Correlation-Id: %[2]s\r\n%s\r\n\r\n", u.Path, uuid.NewString(), header)
+	must(conn.Write(start))
+	return func(rest string) answer {
+		defer conn.Close()
+		io.WriteString(conn, rest)
+		response := must(http.ReadResponse(bufio.NewReader(conn), nil))
+		return answer{t, response.StatusCode, response.Header, must(io.ReadAll(response.Body))}
+	}
 }
 
 func TestSizeNestingAndElements(t *testing.T) {
@@ -64,8 +78,7 @@ func TestSizeNestingAndElements(t *testing.T) {
 
 	bomb := zipped(padded(newRequest().XML(), 1<<20))
 	s.callBaRS(http.MethodPost, "/$process-message", bomb, "Content-Encoding", "gzip").wantOutcome(400, "too-long", "65536")
-	s.postITK("/", fmt.Appendf(nil, `<DistributionEnvelope xmlns=%q><header/><payloads><payload>%s</payload></payloads></DistributionEnvelope>`,
-		itk.Namespace, base64.StdEncoding.EncodeToString(bomb))).wantFault(itk.InvalidMessage, "65536")
+	s.postITK("/", enveloped(bomb)).wantFault(itk.InvalidMessage, "65536")
 
 	s.postITK("/", bytes.Repeat([]byte("<a>"), 31)).wantFault(itk.InvalidMessage, "30 deep")
 	s.postITK("/", []byte("<a>"+strings.Repeat("<a/>", 2000))).wantFault(itk.InvalidMessage, "2000 elements")
@@ -74,7 +87,7 @@ func TestSizeNestingAndElements(t *testing.T) {
 
 	// The refusal waits for no body.
 	rawPost(t, s.urls.ITK+"/", 1<<30, nil).wantFault(itk.InvalidMessage, "65536")
-	rawPost(t, s.urls.BaRS+"/$process-message", 1<<30, nil).wantOutcome(400, "too-long", "65536")
+	rawPost(t, s.urls.BaRS+"/$process-message", 1<<30, nil).wantOutcome(400, "too-long", "65536 bytes; phone")
 	equal(t, "deliveries", len(s.peer.Received())+len(s.cad.Received()), 2)
 	equal(t, "ITK refusals", s.metric(`itkbars_refusals_total{listener="itk",reason="too-large"}`), 5)
 	equal(t, "BaRS refusals", s.metric(`itkbars_refusals_total{listener="bars",reason="too-large"}`), 5)
@@ -134,7 +147,7 @@ func TestSlowClients(t *testing.T) {
 	defer silent.Close()
 	io.WriteString(silent, "POST / HTTP/1.1\r\n")
 	rawPost(t, s.urls.ITK+"/", 1000, []byte("<")).wantFault(itk.RetryableFailure, "too slow")
-	rawPost(t, s.urls.BaRS+"/$process-message", 1000, []byte("{")).wantOutcome(400, "invalid", "too slow")
+	rawPost(t, s.urls.BaRS+"/$process-message", 1000, []byte("{")).wantOutcome(400, "invalid", "too slow to arrive; phone")
 	io.ReadAll(silent) // returns only once the gateway hangs up
 
 	// The time for reading is not the time for answering.
@@ -204,6 +217,50 @@ func TestLargeMessagesLeaveRoomForOthers(t *testing.T) {
 	s.postITK("/itk/AMB123", padded(newRequest().XML(), 512<<10)).wantReference("BARS-0001")
 	release().wantReference("SOUTH-0001")
 	large().wantReference("SOUTH-0003")
+}
+
+// An unfinished body is held in memory, so it must count from the moment that it shows itself large.
+func TestMessageOfUndeclaredSizeTakesALargePlaceWhileItIsRead(t *testing.T) {
+	t.Parallel()
+	const size, chunked, lastChunk = 600 << 10, "Transfer-Encoding: chunked", "0\r\n\r\n"
+	chunk := func(data []byte) []byte { return fmt.Appendf(nil, "%x\r\n%s\r\n", len(data), data) }
+	s := limitedSite(t, "large_in_flight: 1, read_time: 1m")
+	// Of two that compete for the place, one is refused before it ends, and the other is read whole.
+	compete := func(listener, address, header string, start func() (start []byte, rest string)) (won answer) {
+		t.Helper()
+		refusals := func() float64 {
+			return s.metric(`itkbars_refusals_total{listener="` + listener + `",reason="overloaded"}`)
+		}
+		before := refusals()
+		var finishes []func() answer
+		for range 2 {
+			start, rest := start()
+			finish := startPost(t, address, header, start)
+			finishes = append(finishes, func() answer { return finish(rest) })
+		}
+		eventually(t, "a refusal", func() bool { return refusals() > before })
+		won, lost := finishes[0](), finishes[1]()
+		if won.status != http.StatusOK {
+			won, lost = lost, won
+		}
+		contains(t, string(lost.body), "too many large messages")
+		return won
+	}
+	compete("itk", s.urls.ITK+"/itk/RYD", chunked, func() ([]byte, string) {
+		return chunk(padded(newRequest().XML(), size)), lastChunk
+	}).wantReference("SOUTH-0001")
+	compete("bars", s.urls.BaRS+"/$process-message", chunked, func() ([]byte, string) {
+		return chunk(padded(newReferral(t).Bundle.JSON(), size)), lastChunk
+	}).wantAccepted("CAD-0001")
+	packed := zipped(padded(newReferral(t).Bundle.JSON(), size))
+	compete("bars", s.urls.BaRS+"/$process-message", fmt.Sprint("Content-Encoding: gzip\r\nContent-Length: ", len(packed)), func() ([]byte, string) {
+		return packed[:len(packed)-1], string(packed[len(packed)-1:])
+	}).wantAccepted("CAD-0002")
+
+	compressed := func() answer { return s.postITK("/itk/RYD", enveloped(zipped(padded(newRequest().XML(), size)))) }
+	release := hold(t, s.south, compressed)
+	compressed().wantFault(itk.RetryableFailure, "too many large messages")
+	release().wantReference("SOUTH-0002")
 }
 
 func TestSTU3IsRefused(t *testing.T) {

@@ -85,14 +85,15 @@ func barsKey(h bars.Headers) string {
 }
 
 func (g *Gateway) processMessage(ctx context.Context, r barsRequest) (reply, error) {
-	data, err := r.readBody(r.Request, bars.ReadBody)
+	data, err := r.readBody(r.Request, g.readFHIR)
 	if err != nil {
 		return reply{}, err
 	}
-	in, err := convert.Read(data, g.readLimits())
+	in, err := r.unwrap(data)
+	_, limited := errors.AsType[*failure](err)
 	switch {
-	case overLimit(err):
-		return reply{}, fail(tooLarge, "%v", err)
+	case limited:
+		return reply{}, err
 	case err != nil:
 		return reply{}, bars.Malformed.New(err.Error())
 	case in.Format != convert.BaRS:

@@ -2,7 +2,6 @@ package gateway
 
 import (
 	"context"
-	"errors"
 	"io"
 	"net/http"
 	"time"
@@ -10,9 +9,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/itkbars/itkbars/internal/certs"
-	"github.com/itkbars/itkbars/internal/config"
-	"github.com/itkbars/itkbars/internal/convert"
-	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/limit"
 )
 
@@ -132,53 +128,4 @@ func (v *visit) pace() error {
 		return errTooFast
 	}
 	return nil
-}
-
-// weigh takes a place for a large message, as soon as it is known to be one.
-func (v *visit) weigh(size int) error {
-	if size < config.LargeMessage || v.large {
-		return nil
-	}
-	if v.large = v.door.large.Take(""); !v.large {
-		return errFullLarge
-	}
-	return nil
-}
-
-// waitFor moves a large message to one of its destination's places, so that a dead peer fills only its own.
-func (v *visit) waitFor(destination string) error {
-	if !v.large {
-		return nil
-	}
-	if !v.door.large.Take(destination) {
-		return errFullLarge
-	}
-	v.door.large.Free(v.destination)
-	v.destination = destination
-	return nil
-}
-
-func (v *visit) readBody(r *http.Request, read func(r *http.Request, limit int) ([]byte, error)) ([]byte, error) {
-	limit := int(v.door.g.config.Limits.MessageSize)
-	if r.ContentLength <= int64(limit) {
-		if err := v.weigh(int(r.ContentLength)); err != nil {
-			return nil, err
-		}
-	}
-	data, err := read(r, limit)
-	if err != nil {
-		return nil, err
-	}
-	v.bodyRead = true
-	return data, v.weigh(len(data))
-}
-
-func (g *Gateway) readLimits() convert.Limits {
-	l := g.config.Limits
-	return convert.Limits{Bytes: int(l.MessageSize), Depth: l.Depth, Elements: l.Elements}
-}
-
-func overLimit(err error) bool {
-	f, ok := errors.AsType[finding.Finding](err)
-	return ok && f.Kind == finding.Limit
 }

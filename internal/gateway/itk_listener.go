@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io"
 	"net/http"
 	"strconv"
 	"strings"
@@ -60,7 +59,7 @@ func (g *Gateway) readITK(v *visit, r *http.Request, sender *itkCaller) (*exchan
 	if err != nil {
 		return nil, err
 	}
-	in, err := sender.read(data, g.readLimits())
+	in, err := sender.read(v, data)
 	if err != nil {
 		return nil, err
 	}
@@ -71,8 +70,7 @@ func (g *Gateway) readITK(v *visit, r *http.Request, sender *itkCaller) (*exchan
 			v.trace.id = id.String()
 		}
 	}
-	// The payload may have been compressed.
-	if err := cmp.Or(g.admitITK(v.caller, in.SOAP), v.pace(), v.weigh(len(in.Payload.Raw()))); err != nil {
+	if err := cmp.Or(g.admitITK(v.caller, in.SOAP), v.pace()); err != nil {
 		return nil, err
 	}
 	x, err := g.itkExchange(data, in, g.route(r.URL.Path, in), sender)
@@ -81,21 +79,6 @@ func (g *Gateway) readITK(v *visit, r *http.Request, sender *itkCaller) (*exchan
 	}
 	x.trace = v.trace
 	return x, v.waitFor(x.destination)
-}
-
-func readPlain(r *http.Request, limit int) ([]byte, error) {
-	over := func() error { return fail(tooLarge, "the message is over the limit of %d bytes", limit) }
-	if r.ContentLength > int64(limit) {
-		return nil, over()
-	}
-	data, err := io.ReadAll(io.LimitReader(r.Body, int64(limit)+1))
-	switch {
-	case err != nil:
-		return nil, fail(unreachable, "not taken: the message was cut short, or too slow to arrive")
-	case len(data) > limit:
-		return nil, over()
-	}
-	return data, nil
 }
 
 // route returns the ODS code that a request is for, which need not be one that we know.
@@ -197,6 +180,9 @@ func (r *itkRequest) admit(ctx context.Context, x *exchange) error {
 	if r.in.Request.Replaces == "" && latest(x.others, mayHaveArrived) != nil {
 		return errSuperseded.withReference(x.kase.ReceiverReference)
 	}
+	if len(x.others) > 0 && x.others[0].Sender != "" && x.sender != "" && !strings.EqualFold(x.others[0].Sender, x.sender) {
+		x.kase.Attention = attentionSender
+	}
 	own := r.g.config.Service.ODS
 	if r.destination == own {
 		return nil
@@ -226,12 +212,12 @@ type itkCaller struct {
 	advice    string         // ends a fault's text, if phoning is not the thing to do
 }
 
-func (c *itkCaller) read(data []byte, limits convert.Limits) (*convert.Message, error) {
-	in, err := convert.Read(data, limits)
+func (c *itkCaller) read(v *visit, data []byte) (*convert.Message, error) {
+	in, err := v.unwrap(data)
+	if _, limited := errors.AsType[*failure](err); limited {
+		return nil, err
+	}
 	if err != nil {
-		if overLimit(err) {
-			return nil, fail(tooLarge, "%v", err)
-		}
 		c.envelope, _, _ = soap.Parse(data) // so that the fault can say what it relates to
 		if errors.Is(err, soap.ErrVersionMismatch) {
 			c.faultCode = soap.VersionMismatch

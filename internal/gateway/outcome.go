@@ -17,6 +17,7 @@ const (
 	attentionLate    = "A message arrived after its sender had been told to phone. Check for a duplicate incident."
 	attentionRefused = "A peer refused a message from the outbox. Pass it by phone."
 	attentionPatient = "A message gave another NHS number than the case had. Check that it is the same patient."
+	attentionSender  = "A change came from another organisation than made the request. Check that it was theirs to make."
 	attentionClosed  = "The receiver reported on this case after it had closed. Ring it to agree who is responding."
 )
 
