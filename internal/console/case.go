@@ -19,6 +19,7 @@ type casePage struct {
 	Call     *call  // nil if no version of the request could be translated
 	Caution  string // about the version that Call shows
 	Asked    []priority
+	Several  bool // the request has more than one priority
 	Timeline []entry
 	Actions  []action
 	Done     string
@@ -96,6 +97,7 @@ func (v *visit) describeCase(c *gateway.Case) (casePage, error) {
 			return page, err
 		case r != nil:
 			page.Call, page.Asked = newCall(r), v.otherPriorities(r, page.Urgency)
+			page.Several = len(r.ExtraPriorities) > 0
 			if e.Outcome != store.Delivered && c.State != store.NotDelivered && c.State != store.Unconfirmed {
 				page.Caution = cmp.Or(page.Caution, fmt.Sprintf("These details are from message %d, which may not have arrived.", e.Sequence))
 			}

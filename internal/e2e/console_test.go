@@ -256,6 +256,16 @@ func TestConfirmationHoldsOnlyForTheCaseAsItWasSeen(t *testing.T) {
 	equal(t, "journal", s.settled("BARS-0001"), "new delivered, update refused")
 }
 
+func TestSecondPriorityDoesNotPassForADowngrade(t *testing.T) {
+	t.Parallel()
+	s := newClockedSite(t)
+	both := regexp.MustCompile(`(<value code=")G4("[^>]*/>)`).ReplaceAll(requestAt("G4").XML(), []byte("$0${1}R1$2"))
+	s.postITK("/itk/AMB123", both).wantReference("BARS-0001")
+	d := s.signIn()
+	d.get("/cases/BARS-0001").want(200, `<b class="level-1">C1</b>`)
+	contains(t, d.page, "One of the latest request's priorities is C4 G4")
+}
+
 func TestCasePageShowsWhatAValidationChanged(t *testing.T) {
 	t.Parallel()
 	s := newClockedSite(t)
