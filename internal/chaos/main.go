@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"runtime"
 	"syscall"
 	"time"
 )
@@ -37,6 +38,10 @@ func run(ctx context.Context, args []string) error {
 		flags.IntVar(&p.rate, "rate", 200, "requests a second")
 		flags.DurationVar(&p.length, "for", time.Minute, "how long to keep that up")
 		flags.DurationVar(&p.step, "step", 10*time.Second, "how long to try each higher rate; 0 tries none")
+		// Real senders and far sides have processors of their own, so these take as little as they can:
+		// no second thread that spins for work, and few collections.
+		runtime.GOMAXPROCS(1)
+		defer runtime.KeepAlive(make([]byte, 64<<20))
 		do = func(binary, dir string) error { return runLoad(ctx, binary, dir, p, os.Stdout) }
 	} else {
 		p := crashPlan{callers: 16, restartEvery: 10, longestStall: 4 * time.Second, breach: 5 * time.Second}
