@@ -51,10 +51,19 @@ type Request struct {
 	RequestID     string // a UUID, new for each message
 	CorrelationID string // a UUID, kept for the whole case
 	Body          []byte // a message bundle, in JSON or XML
+	// Bundle, if the caller still has it, is what Body was written from. It saves reading Body again.
+	Bundle *fhir.Element
 
 	// RoleID and RoleCode, if known, are the SDS role profile id and job role
 	// code of the practitioner who is asking.
 	RoleID, RoleCode string
+}
+
+func (r Request) message() (*Message, error) {
+	if r.Bundle != nil {
+		return ReadMessage(r.Bundle)
+	}
+	return parseMessage(fhir.Parser{MaxDepth: 10_000, MaxElements: math.MaxInt32}, r.Body)
 }
 
 // Delivery is what is known of a message's fate.
@@ -110,7 +119,7 @@ func (c *Client) Send(ctx context.Context, r Request) (Result, error) {
 	if !ids.IsUUID(r.RequestID) || !ids.IsUUID(r.CorrelationID) {
 		return Result{Delivery: NotDelivered}, errors.New("the request id and the correlation id must be UUIDs")
 	}
-	m, err := parseMessage(fhir.Parser{MaxDepth: 10_000, MaxElements: math.MaxInt32}, r.Body)
+	m, err := r.message()
 	if err != nil {
 		// Not wrapped: it must not pass for a far side's refusal.
 		return Result{Delivery: NotDelivered}, fmt.Errorf("the body is no BaRS message: %v", err)

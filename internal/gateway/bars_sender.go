@@ -9,12 +9,13 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/internal/store"
 )
 
-// send posts a journalled message to the peer.
-func (p *barsPeer) send(ctx context.Context, m *store.Message, body []byte) receipt {
-	result, err := p.client.Send(ctx, bars.Request{RequestID: m.SentID, CorrelationID: m.SentCorrelationID, Body: body})
+// send posts a journalled message to the peer. bundle is what body was written from, or nil.
+func (p *barsPeer) send(ctx context.Context, m *store.Message, body []byte, bundle *fhir.Element) receipt {
+	result, err := p.client.Send(ctx, bars.Request{RequestID: m.SentID, CorrelationID: m.SentCorrelationID, Body: body, Bundle: bundle})
 	r := receipt{answer: result.Body, cause: err}
 	switch result.Delivery {
 	case bars.Accepted:

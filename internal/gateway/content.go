@@ -17,7 +17,9 @@ func hash(content []byte) string {
 
 // hashXML is the same for two elements that say the same, whatever their encoding, prefixes,
 // attribute order and indentation.
-func hashXML(root *xmltree.Node) string { return hash(appendContent(nil, root)) }
+func hashXML(root *xmltree.Node) string {
+	return hash(appendContent(make([]byte, 0, len(root.Raw())), root))
+}
 
 // appendContent separates with control characters, which XML cannot hold.
 func appendContent(dst []byte, n *xmltree.Node) []byte {

@@ -66,7 +66,7 @@ func (f *cancel) build(ctx context.Context, x *exchange) (err error) {
 }
 
 func (f *cancel) send(ctx context.Context, x *exchange) receipt {
-	return f.peer.send(ctx, x.message, x.sent)
+	return f.peer.send(ctx, x.message, x.sent, nil)
 }
 
 func (f *cancel) accept(*exchange, receipt) {}

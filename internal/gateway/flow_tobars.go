@@ -5,6 +5,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/convert"
 	"github.com/itkbars/itkbars/internal/store"
@@ -14,7 +15,8 @@ import (
 // replacement as an update.
 type toBaRS struct {
 	itkRequest
-	peer *barsPeer
+	peer  *barsPeer
+	built *fhir.Element // nil on a retry
 }
 
 // admit leaves a first attempt to build, so that the journal has the CAD's latest version even
@@ -94,7 +96,7 @@ func (f *toBaRS) translate(ctx context.Context, x *exchange) error {
 		bundle.Set("timestamp", result.Bundle.Get("timestamp")) // it carries the replacement's own time
 	}
 
-	x.sent = f.peer.client.Format.Encode(bundle)
+	f.built, x.sent = bundle, f.peer.client.Format.Encode(bundle)
 	x.message.Warnings = result.Ledger.Warnings
 	x.message.SentID, x.message.SentCorrelationID = deriveID("request", x.key, x.hash), kase.CorrelationID
 	kase.BundleID = bundle.Get("id")
@@ -103,7 +105,7 @@ func (f *toBaRS) translate(ctx context.Context, x *exchange) error {
 }
 
 func (f *toBaRS) send(ctx context.Context, x *exchange) receipt {
-	r := f.peer.send(ctx, x.message, x.sent)
+	r := f.peer.send(ctx, x.message, x.sent, f.built)
 	if r.failure != nil || r.serviceRequestID != "" || x.kase.ServiceRequestID != "" {
 		return r
 	}

@@ -115,7 +115,7 @@ func (g *Gateway) itkExchange(data []byte, in *convert.Message, destination stri
 	case peer.ITK != nil:
 		x.direction, x.flow = store.Forwarded, &forward{request, peer.ITK.URL}
 	default:
-		x.direction, x.flow = store.ToBaRS, &toBaRS{request, g.barsPeers[peer.ODS]}
+		x.direction, x.flow = store.ToBaRS, &toBaRS{itkRequest: request, peer: g.barsPeers[peer.ODS]}
 		if peer.BaRS.Validation() {
 			caller.advice = "Do not wait for a validation: dispatch as usual."
 		}

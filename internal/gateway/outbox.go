@@ -94,7 +94,7 @@ func (g *Gateway) attempt(ctx context.Context, x *exchange) receipt {
 	if err != nil {
 		return receipt{failure: asFailure(err), cause: err}
 	}
-	return peer.send(ctx, m, body)
+	return peer.send(ctx, m, body, nil)
 }
 
 var errOvertaken = fail(refused, "not sent: the validator has responded since")

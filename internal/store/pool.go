@@ -12,12 +12,21 @@ import (
 type pool struct {
 	*sql.DB
 	prepared sync.Map // *sql.Stmt by query
+	local    bool     // there is no server that could fall silent
 }
 
 func newPool(db *sql.DB, connections int) *pool {
 	db.SetMaxOpenConns(connections)
 	db.SetMaxIdleConns(connections)
 	return &pool{DB: db}
+}
+
+// bound returns the context for a read. On a local file, watching one costs more than most reads do.
+func (p *pool) bound(ctx context.Context) (context.Context, context.CancelFunc) {
+	if p.local && ctx.Err() == nil {
+		return context.Background(), func() {}
+	}
+	return context.WithTimeout(ctx, callTimeout)
 }
 
 func (p *pool) prepare(ctx context.Context, query string) (*sql.Stmt, error) {

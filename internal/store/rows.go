@@ -48,7 +48,7 @@ func queryAll[T any](ctx context.Context, db *pool, scan func(*sql.Rows) (T, err
 			all, err = nil, fmt.Errorf("read the store: %w", err)
 		}
 	}()
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	ctx, cancel := db.bound(ctx)
 	defer cancel()
 	prepared, err := db.prepare(ctx, query)
 	if err != nil {

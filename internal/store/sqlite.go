@@ -52,7 +52,7 @@ func (db *database) connectSQLite(path string) error {
 		return err
 	}
 	modernc.Fdatasync(true) // as durable as fsync, which also waits for the file's times; not every system has it
-	return db.openFile(path, "", fmt.Sprintf("&_pragma=journal_mode(WAL)&_pragma=wal_autocheckpoint(%d)&_pragma=cache_size(-8192)", overlongLog)+
+	return db.openFile(path, "", fmt.Sprintf("&_pragma=journal_mode(WAL)&_pragma=wal_autocheckpoint(%d)", overlongLog)+
 		"&_pragma=foreign_keys(1)&_pragma=secure_delete(1)&_pragma=journal_size_limit(67108864)&_txlock=immediate")
 }
 
@@ -81,6 +81,7 @@ func (db *database) openFile(path, mode, writerSettings string) error {
 		return err
 	}
 	db.reader, db.writer = newPool(reader, readConnections), newPool(writer, 1)
+	db.reader.local = true
 	db.engine = &sqlite{reader: db.reader, writer: db.writer, owner: flock.New(path + ".lock"), committing: make(chan struct{}, 1)}
 	return nil
 }
