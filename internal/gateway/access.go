@@ -115,12 +115,17 @@ func (c caller) organisationKey(kase *store.Case) store.Key {
 // sentBy reports whether a case is the caller's own. Both tests are needed: every service that
 // comes through the national proxy shows the same certificate, and anyone can write an ODS code.
 func (g *Gateway) sentBy(ctx context.Context, c caller, kase *store.Case) (bool, error) {
-	if c.ods == "" || !strings.EqualFold(c.ods, kase.Peer) {
-		if same, err := g.hasKey(ctx, c.organisationKey(kase)); !same {
-			return false, err
-		}
+	if same, err := g.sameOrganisation(ctx, c, kase); !same {
+		return false, err
 	}
 	return g.sameCertificate(ctx, c, kase)
+}
+
+func (g *Gateway) sameOrganisation(ctx context.Context, c caller, kase *store.Case) (bool, error) {
+	if c.ods != "" && strings.EqualFold(c.ods, kase.Peer) {
+		return true, nil
+	}
+	return g.hasKey(ctx, c.organisationKey(kase))
 }
 
 // sameCertificate lets a case outlast a renewal, a change of node at a peer whose certificates are

@@ -98,7 +98,7 @@ func (f *fromBaRS) admit(ctx context.Context, x *exchange) (err error) {
 	case m.Kind == bars.Update && m.Validation != x.kase.IsValidation():
 		return bars.BrokenRule.At(m.ServiceRequest.Path()+".category", "an update cannot change between referral and validation")
 	}
-	if same, err = f.g.sentBy(ctx, f.caller, x.kase); err != nil {
+	if same, err = f.g.sameOrganisation(ctx, f.caller, x.kase); err != nil {
 		return err
 	} else if !same {
 		x.kase.Attention = attentionSender

@@ -97,17 +97,20 @@ func overLimit(err error) bool {
 	return ok && f.Kind == finding.Limit
 }
 
+func overSize(limit int) error {
+	return fail(tooLarge, "the message is over the limit of %d bytes", limit)
+}
+
 func readPlain(r *http.Request, limit int) ([]byte, error) {
-	over := func() error { return fail(tooLarge, "the message is over the limit of %d bytes", limit) }
 	if r.ContentLength > int64(limit) {
-		return nil, over()
+		return nil, overSize(limit)
 	}
 	data, err := io.ReadAll(io.LimitReader(r.Body, int64(limit)+1))
 	switch {
 	case err != nil:
 		return nil, fail(unreachable, "not taken: the message was cut short, or too slow to arrive")
 	case len(data) > limit:
-		return nil, over()
+		return nil, overSize(limit)
 	}
 	return data, nil
 }
@@ -116,7 +119,7 @@ func readPlain(r *http.Request, limit int) ([]byte, error) {
 func (g *Gateway) readFHIR(r *http.Request, limit int) ([]byte, error) {
 	data, err := bars.ReadBody(r, limit)
 	if errors.Is(err, barsProblems[tooLarge]) {
-		return nil, fail(tooLarge, "the message is over the limit of %d bytes", limit)
+		return nil, overSize(limit)
 	}
 	if e, ok := errors.AsType[*bars.Error](err); ok {
 		e.Message += g.ringUs()
