@@ -56,9 +56,10 @@ func (c *Client) Search(ctx context.Context, s Search) ([]*fhir.Element, error) 
 }
 
 // Recover finds the receiver's ServiceRequest for a request whose answer was
-// lost. It searches by patient, and takes only the single result that shares an
-// identifier with what was sent: a guess could update another incident. If
-// there is no such result, it returns [ErrNoServiceRequestID].
+// lost. It searches by patient, and takes the single result that shares an
+// identifier with what was sent or, if none does, the single one with the same
+// authoredOn and use case. A guess could update another incident, so otherwise
+// it returns [ErrNoServiceRequestID].
 func (c *Client) Recover(ctx context.Context, sent *Message) (*fhir.Element, error) {
 	patient := sent.Patient()
 	s := Search{
@@ -77,21 +78,36 @@ func (c *Client) Recover(ctx context.Context, sent *Message) (*fhir.Element, err
 	if err != nil {
 		return nil, err
 	}
-	systems := map[string][]string{} // of our identifiers, by value
-	for _, id := range sent.ServiceRequest.All("identifier") {
-		systems[id.Get("value")] = append(systems[id.Get("value")], id.Get("system"))
+	matches := slices.DeleteFunc(slices.Clone(found), func(e *fhir.Element) bool { return !sent.sharesIdentifier(e, true) })
+	byIdentifier := len(matches) > 0
+	if !byIdentifier {
+		matches = slices.DeleteFunc(found, func(e *fhir.Element) bool { return !sent.sharesTimeAndUseCase(e) })
 	}
-	delete(systems, "")
-	isOurs := func(id *fhir.Element) bool {
-		return slices.ContainsFunc(systems[id.Get("value")], func(system string) bool { return SameSystem(id.Get("system"), system) })
-	}
-	found = slices.DeleteFunc(found, func(candidate *fhir.Element) bool {
-		return candidate.Get("id") == "" || !slices.ContainsFunc(candidate.All("identifier"), isOurs)
-	})
-	if len(found) != 1 {
+	// Another value in a system of ours marks another request.
+	if len(matches) != 1 || matches[0].Get("id") == "" || !byIdentifier && sent.sharesIdentifier(matches[0], false) {
 		return nil, ErrNoServiceRequestID
 	}
-	return found[0], nil
+	return matches[0], nil
+}
+
+// sharesIdentifier reports whether a ServiceRequest has an identifier in the
+// system of one of m's, and with the same value or, if not same, another.
+func (m *Message) sharesIdentifier(other *fhir.Element, same bool) bool {
+	for _, ours := range m.ServiceRequest.All("identifier") {
+		for _, id := range other.All("identifier") {
+			if value := id.Get("value"); value != "" && (value == ours.Get("value")) == same && SameSystem(id.Get("system"), ours.Get("system")) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (m *Message) sharesTimeAndUseCase(other *fhir.Element) bool {
+	held := Message{ServiceRequest: other}
+	held.readCategory()
+	authored := parseStamp(m.ServiceRequest.Get("authoredOn"))
+	return !authored.IsZero() && authored.Equal(parseStamp(other.Get("authoredOn"))) && m.UseCase != "" && held.UseCase == m.UseCase
 }
 
 // offer is a remembered answer of Supports.

@@ -70,3 +70,35 @@ func TestFailedSearchNamesNoPatient(t *testing.T) {
 		equal(t, "failed safely", err != nil && !strings.Contains(err.Error(), "9990000018"), true)
 	}
 }
+
+func TestRecoverByTimeAndUseCase(t *testing.T) {
+	held := func(replacements ...string) *fhir.Element {
+		return accepted(referral(t, replacements...)).ServiceRequest
+	}
+	bare := func(replacements ...string) *fhir.Element {
+		e := held(replacements...)
+		remove(e, "identifier")
+		return e
+	}
+	const authored = `"authoredOn": "2026-03-02T09:00:00+00:00"`
+	later := bare(authored, `"authoredOn": "2026-03-02T09:00:01Z"`)
+	for name, c := range map[string]struct {
+		results []*fhir.Element
+		found   bool
+	}{
+		"the only one":             {[]*fhir.Element{bare()}, true},
+		"beside a later one":       {[]*fhir.Element{later, bare()}, true},
+		"spelt otherwise":          {[]*fhir.Element{bare(authored, `"authoredOn": "2026-03-02T10:00:00.000+01:00"`, "a6t3", "A6T3")}, true},
+		"the receiver's own id":    {[]*fhir.Element{held("west.example/request", "east.example/request")}, true},
+		"another time":             {[]*fhir.Element{later}, false},
+		"another use case":         {[]*fhir.Element{bare("a6t3", "a6t1")}, false},
+		"two":                      {[]*fhir.Element{bare(), bare()}, false},
+		"another request of ours":  {[]*fhir.Element{held("REQ-1", "REQ-0")}, false},
+		"two that have our number": {[]*fhir.Element{held(), held("a6t3", "a6t1")}, false},
+	} {
+		client := serve(t, func(w http.ResponseWriter, r *http.Request) { Write(w, r, 200, Searchset(c.results, minute(2))) })
+		found, err := client.Recover(t.Context(), referral(t))
+		equal(t, name, err == nil && parseStamp(found.Get("authoredOn")).Equal(minute(0)), c.found)
+		equal(t, name+": refused", err == ErrNoServiceRequestID, !c.found)
+	}
+}
