@@ -19,6 +19,9 @@ type StatusChange struct {
 	Reason  string   // for a rejection: RRNA, FC or OTH
 	Text    string   // for a rejection; required with OTH
 	Outcome *Outcome // for a final response, and no other
+	// RequestID is the Bundle.id of the original request, which a response must
+	// cite even after an update with another. "" is that of the latest version.
+	RequestID string
 	// Seed is what the new Bundle.id is derived from. It must differ from
 	// response to response: use the X-Request-Id that this one will travel under.
 	Seed string
@@ -39,7 +42,8 @@ func (m *Message) Respond(c StatusChange) (*fhir.Element, error) {
 		encounter = d.addPlannedEncounter(Acceptance{Seed: m.ID() + m.ServiceRequestID(), Now: c.Now}, sender)
 	}
 	d.keepOnly(func(resource *fhir.Element) bool {
-		return resource == sender || resource == encounter || c.Outcome != nil ||
+		// A third Encounter would read as an ambulance request.
+		return resource == sender || resource == encounter || c.Outcome != nil && resource.ResourceType != "Encounter" ||
 			oneOf(resource.ResourceType, "Organization", "Practitioner", "PractitionerRole", "HealthcareService")
 	})
 
@@ -56,7 +60,7 @@ func (m *Message) Respond(c StatusChange) (*fhir.Element, error) {
 			triageOutcome, "Validation of triage outcome")
 	}
 
-	d.reverseHeader(encounter)
+	d.reverseHeader(encounter, cmp.Or(c.RequestID, m.ID()))
 	if c.Outcome != nil {
 		d.conclude(c, encounter)
 	}
@@ -94,7 +98,7 @@ func (m *Message) checkChange(c StatusChange) error {
 }
 
 // reverseHeader rewrites a draft's header as that of a response to it.
-func (m *Message) reverseHeader(focus *fhir.Element) {
+func (m *Message) reverseHeader(focus *fhir.Element, requestID string) {
 	header, request := m.Header, m.Header.Clone()
 	responder := m.Resolve(header.Find("destination.receiver"))
 	header.Children = nil
@@ -106,7 +110,7 @@ func (m *Message) reverseHeader(focus *fhir.Element) {
 	header.Set("source.name", cmp.Or(responder.Get("name"), request.Get("destination.name")))
 	header.Set("source.endpoint", request.Get("destination.endpoint"))
 	setReason(header, "new", "New")
-	header.Set("response.identifier", m.ID())
+	header.Set("response.identifier", requestID)
 	header.Set("response.code", "ok") // even for a rejection
 	header.Set("focus.reference", fullURL(focus))
 	if m.Validation {

@@ -72,3 +72,8 @@ func TestReportSpellings(t *testing.T) {
 		equal(t, "Check", m.Check(), nil)
 	}
 }
+
+func TestAResponseCitesTheOriginalRequest(t *testing.T) {
+	m := wire(must(accepted(referral(t)).Respond(StatusChange{Status: "arrived", RequestID: requestID, Now: minute(2)})))
+	equal(t, "responds to", m.RespondsTo(), requestID)
+}
