@@ -186,10 +186,8 @@ func (m *Message) checkResponse() *Error {
 		return BrokenRule.At(m.Header.Path()+".response", "must give the Bundle.id of the request")
 	}
 	switch stage := m.Report().Stage; {
-	case stage == Rejection:
+	case stage == Rejection, stage == Final: // an outcome may echo a request that was withdrawn
 		return nil
-	case stage == Final:
-		return checkStatus(m.ServiceRequest, "ServiceRequest", "completed", "active")
 	case stage != "":
 		return checkStatus(m.ServiceRequest, "ServiceRequest", "active")
 	case m.Validation:

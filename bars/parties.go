@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 // ID returns Bundle.id.
@@ -14,6 +15,30 @@ func (m *Message) ID() string { return m.Bundle.Get("id") }
 // ServiceRequestID returns the id that the receiver gave the ServiceRequest.
 // On a new request it is absent, or a placeholder.
 func (m *Message) ServiceRequestID() string { return m.ServiceRequest.Get("id") }
+
+// EchoedRequestID returns, in upper case, the HL7 v3 request id that the
+// ServiceRequest carries as current. It is "" if there is none, or several.
+func (m *Message) EchoedRequestID() (found string) {
+	for _, e := range m.ServiceRequest.All("identifier") {
+		if id := V3RequestID(e); id != "" && fold(e.Get("use")) != "old" {
+			if found != "" && found != id {
+				return ""
+			}
+			found = id
+		}
+	}
+	return found
+}
+
+// V3RequestID returns, in upper case, the HL7 v3 request id that an Identifier
+// holds as a urn:uuid, or "".
+func V3RequestID(identifier *fhir.Element) string {
+	id, isUUID := strings.CutPrefix(fold(identifier.Get("value")), "urn:uuid:")
+	if !isUUID || !ids.IsUUID(id) || fold(identifier.Get("system")) != "urn:ietf:rfc:3986" {
+		return ""
+	}
+	return strings.ToUpper(id)
+}
 
 // SourceID returns the service id of the message's sender. The official
 // validation responses do not reverse the request's endpoints, so match a
@@ -72,14 +97,9 @@ func (m *Message) CarePlan() *fhir.Element {
 	if basis != nil || len(plans) == 0 {
 		return basis
 	}
-	merit := func(plan *fhir.Element) (score int) {
+	merit := func(plan *fhir.Element) int {
 		s := status(plan)
-		for _, good := range []bool{oneOf(s, "active", "completed"), madeIn(plan, own), !madeIn(plan, other), s == "active"} {
-			if score *= 2; good {
-				score++
-			}
-		}
-		return score
+		return score(oneOf(s, "active", "completed"), madeIn(plan, own), !madeIn(plan, other), s == "active")
 	}
 	return slices.MaxFunc(plans, func(a, b *fhir.Element) int {
 		return cmp.Or(cmp.Compare(merit(a), merit(b)), lastUpdated(a).Compare(lastUpdated(b)), cmp.Compare(fullURL(b), fullURL(a)))
@@ -149,8 +169,37 @@ func (m *Message) encounters() (sender, receiver *fhir.Element) {
 	}
 	if receiver == nil && most != sender {
 		receiver = most
+		if m.Kind == Response && m.Validation {
+			receiver = m.validator(slices.DeleteFunc(others, func(e *fhir.Element) bool { return e == sender }))
+		}
 	}
 	return sender, receiver
+}
+
+// validator tells a validator's own Encounter from that of the ambulance request which it led to.
+func (m *Message) validator(encounters []*fhir.Element) *fhir.Element {
+	merit := func(e *fhir.Element) int {
+		return score(hasResponderReason(e), m.hasOutcome(e), status(e) == "cancelled", status(e) == "finished", status(e) != "planned")
+	}
+	return slices.MaxFunc(encounters, func(a, b *fhir.Element) int {
+		return cmp.Or(cmp.Compare(merit(a), merit(b)),
+			parseStamp(b.Get("period.start")).Compare(parseStamp(a.Get("period.start"))), cmp.Compare(fullURL(b), fullURL(a)))
+	})
+}
+
+// score ranks by signs, of which each outweighs all that follow it.
+func score(signs ...bool) (total int) {
+	for _, good := range signs {
+		if total *= 2; good {
+			total++
+		}
+	}
+	return total
+}
+
+func hasResponderReason(encounter *fhir.Element) bool {
+	code := encounter.Get("reasonCode.coding.code")
+	return code == triageOutcome || RejectionDisplay(code) != ""
 }
 
 // compareSides is positive if a is more likely than b to be the receiver's.
@@ -170,7 +219,7 @@ func receiverSigns(encounter *fhir.Element) int {
 	case "triaged":
 		signs--
 	}
-	if code := encounter.Get("reasonCode.coding.code"); code == triageOutcome || RejectionDisplay(code) != "" {
+	if hasResponderReason(encounter) {
 		signs += 2
 	}
 	return signs

@@ -27,3 +27,29 @@ func TestEntryOrderDoesNotChooseTheCarePlan(t *testing.T) {
 		}
 	}
 }
+
+func TestEchoedRequestID(t *testing.T) {
+	const ours, other = "CCCCCCCC-2222-4222-8222-222222222222", "urn:uuid:" + requestID
+	for _, c := range []struct {
+		identifiers [][2]string // use and value
+		want        string
+	}{
+		{nil, ""},
+		{[][2]string{{"", "urn:uuid:" + correlationID}}, ours},
+		{[][2]string{{"old", other}, {"official", "URN:UUID:" + ours}}, ours},
+		{[][2]string{{"", "urn:uuid:" + correlationID}, {"", "urn:uuid:" + ours}}, ours},
+		{[][2]string{{"", "urn:uuid:" + ours}, {"", other}}, ""},
+		{[][2]string{{"old", other}, {"", "urn:uuid:7"}, {"", ours}}, ""},
+	} {
+		m := referral(t, "REQ-1", other) // of another system
+		for _, id := range c.identifiers {
+			e := m.ServiceRequest.Add("identifier")
+			e.AddValue("use", id[0])
+			e.AddValue("system", "urn:ietf:rfc:3986")
+			e.AddValue("value", id[1])
+		}
+		if got := m.EchoedRequestID(); got != c.want {
+			t.Errorf("%v: got %q, want %q", c.identifiers, got, c.want)
+		}
+	}
+}

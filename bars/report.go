@@ -2,7 +2,10 @@ package bars
 
 import (
 	"cmp"
+	"slices"
 	"strings"
+
+	"github.com/itkbars/itkbars/fhir"
 )
 
 // triageOutcome is the reasonCode of a validator's Encounter.
@@ -26,7 +29,8 @@ type Report struct {
 	Reason string // of a rejection: RRNA, FC, OTH, or the responder's own code
 	Text   string // of a rejection; may hold patient data
 	// AmbulanceRequestID names the separate ITK ambulance request that a final
-	// response cites. That ambulance must not be dispatched twice.
+	// response cites. That ambulance must not be dispatched twice. A response may
+	// cite one without naming it: see [Message.CitesAmbulanceRequest].
 	AmbulanceRequestID string
 }
 
@@ -39,10 +43,10 @@ func (m *Message) Report() Report {
 	if m.Kind != Response {
 		return Report{}
 	}
-	sender, receiver := m.encounters()
+	receiver := m.ReceiverEncounter()
 	r := Report{Status: status(receiver)}
 	switch {
-	case r.Status == "cancelled" || status(m.ServiceRequest) == "revoked":
+	case r.Status == "cancelled" || status(m.ServiceRequest) == "revoked" && !m.concludes(receiver):
 		r.Stage = Rejection
 		r.Reason, r.Text = m.rejection()
 	case !m.Validation:
@@ -54,12 +58,46 @@ func (m *Message) Report() Report {
 	case oneOf(r.Status, "finished", "triaged"):
 		r.Stage = Final
 	}
-	for _, e := range m.Resources("Encounter") {
-		if e != sender && e != receiver {
-			r.AmbulanceRequestID = cmp.Or(r.AmbulanceRequestID, identifier(e, systemITKRequest))
+	var itk, other []string
+	for _, e := range m.thirdEncounters() {
+		itk = append(itk, identifier(e, systemITKRequest))
+		if r.Stage == Final { // the guide fixes no system
+			other = append(other, strings.TrimSpace(e.Get("identifier.value")))
 		}
 	}
+	slices.Sort(itk)
+	slices.Sort(other)
+	r.AmbulanceRequestID = cmp.Or(append(itk, other...)...)
 	return r
+}
+
+// concludes tells a validator's outcome from a rejection where the
+// ServiceRequest is revoked, as it is in the echo of a withdrawn request.
+func (m *Message) concludes(responder *fhir.Element) bool {
+	if !m.Validation || !oneOf(status(responder), "finished", "triaged") {
+		return false
+	}
+	reason, _ := m.rejection()
+	return status(responder) == "finished" && RejectionDisplay(reason) == "" || m.hasOutcome(responder)
+}
+
+// hasOutcome reports whether a plan that was made in an Encounter gives one.
+func (m *Message) hasOutcome(encounter *fhir.Element) bool {
+	return slices.ContainsFunc(m.Resources("CarePlan"), func(plan *fhir.Element) bool {
+		return m.Resolve(plan.Child("encounter")) == encounter && plan.Find("activity.outcomeCodeableConcept") != nil
+	})
+}
+
+// CitesAmbulanceRequest reports whether a final response has a third Encounter,
+// with or without an identifier. That is an ambulance request which the
+// validator has sent by itself.
+func (m *Message) CitesAmbulanceRequest() bool {
+	return m.Report().Stage == Final && len(m.thirdEncounters()) > 0
+}
+
+func (m *Message) thirdEncounters() []*fhir.Element {
+	sender, receiver := m.encounters()
+	return slices.DeleteFunc(m.Resources("Encounter"), func(e *fhir.Element) bool { return e == sender || e == receiver })
 }
 
 // rejection goes by code, since the sources spell the system in two ways.

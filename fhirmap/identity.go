@@ -145,7 +145,7 @@ func (c *toV3) ignoreRecord(encounter *fhir.Element) {
 // carriedID returns the element that holds a v3 request id, and the id.
 func (c *toV3) carriedID(use string) (*fhir.Element, string) {
 	for _, e := range c.m.ServiceRequest.All("identifier") {
-		if id := rootOf(e.Get("value")); fhirx.Value(e.Child("system")) == uriSystem && ids.IsUUID(id) && fhirx.Token(e, "use") == use {
+		if id := bars.V3RequestID(e); id != "" && fhirx.Token(e, "use") == use {
 			c.ignore(c.rule, e.Child("use"))
 			return e, id
 		}
