@@ -52,6 +52,12 @@ type Service struct{ ODS, Name, ServiceID, Phone string }
 type History struct {
 	RequestIDs []string // of the case's v3 requests, oldest first
 	ClockStart string   // the effectiveTime of the first
+	// Priority is the v3 priority that stands from earlier versions. [ToV3] keeps
+	// it for a message with no usable priority, unless something is more urgent.
+	Priority string
+	// Unseen tells [ApplyOutcome] that the clinician cannot be shown to have had
+	// the latest version. The outcome then lowers nothing and stands nothing down.
+	Unseen bool
 }
 
 var london = sync.OnceValue(func() *time.Location {
@@ -78,6 +84,13 @@ func newConversion(o Options) conversion {
 	}
 	o.UseCase = cmp.Or(strings.ToLower(o.UseCase), "a6t1")
 	return conversion{Options: o, ledger: &Ledger{}}
+}
+
+func (c *conversion) history() History {
+	if c.History == nil {
+		return History{}
+	}
+	return *c.History
 }
 
 // More warnings than this say nothing new, and each costs a path.

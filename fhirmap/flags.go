@@ -15,6 +15,10 @@ const (
 	sceneCodes  = nhsCodes + "scene-safety-codes-bars"
 	// unsafeText is there because BaRS wants a reason, and v3 has no field for one.
 	unsafeText = "Reported as unsafe, with no reason given. Read the notes."
+
+	stockUnsafe  = "the scene is unsafe"
+	stockUnknown = "scene safety is unknown"
+	sceneInDoubt = "SCENE SAFETY NOT CONFIRMED"
 )
 
 var flagCategories = map[string]string{
@@ -37,6 +41,26 @@ func hazards(f *hl7v3.Flags) [4]hazard {
 		{"PL", "Police needed or present", &f.Police, false},
 		{"TR", "Patient trapped", &f.Trapped, true},
 	}
+}
+
+// coding returns the one by which a resource names the hazard, or nil.
+func (h hazard) coding(resource *fhir.Element) *fhir.Element {
+	if e := findOID(resource.Child("code"), hl7v3.OIDFlag); strings.EqualFold(fhirx.Value(e.Child("code")), h.code) {
+		return e
+	}
+	return nil
+}
+
+// agency returns the coding that implies the hazard by saying that the police were contacted, or nil.
+func (h hazard) agency(resource *fhir.Element) *fhir.Element {
+	if h.code != "PL" {
+		return nil
+	}
+	police := fhirx.FindCoding(resource, "code.coding", "PI")
+	if fhirx.FindCoding(resource, "category.coding", "AC") != nil || strings.HasPrefix(lastSegment(police.Get("system")), "agency-types") {
+		return police
+	}
+	return nil
 }
 
 func (c *toBaRS) flag(name, category string, subject *fhir.Element, profiles ...string) *fhir.Element {
@@ -103,6 +127,10 @@ func isSceneCoding(e *fhir.Element) bool {
 	return strings.HasPrefix(lastSegment(e.Get("system")), "scene-safety")
 }
 
+func isSceneFlag(flag *fhir.Element) bool {
+	return fhirx.FindCoding(flag, "category.coding", "SS") != nil || slices.ContainsFunc(flag.All("code.coding"), isSceneCoding)
+}
+
 func saysUnsafe(text string) bool {
 	text = strings.ToLower(words.OneLine(text))
 	return strings.Contains(text, "unsafe") || strings.Contains(text, "not safe")
@@ -147,15 +175,14 @@ func (c *toV3) sceneSafety() {
 	var safe []*fhir.Element
 	doubted := false
 	for _, flag := range c.all("Flag") {
-		category, codings := fhirx.FindCoding(flag, "category.coding", "SS"), flag.All("code.coding")
-		if category == nil && !slices.ContainsFunc(codings, isSceneCoding) || c.standing(flag) == withdrawn {
+		if !isSceneFlag(flag) || c.standing(flag) == withdrawn {
 			continue
 		}
-		c.known(c.rule, category)
+		c.known(c.rule, fhirx.FindCoding(flag, "category.coding", "SS"))
 		switch state, by := c.sceneState(flag); {
 		case state == hl7v3.No:
 			c.takeAs(field, string(hl7v3.No), by.Child("code"))
-			c.stock(by, "the scene is unsafe")
+			c.stock(by, stockUnsafe)
 			if text := flag.Find("code.text"); fhirx.Value(text) == unsafeText {
 				c.ignore("code-wording", text)
 			}
@@ -165,9 +192,9 @@ func (c *toV3) sceneSafety() {
 		default:
 			if doubted = true; state == hl7v3.Unknown {
 				c.ignore(c.rule, by.Child("code"))
-				c.stock(by, "scene safety is unknown")
+				c.stock(by, stockUnknown)
 			}
-			c.note(rankWarning, labelled("SCENE SAFETY NOT CONFIRMED", c.statement(flag, "", "code")))
+			c.note(rankWarning, labelled(sceneInDoubt, c.statement(flag, "", "code")))
 		}
 	}
 	for _, flag := range safe {
@@ -191,11 +218,10 @@ func (c *toV3) hazard(h hazard) {
 		if c.standing(resource) == withdrawn {
 			continue
 		}
-		if police := fhirx.FindCoding(resource, "code.coding", "PI"); h.code == "PL" && police != nil &&
-			(fhirx.FindCoding(resource, "category.coding", "AC") != nil || strings.HasPrefix(lastSegment(police.Get("system")), "agency-types")) {
+		if h.agency(resource) != nil {
 			c.supply(Derived, field, string(hl7v3.Yes)) // the flag itself goes into a note
 		}
-		if !strings.EqualFold(fhirx.Value(findOID(resource.Child("code"), hl7v3.OIDFlag).Child("code")), h.code) {
+		if h.coding(resource) == nil {
 			continue
 		}
 		switch stated := fhirx.Token(resource, "valueBoolean"); {

@@ -18,6 +18,7 @@ type Ledger struct {
 	// Paths cost more than the conversion does, so they are worked out on demand.
 	entries func() []Entry
 	carried func() []string
+	dangers func() (reported, ended []Danger)
 }
 
 // An UnknownCode is one that a table, such as "priority", does not hold.

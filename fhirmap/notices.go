@@ -24,6 +24,10 @@ func (c *toV3) notices() {
 		c.notice(words.Join(": ", "CANCELLED BY SENDER", c.sayAll(request, "reasonCode")))
 	}
 
+	if c.m.Kind == bars.Response { // it may echo a request that was withdrawn
+		c.ignore("outcome-echo", request.Child("status"))
+	}
+
 	c.rule = "caution"
 	for _, part := range []struct {
 		name     string

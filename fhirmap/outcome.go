@@ -11,13 +11,14 @@ import (
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
+	"github.com/itkbars/itkbars/mappings"
 )
 
 // ApplyOutcome returns the original request as a final validation response
 // leaves it: with the new priority and disposition, the validator's summary and
 // notes, and a notice at the head of the complaint. With no usable priority the
 // original stands. The response cannot move the incident or lift a warning:
-// where it differs, a note says so. The caller sets ID, Replaces and Time.
+// where it differs, a note says so. See also [History.Unseen]. The caller sets ID, Replaces and Time.
 func ApplyOutcome(original *hl7v3.Request, response *fhir.Element, o Options) (*hl7v3.Request, *Ledger, error) {
 	c, err := newToV3(response, o)
 	if err != nil {
@@ -107,7 +108,7 @@ func (c *toV3) noteDifferences() {
 
 // outcomePriority lowers a priority only on a clear ARP code. Short of that, it can only rise.
 func (c *toV3) outcomePriority(u urgency) {
-	_, before := c.Tables.Priority(c.original.Priority.Code)
+	was, before := c.statedPriority(c.original)
 	category := u.stated
 	if category == "" || u.unclear {
 		c.warn(finding.Priority, c.planPath, "the response has no usable priority, so it cannot lower the original")
@@ -115,13 +116,13 @@ func (c *toV3) outcomePriority(u urgency) {
 		if len(u.lifeThreats) > 0 {
 			category = mostUrgent(category, c.Tables.LifeThreatCategory())
 		}
-		if category == "" || category.Level() >= cmp.Or(before, c.Tables.DefaultCategory()).Level() {
-			category = before
-		}
+	}
+	if (u.stated == "" || u.unclear || c.history().Unseen) && !outranks(category, c.originalCategory()) {
+		category = before
 	}
 	switch {
 	case category == before:
-		c.r.Priority = c.original.Priority
+		c.r.Priority = *was
 	case category == u.stated:
 		c.setPriority(u)
 	default:
@@ -129,42 +130,106 @@ func (c *toV3) outcomePriority(u urgency) {
 	}
 }
 
+// originalCategory is the one at which the original went for validation.
+func (c *toV3) originalCategory() mappings.Category {
+	_, stated := c.statedPriority(c.original)
+	return cmp.Or(stated, c.Tables.DefaultCategory())
+}
+
+// mayNotReplace keeps the original's disposition from that of a clinician who
+// had an older version. One in no table is as urgent as the outcome, if that is a rise.
+func (c *toV3) mayNotReplace(disposition mappings.Category) bool {
+	if c.original == nil || !c.history().Unseen {
+		return false
+	}
+	before := c.originalCategory()
+	if _, after := c.Tables.Priority(c.r.Priority.Code); outranks(after, before) {
+		disposition = cmp.Or(disposition, after)
+	}
+	return disposition == "" || outranks(mostUrgent(before, c.requestDisposition(c.original)), disposition)
+}
+
+// standsDown needs C5, as the category or the disposition's, and nothing that says otherwise.
+func (c *toV3) standsDown(u urgency) bool {
+	return mostUrgent(u.stated, u.disposition) == "C5" && !u.unclear && len(u.lifeThreats) == 0 &&
+		!outranks(c.worded(u), "C5") && !c.callsForAmbulance() && !c.m.CitesAmbulanceRequest()
+}
+
 func (c *toV3) outcomeNotice(u urgency) {
 	c.rule = "outcome"
+	standsDown := c.standsDown(u)
+	if strings.HasPrefix(fhirx.Token(c.plan, "status"), "complete") && !standsDown {
+		c.completedPlan(u.stated)
+	}
+	change := c.priorityChange(u)
+	if standsDown && !c.history().Unseen {
+		change = "NO AMBULANCE NEEDED"
+	}
+
 	cited := c.m.Report().AmbulanceRequestID
 	for _, encounter := range c.all("Encounter") {
 		c.known(c.rule, fhirx.FindCoding(encounter, "reasonCode.coding", "validation-triage-outcome"))
-		if id := encounter.Find("identifier.value"); cited != "" && fhirx.Value(id) == cited {
+		id := encounter.Find("identifier.value")
+		if encounter != c.encounter && encounter != c.m.ReceiverEncounter() && fhirx.Value(id) == cited {
 			c.quote(id)
 			c.ignoreRecord(encounter)
 		}
 	}
-	// Only C5, or a completed plan, says outright that no ambulance is needed, and only if nothing says otherwise.
-	done := strings.HasPrefix(fhirx.Token(c.plan, "status"), "complete") && u.stated == ""
-	notNeeded := (u.stated == "C5" || done) && !u.unclear && cited == "" && len(u.lifeThreats) == 0 &&
-		u.disposition == "" && !outranks(c.worded(u), "C5") && !c.callsForAmbulance()
-
-	now, change := c.r.Priority.Code, "PRIORITY "+c.r.Priority.Code
-	if c.original != nil {
-		was := c.original.Priority.Code
-		_, before := c.Tables.Priority(was)
-		_, after := c.Tables.Priority(now)
-		switch {
-		case now == was && (u.stated == "" || u.unclear):
-			change = "NO NEW PRIORITY, " + was + " stands"
-		case now == was:
-			change = "PRIORITY UNCHANGED at " + now
-		case after.Level() < before.Level():
-			change = "UPGRADED from " + was + " to " + now
-		case after.Level() > before.Level() && before != "":
-			change = "DOWNGRADED from " + was + " to " + now
-		}
-	}
-	if notNeeded {
-		change = "NO AMBULANCE NEEDED"
-	}
-	if cited != "" {
-		change += ". ALREADY SENT AS AMBULANCE REQUEST " + cited + ": do not dispatch twice"
+	if c.m.CitesAmbulanceRequest() {
+		change += ". ALREADY SENT AS " + cmp.Or(after("AMBULANCE REQUEST", cited), "A SEPARATE AMBULANCE REQUEST") + ": do not dispatch twice"
 	}
 	c.notice("VALIDATED: " + change)
+}
+
+func (c *toV3) priorityChange(u urgency) string {
+	now := c.r.Priority.Code
+	if c.original == nil {
+		return "PRIORITY " + now
+	}
+	was, before := c.statedPriority(c.original)
+	_, after := c.Tables.Priority(now)
+	given := cmp.Or(u.stated, u.disposition)
+	switch same := now == was.Code; {
+	case same && c.history().Unseen && !u.unclear && given != "" && given.Level() != before.Level():
+		return "the outcome was " + string(given) + ", but " + cmp.Or(now, "the original") + " stands"
+	case same && (u.stated == "" || u.unclear):
+		return "NO NEW PRIORITY, " + now + " stands"
+	case same:
+		return "PRIORITY UNCHANGED at " + now
+	case outranks(after, before):
+		return "UPGRADED from " + was.Code + " to " + now
+	case outranks(before, after):
+		return "DOWNGRADED from " + was.Code + " to " + now
+	}
+	return "PRIORITY " + now
+}
+
+// completedPlan tells of a plan whose status says that nothing more is needed, where its outcome does not.
+func (c *toV3) completedPlan(stated mappings.Category) {
+	if outranks(stated, "C5") {
+		c.note(rankHandling, "The plan is marked completed, which means no further action, but its category is "+string(stated)+".")
+	}
+	if stated != "" {
+		return
+	}
+	text, d := "CHECK: the plan is marked completed, but no category was given", c.r.Disposition
+	// Words about an older version could read as a stand-down of this one.
+	if said := cmp.Or(d.Display, d.Text, c.r.Case.Summary, d.Code); said != "" && !c.history().Unseen {
+		text += `: "` + shorten(said) + `"`
+	}
+	c.note(rankNotice, text+".").order = -1 // before any other notice
+}
+
+// shorten cuts text to the whole words that fit a notice.
+func shorten(text string) string {
+	const most = 60
+	runes := []rune(words.OneLine(text))
+	if len(runes) <= most {
+		return string(runes)
+	}
+	text = string(runes[:most])
+	if end := strings.LastIndexByte(text, ' '); end > 0 {
+		text = text[:end+1]
+	}
+	return text + "..."
 }

@@ -52,7 +52,7 @@ func TestOutcome(t *testing.T) {
 		{dx: "Dx016", priority: "G3", notice: "NO NEW PRIORITY, G3 stands"},
 		{dx: "Dx010", priority: "R1", notice: "UPGRADED from G3 to R1"},
 		{arp: "C5", priority: "G4", notice: "NO AMBULANCE NEEDED"},
-		{status: "completed", priority: "G3", notice: "NO AMBULANCE NEEDED"},
+		{status: "completed", priority: "G3", notice: "NO NEW PRIORITY, G3 stands"},
 		{arp: "C2", status: "completed", priority: "R2", notice: "UPGRADED from G3 to R2"},
 		{dx: "Dx0122", status: "completed", priority: "G3", notice: "NO NEW PRIORITY, G3 stands"},
 		{arp: "C5", status: "entered-in-error", priority: "G3", notice: "NO NEW PRIORITY, G3 stands"},
@@ -70,7 +70,7 @@ func TestOutcome(t *testing.T) {
 			t.Errorf("%+v: got %s, %q", c, r.Priority.Code, r.Complaint())
 		}
 		wantText(t, r.Case.Summary+notes(r), "Spoke to the patient\n\nBefore validation: Central chest pain", "SPN Large dog", "LAI Key safe")
-		if strings.Contains(notes(r), "CHECK") {
+		if strings.Contains(notes(r), "CHECK,") {
 			t.Errorf("a faithful echo gave a false alarm:\n%s", notes(r))
 		}
 	}

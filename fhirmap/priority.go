@@ -39,18 +39,41 @@ func priorityOID(code string) string {
 	return oidOtherPriority
 }
 
+func priorities(r *hl7v3.Request) []*hl7v3.Code {
+	return append([]*hl7v3.Code{&r.Priority}, r.ExtraPriorities...)
+}
+
+// statedPriority returns a request's most urgent known priority, or else its first with no category.
+func (c *conversion) statedPriority(r *hl7v3.Request) (chosen *hl7v3.Code, stated mappings.Category) {
+	chosen = &r.Priority
+	for _, code := range priorities(r) {
+		if _, category := c.Tables.Priority(code.Code); mostUrgent(stated, category) != stated {
+			chosen, stated = code, category
+		}
+	}
+	return chosen, stated
+}
+
+func (c *conversion) requestDisposition(r *hl7v3.Request) mappings.Category {
+	return c.Tables.Disposition(dxCode(r.Disposition.Code, false))
+}
+
+// Implied returns the most urgent category that a request's priority,
+// disposition or wording suggests, or "". The default plays no part.
+func Implied(r *hl7v3.Request, o Options) mappings.Category {
+	c := newConversion(o)
+	_, stated := c.statedPriority(r)
+	return mostUrgent(stated, c.requestDisposition(r), c.requestWording(r, r.Values()))
+}
+
 func (c *toBaRS) priority() {
 	c.rule = "priority"
-	var chosen *hl7v3.Code
-	var stated mappings.Category
+	chosen, stated := c.statedPriority(c.r)
 	unclear := false
-	for _, code := range append([]*hl7v3.Code{&c.r.Priority}, c.r.ExtraPriorities...) {
-		_, category := c.Tables.Priority(code.Code)
-		if category == "" && code.Code != "" {
+	for _, code := range priorities(c.r) {
+		if _, category := c.Tables.Priority(code.Code); category == "" && code.Code != "" {
 			unclear = true
 			c.unknownCode("priority", code.Code, c.pathOf(&code.Code), "the priority is in no table; it travels as text")
-		} else if mostUrgent(stated, category) != stated {
-			chosen, stated = code, category
 		}
 	}
 	if len(c.r.ExtraPriorities) > 0 {
@@ -59,11 +82,11 @@ func (c *toBaRS) priority() {
 
 	category := stated
 	if stated == "" || unclear {
-		fallback, because := c.Tables.Disposition(dxCode(c.r.Disposition.Code, false)), "from the disposition"
+		fallback, because := c.requestDisposition(c.r), "from the disposition"
 		if fallback == "" {
 			fallback, because = c.Tables.DefaultCategory(), "by default"
 		}
-		if worded := c.worded(); outranks(worded, fallback) {
+		if worded := c.requestWording(c.r, c.values); outranks(worded, fallback) {
 			fallback, because = worded, fromWording
 		}
 		if category = mostUrgent(stated, fallback); category != stated {
@@ -136,8 +159,7 @@ func (c *toV3) readUrgency() urgency {
 	return u
 }
 
-func (c *toV3) priority() {
-	u := c.readUrgency()
+func (c *toV3) priority(u urgency) {
 	c.rule = "priority"
 	var all []string
 	for _, e := range u.statedBy {
@@ -157,15 +179,12 @@ func (c *toV3) priority() {
 
 	if c.original != nil {
 		c.outcomePriority(u)
-	} else if category := c.fallback(u); category == u.stated {
+	} else if code := c.fallback(u); code == "" {
 		c.setPriority(u)
 	} else {
-		c.supply(Defaulted, &c.r.Priority.Code, c.Tables.V3Priority(category))
+		c.supply(Defaulted, &c.r.Priority.Code, code)
 	}
 	c.r.Priority.System = cmp.Or(c.r.Priority.System, priorityOID(c.r.Priority.Code))
-	if c.m.Kind == bars.Response {
-		c.outcomeNotice(u)
-	}
 	if u.carried != nil && c.taken[u.carried.Child("code")] == 0 {
 		c.rule = "priority"
 		c.ignore("code-wording", u.carried.Child("system"))
@@ -194,13 +213,17 @@ func (c *toV3) setPriority(u urgency) {
 	}
 }
 
-// fallback returns the category to use: the stated one, unless it is missing
-// or unclear and something more urgent is to be had.
-func (c *toV3) fallback(u urgency) mappings.Category {
+// fallback returns the v3 priority to use if the stated one is missing, or is
+// unclear and something more urgent is to be had. Otherwise it returns "".
+func (c *toV3) fallback(u urgency) string {
 	if u.stated != "" && !u.unclear {
-		return u.stated
+		return ""
 	}
+	earlierCode, earlier := c.Tables.Priority(c.history().Priority)
 	category, because := c.Tables.DefaultCategory(), "by default"
+	if earlier != "" && !u.unclear { // silence retracts nothing, and is no reason to round up
+		category = earlier
+	}
 	if u.disposition != "" && (u.planIsUsable || mostUrgent(u.disposition, category) == u.disposition) {
 		category, because = u.disposition, "from the disposition"
 	}
@@ -214,14 +237,18 @@ func (c *toV3) fallback(u urgency) mappings.Category {
 	if threat := c.Tables.LifeThreatCategory(); len(u.lifeThreats) > 0 && threat.Level() <= category.Level() {
 		category, because, detail = threat, "for a threat to life", strings.Join(u.lifeThreats, "; ")
 	}
-	if u.stated != "" && u.stated.Level() <= category.Level() {
-		return u.stated
+	if u.stated != "" && u.stated.Level() <= category.Level() && !outranks(earlier, u.stated) {
+		return ""
+	}
+	code := c.Tables.V3Priority(category)
+	set := code + " was set " + because
+	if earlier != "" && !outranks(category, earlier) {
+		code, set, detail = earlierCode, earlierCode+" stands from an earlier version", ""
 	}
 	c.rule = "priority-default"
-	set := c.Tables.V3Priority(category) + " was set " + because
 	c.warn(finding.Priority, c.planPath, "there is no usable priority; "+set)
 	c.note(rankHandling, "NO USABLE PRIORITY WAS SENT. "+words.Join(": ", set, detail)+".")
-	return category
+	return code
 }
 
 func (c *toV3) planPath() string { return cmp.Or(c.plan.Path(), "Bundle.entry") }

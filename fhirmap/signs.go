@@ -35,14 +35,13 @@ func outranks(category, other mappings.Category) bool {
 	return category != "" && category.Level() < other.Level()
 }
 
-// worded reads the disposition's name and all that stands where the priority should, such as a translation.
-func (c *toBaRS) worded() mappings.Category {
-	r := c.r
+// requestWording reads the disposition's name and all that stands where the priority should, such as a translation.
+func (c *conversion) requestWording(r *hl7v3.Request, values []hl7v3.Value) mappings.Category {
 	texts := []string{r.Disposition.Display, r.Disposition.Text}
-	for _, code := range append([]*hl7v3.Code{&r.Priority}, r.ExtraPriorities...) {
+	for _, code := range priorities(r) {
 		texts = append(texts, code.Code, code.Display, code.Text)
 	}
-	for _, v := range c.values {
+	for _, v := range values {
 		if v.Class == hl7v3.Unexpected && strings.Contains(v.Path(), "/reason") {
 			texts = append(texts, v.Text)
 		}
@@ -70,7 +69,8 @@ func (c *toV3) worded(u urgency) (most mappings.Category) {
 // callsForAmbulance finds a disposition that speaks of one, since no table holds them all.
 func (c *toV3) callsForAmbulance() bool {
 	return slices.ContainsFunc(c.plan.All("activity.outcomeCodeableConcept.coding"), func(e *fhir.Element) bool {
-		return outcomeKind(e) == dxOutcome && strings.Contains(fhirx.Token(e, "display"), "ambulance")
+		return outcomeKind(e) == dxOutcome && strings.Contains(fhirx.Token(e, "display"), "ambulance") &&
+			c.Tables.Disposition(dxCode(e.Get("code"), true)) != "C5"
 	})
 }
 

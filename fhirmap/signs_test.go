@@ -71,7 +71,7 @@ func TestACompletedPlanThatSpeaksOfNeedStandsNobodyDown(t *testing.T) {
 		{concept: coded(dxSystem, "Dx0999", "Emergency Ambulance Response"), want: "NO NEW PRIORITY, G3 stands"},
 		{concept: coded(dxSystem, "Dx0999", "Emergency Response (Category 2)"), want: "UPGRADED from G3 to R2"},
 		{concept: `{"text":"Call dropped"}`, more: arrest, want: "UPGRADED from G3 to R1"},
-		{concept: coded(dxSystem, "Dx0998", "Home care"), want: "NO AMBULANCE NEEDED"},
+		{concept: coded(dxSystem, "Dx0998", "Home care"), want: "NO NEW PRIORITY, G3 stands"},
 	} {
 		response := finalResponse(t, strings.Fields(c.more)...)
 		patch(t, resource(response, "CarePlan"), `"status":"completed",`+outcomes(c.concept))

@@ -83,7 +83,7 @@ func newToV3(bundle *fhir.Element, o Options) (*toV3, error) {
 		encounter: m.SenderEncounter(), plan: m.CarePlan(), patient: m.Patient(),
 		links: make([]link, 0, 384), taken: make(map[*fhir.Element]extent, 440), byType: make(map[string][]*fhir.Element, 16),
 	}
-	c.ledger.entries, c.ledger.carried = c.entries, c.carried
+	c.ledger.entries, c.ledger.carried, c.ledger.dangers = c.entries, c.carried, c.dangers
 	for _, resource := range bundle.All("entry.resource") {
 		c.index(resource)
 	}

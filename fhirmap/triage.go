@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
@@ -110,7 +111,8 @@ func (c *toBaRS) discriminators() {
 }
 
 func (c *toV3) triage() {
-	c.priority()
+	u := c.readUrgency()
+	c.priority(u)
 	c.disposition()
 
 	c.rule = "discriminator"
@@ -138,6 +140,9 @@ func (c *toV3) triage() {
 		c.note(rankTriage, words.Join(": ", "Triage clinician", nameOf(author)))
 	}
 	c.summary()
+	if c.m.Kind == bars.Response {
+		c.outcomeNotice(u)
+	}
 }
 
 func (c *toV3) disposition() {
@@ -152,6 +157,8 @@ func (c *toV3) disposition() {
 			switch {
 			case outcomeKind(e) != kind || len(strings.Fields(code)) != 1 || root == hl7v3.OIDPriority || root == oidOtherPriority:
 				continue
+			case c.mayNotReplace(c.Tables.Disposition(dxCode(code, kind == dxOutcome))):
+				continue // it goes as text
 			case kind == dxOutcome:
 				code = cmp.Or(dxCode(code, true), code)
 				fallthrough

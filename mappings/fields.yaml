@@ -40,7 +40,7 @@
   v3: the head of the PRC note
   fhir: a final validation response
   direction: to-v3
-  reason: The notice gives the change of priority and any ambulance request that was sent apart. It says that no ambulance is needed only for C5 or a completed plan, and only if no disposition, wording or threat to life says otherwise.
+  reason: The notice gives the change of priority and any ambulance request that was sent apart. Any third Encounter is such a request. It says that no ambulance is needed only for C5, or a disposition that disposition.yaml maps to C5, and only if nothing says otherwise. A completed plan with no category leads with CHECK. An outcome that may be of an older version lowers neither priority nor disposition, and stands nothing down.
 - id: request-time
   v3: effectiveTime
   fhir: Bundle.timestamp
@@ -70,7 +70,7 @@
   v3: reason/justifyingTriageOutcome; a note
   fhir: CarePlan.activity.outcomeCodeableConcept
   direction: both
-  reason: With no usable priority, a sign from life-threat.yaml decides (towards v3), then disposition.yaml, then the default. A category that the sender names in another way, such as "Category 1" in a display, can only raise it. There is a warning and a note.
+  reason: With no usable priority, a sign from life-threat.yaml decides (towards v3), then disposition.yaml, then the default. A category that the sender names in another way, such as "Category 1" in a display, can only raise it. Towards v3, a priority from an earlier version of the call replaces the default, and only something more urgent changes it. There is a warning and a note.
 - id: disposition
   v3: TriageDisposition
   fhir: CarePlan.activity.outcomeCodeableConcept
@@ -353,7 +353,7 @@
   v3: any field of the original request
   fhir: what a validation response repeats
   direction: to-v3
-  reason: The original request stands. Where the response has another place, patient or caller, a note says so.
+  reason: The original request stands, whatever status the response gives it. Where the response has another place, patient or caller, a note says so.
 
 # Between the UEC Connect validation request (STU3) and BaRS. Where they differ, fhir gives STU3 and then BaRS.
 - id: uec-structure
