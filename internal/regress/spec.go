@@ -72,8 +72,11 @@ func (o options) check() error {
 
 func (o options) conversion(tables *mappings.Tables) convert.Options {
 	m := fhirmap.Options{
-		Tables: tables, Now: now, UseCase: o.UseCase, History: (*fhirmap.History)(o.History),
+		Tables: tables, Now: now, UseCase: o.UseCase,
 		Sender: fhirmap.Service(o.Sender), Receiver: fhirmap.Service(o.Receiver),
+	}
+	if h := o.History; h != nil {
+		m.History = &fhirmap.History{RequestIDs: h.RequestIDs, ClockStart: h.ClockStart}
 	}
 	for _, s := range o.Services {
 		m.Directory = append(m.Directory, fhirmap.Service(s))
