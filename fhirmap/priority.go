@@ -32,6 +32,9 @@ func mostUrgent(categories ...mappings.Category) (most mappings.Category) {
 	return most
 }
 
+// PriorityCode returns an HL7 v3 priority with the code system that it belongs to.
+func PriorityCode(code string) hl7v3.Code { return hl7v3.Code{Code: code, System: priorityOID(code)} }
+
 func priorityOID(code string) string {
 	if slices.Contains(redAndGreen, code) {
 		return hl7v3.OIDPriority

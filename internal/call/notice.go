@@ -1,0 +1,147 @@
+package call
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/words"
+)
+
+// A notice tells our CAD what HL7 v3 has no message for. It is a replacement of the request whose
+// complaint begins with the news, since that is the field that a CAD is sure to show. It is always
+// built on the call's latest version, and built again if that changes while it waits.
+
+func noticeID(seed string) string { return strings.ToUpper(deriveID("notice", seed)) }
+
+// noticeKeyOf returns the key of the notice that a response gives rise to, or with nil, a breach.
+func noticeKeyOf(caseID string, response *Message) string {
+	if response == nil {
+		return "notice/" + deriveID("notice", "breach "+caseID)
+	}
+	return "notice/" + deriveID("notice", response.Key)
+}
+
+func isQueuedNotice(m *Message) bool { return m.Kind == Notice && m.queued() }
+
+func v3Time(t time.Time) string { return hl7v3.Time{Instant: t.UTC(), Digits: 14}.String() }
+
+func (d *draft) queueNotice(k *Case, response *Message) {
+	m := &Message{Key: noticeKeyOf(k.ID, response), Kind: Notice}
+	m.RequestID = strings.ToUpper(strings.TrimPrefix(m.Key, "notice/"))
+	d.renewNotices()
+	d.buildNotice(k, d.enqueue(k, m), response)
+}
+
+// renewNotices builds again each queued notice that the call has moved on from. It takes a new id,
+// as the CAD may have had the old one, and would pass over a second copy.
+func (d *draft) renewNotices() {
+	latest := d.latestVersion()
+	for _, m := range d.Call.Messages.where(isQueuedNotice) {
+		if latest != nil && strings.EqualFold(latest.Replaces, m.RequestID) && d.heldByCAD(latest) && !d.site.inbound(d.caseOf(latest)) {
+			d.noteAttempt(d.caseOf(m), m, Receipt{}) // the CAD has replaced it, so the CAD has it
+			continue
+		}
+		if !d.revised && strings.EqualFold(m.Replaces, d.lastKnownToCAD(m)) {
+			continue
+		}
+		k := d.caseOf(m)
+		cause := d.journalOf(k).Last(func(other *Message) bool { return other.Kind == Response && noticeKeyOf(k.ID, other) == m.Key })
+		m.RequestID = noticeID(m.RequestID)
+		d.buildNotice(k, m, cause)
+	}
+	d.revised = false
+}
+
+// heldByCAD is true of a version that our CAD sent, or may have been sent.
+func (d *draft) heldByCAD(m *Message) bool {
+	if !d.isVersion(m) {
+		return false
+	}
+	if d.site.inbound(d.caseOf(m)) {
+		return m.delivered() || m.Outcome == Unknown
+	}
+	return m.Weight == Full
+}
+
+// lastKnownToCAD returns the id of the request that a notice must replace: the CAD's latest
+// version, or the last of the notices that have followed on from that.
+func (d *draft) lastKnownToCAD(notice *Message) (id string) {
+	if held := d.Call.Messages.Last(d.heldByCAD); held != nil {
+		id = held.RequestID
+	}
+	for _, m := range d.Call.Messages {
+		if m == notice {
+			break
+		}
+		if m.Kind == Notice && m.Outcome != Dropped && strings.EqualFold(m.Replaces, id) {
+			id = m.RequestID
+		}
+	}
+	return id
+}
+
+// current returns a copy of the call's latest version, even one that went nowhere, with all that
+// stands. It is nil if that has yet to be read.
+func (d *draft) current() *hl7v3.Request {
+	readable := func(m *Message) bool { return m.Kind.IsRequest() && d.caseOf(m).V3Part(m) != "" }
+	basis := cmp.Or(d.Call.Messages.Last(func(m *Message) bool {
+		return readable(m) && (m.Weight == Full && m.asks() || d.heldByCAD(m))
+	}), d.Call.Messages.Last(readable))
+	content, ok := d.read(basis, d.caseOf(basis).V3Part(basis))
+	if !ok {
+		return nil
+	}
+	r := d.site.MostUrgentFirst(content.Request)
+	addDangers(r, d.standing.Dangers)
+	if d.site.level(r.Priority.Code) != d.site.level(d.standing.Priority) {
+		d.site.setPriority(r, d.standing.Priority)
+	}
+	return r
+}
+
+// buildNotice words the news of a response, or with nil, of a breach.
+func (d *draft) buildNotice(k *Case, m, response *Message) {
+	r := d.current()
+	var received Content
+	if response != nil {
+		received, _ = d.read(response, Received)
+	}
+	if d.wanted != nil {
+		return
+	}
+	if response != nil && response.Status == statusFinished {
+		r = d.applyOutcome(k, r, response, received.Bundle)
+	} else {
+		r.LeadWith(d.handBack(k, m, received.Bundle))
+	}
+	r.ID, r.Replaces, r.Time = m.RequestID, d.lastKnownToCAD(m), v3Time(d.now)
+	m.Replaces, m.Priority, k.Priority = r.Replaces, r.Priority.Code, r.Priority.Code
+	d.addKey(k, ByRequestID, r.ID)
+	d.keep(m, Sent, Content{Request: r})
+}
+
+// handBack words a notice that returns a call to the CAD: a rejection, or with nil, a breach.
+func (d *draft) handBack(k *Case, notice *Message, rejection *bars.Message) string {
+	text := notCompleted + ": no outcome from " + d.site.nameOf(k) + " in time. Dispatch at this priority."
+	if rejection != nil {
+		report := rejection.Report()
+		why := words.Join("; ", cmp.Or(bars.RejectionDisplay(report.Reason), report.Reason), words.OneLine(report.Text))
+		text = fmt.Sprintf(policyFor(k.UseCase).rejection, d.site.nameOf(k), words.Sentence(cmp.Or(why, "No reason given")))
+	} else if k.Status == statusStarted {
+		text += " A clinician there has started, and an outcome may follow."
+	}
+	switch latest := d.latestVersion(); {
+	case latest == nil:
+	case !d.heldByCAD(latest):
+		text += " CHECK: this takes in an update that you may not have had."
+	case d.caseOf(latest) != k && !d.site.inbound(d.caseOf(latest)) && latest.MayHaveArrived():
+		text += " CHECK: you have also sent this call to " + d.site.nameOf(d.caseOf(latest)) + "."
+	case d.Call.Messages.after(notice).has(d.isVersion):
+		text += " CHECK: the call has been updated since."
+	}
+	return text
+}

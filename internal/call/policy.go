@@ -1,0 +1,44 @@
+package call
+
+// A policy is what differs between a referral and a validation.
+type policy struct {
+	// timed means that the patient waits with our CAD, so the case must end by its breach time.
+	timed bool
+	// advice ends a fault: what the sender should do instead.
+	advice string
+	// rejection is the notice for our CAD, given the service's name and its reason.
+	rejection string
+}
+
+// notCompleted begins every notice that hands a call back to the CAD without an outcome.
+const notCompleted = "VALIDATION NOT COMPLETED"
+
+var (
+	referral = policy{
+		advice:    "Pass the call by phone.",
+		rejection: "REJECTED BY %s: %s They are not sending an ambulance.",
+	}
+	validation = policy{
+		timed:     true,
+		advice:    "Do not wait for a validation: dispatch as usual.",
+		rejection: notCompleted + ": rejected by %s. %s Dispatch at this priority.",
+	}
+)
+
+func policyFor(useCase string) policy {
+	if isValidation(useCase) {
+		return validation
+	}
+	return referral
+}
+
+// timed is true of a validation that we asked for.
+func (k *Case) timed() bool { return k.Direction == ToBaRS && policyFor(k.UseCase).timed }
+
+// Advice returns what the sender of an ITK request should do if it does not get through.
+func (s *Site) Advice(ods string) string {
+	if peer := s.peer(ods); peer != nil {
+		return policyFor(peer.UseCase).advice
+	}
+	return referral.advice
+}

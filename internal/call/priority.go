@@ -1,0 +1,96 @@
+package call
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/mappings"
+)
+
+// category returns the ARP category of an HL7 v3 priority, or "" if it is in no table.
+func (s *Site) category(priority string) mappings.Category {
+	_, category := s.Mapping.Tables.Priority(priority)
+	return category
+}
+
+// level is 1 for the most urgent priority. An unclear one has the default's level.
+func (s *Site) level(priority string) int {
+	return cmp.Or(s.category(priority), s.Mapping.Tables.DefaultCategory()).Level()
+}
+
+// outranks reports whether one priority is more urgent than another.
+func (s *Site) outranks(a, b string) bool { return s.level(a) < s.level(b) }
+
+// mostUrgent passes over "". Of equals it returns the first.
+func (s *Site) mostUrgent(priorities ...string) (most string) {
+	for _, p := range priorities {
+		if p != "" && (most == "" || s.outranks(p, most)) {
+			most = p
+		}
+	}
+	return most
+}
+
+func (s *Site) defaultPriority() string {
+	return s.Mapping.Tables.V3Priority(s.Mapping.Tables.DefaultCategory())
+}
+
+// MostUrgentFirst returns a copy of a request, with the priority that counts in the first place.
+// Only that one is written as a priority.
+func (s *Site) MostUrgentFirst(original *hl7v3.Request) *hl7v3.Request {
+	r := copyOf(original)
+	for i, extra := range r.ExtraPriorities {
+		if s.outranks(extra.Code, r.Priority.Code) {
+			r.Priority, r.ExtraPriorities[i] = *extra, new(r.Priority)
+		}
+	}
+	return r
+}
+
+// copyOf returns a request whose priorities, flags and notes can be changed.
+func copyOf(original *hl7v3.Request) *hl7v3.Request {
+	r := *original
+	r.ExtraPriorities, r.Notes = slices.Clone(r.ExtraPriorities), slices.Clone(r.Notes)
+	for i, note := range r.Notes {
+		r.Notes[i] = new(*note)
+	}
+	return &r
+}
+
+// statesPriority is true if a request has a priority, and every one that it has is in the table.
+func (s *Site) statesPriority(r *hl7v3.Request) bool {
+	return s.category(r.Priority.Code) != "" &&
+		!slices.ContainsFunc(r.ExtraPriorities, func(extra *hl7v3.Code) bool { return s.category(extra.Code) == "" })
+}
+
+// urgency returns the priority at which a request must be taken. earlier stands in for a priority
+// that is left out, and may be "". One that is unclear rounds up.
+func (s *Site) urgency(r *hl7v3.Request, earlier string) string {
+	if s.statesPriority(r) {
+		return r.Priority.Code
+	}
+	implied := s.Mapping.Tables.V3Priority(fhirmap.Implied(r, s.Mapping))
+	if r.Priority.Code == "" && r.ExtraPriorities == nil && earlier != "" {
+		return s.mostUrgent(earlier, implied)
+	}
+	return s.mostUrgent(earlier, implied, s.defaultPriority())
+}
+
+// setPriority gives a request one priority. A code of its own that nobody understood goes as text.
+func (s *Site) setPriority(r *hl7v3.Request, priority string) {
+	unclear := slices.DeleteFunc(append(r.ExtraPriorities, new(r.Priority)), func(own *hl7v3.Code) bool {
+		return *own == hl7v3.Code{} || s.category(own.Code) != ""
+	})
+	for _, own := range unclear {
+		addNote(r, "Priority that is not understood: "+cmp.Or(own.Code, own.Display, own.Text))
+	}
+	r.Priority, r.ExtraPriorities = fhirmap.PriorityCode(priority), nil
+}
+
+// addNote puts a note straight after the complaint, since a CAD may show only the first few.
+func addNote(r *hl7v3.Request, text string) {
+	i := slices.IndexFunc(r.Notes, func(n *hl7v3.Note) bool { return n.Kind == hl7v3.NoteComplaint })
+	r.Notes = slices.Insert(r.Notes, i+1, &hl7v3.Note{Kind: hl7v3.NoteOther, Text: text})
+}
