@@ -101,7 +101,7 @@ paths:
     parameters:
       - $ref: "#/components/parameters/ref"
       - $ref: "#/components/parameters/number"
-      - {name: part, in: path, required: true, schema: {type: string, enum: [received, sent, far-answer, our-answer]}}
+      - {name: part, in: path, required: true, schema: {type: string, enum: [received, amended, sent, far-answer, our-answer]}}
     get:
       operationId: downloadBody
       summary: Download one of a message's bodies
@@ -163,7 +163,7 @@ components:
         next_offset: {type: integer, description: Absent on the last page}
     Case:
       type: object
-      required: [id, direction, peer, state, priority, patient, created, updated]
+      required: [id, call_id, direction, peer, state, priority, patient, created, updated]
       properties:
         id: {type: string}
         direction: {type: string, enum: [to-bars, from-bars, forwarded]}
@@ -172,7 +172,9 @@ components:
         state: {type: string, enum: [not-delivered, unconfirmed, active, cancelled, rejected, completed, breached]}
         status: {type: string, description: The receiver's last reported status}
         priority: {type: string, description: The HL7 v3 code, example: R2}
-        attention: {type: string, description: Why someone should look. Absent if there is no need}
+        attention: {type: string, description: "Every reason why someone should look, in words. Absent if there is no need"}
+        attention_codes: {type: array, items: {type: string}, description: "The same reasons as codes, which docs/call.md lists. More may be added"}
+        call_id: {type: string, description: Shared by the cases of one call}
         sender_reference: {type: string}
         receiver_reference: {type: string}
         service_request_id: {type: string}

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/console"
-	"github.com/itkbars/itkbars/internal/gateway"
 )
 
 func newCaseCommand() *cobra.Command {
@@ -84,7 +84,7 @@ func newCaseShowCommand(admin *adminClient) *cobra.Command {
 }
 
 func newCaseStatusCommand(admin *adminClient) *cobra.Command {
-	var s gateway.Status
+	var s call.Status
 	cmd := &cobra.Command{
 		Use:   "status REF planned|in-progress|arrived|finished|cancelled",
 		Short: "Queue a status, rejection or validation outcome for a case's sender",

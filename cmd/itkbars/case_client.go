@@ -16,10 +16,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/certs"
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/console"
-	"github.com/itkbars/itkbars/internal/gateway"
 )
 
 // adminClient calls a running gateway's admin API.
@@ -114,7 +114,7 @@ func (a *adminClient) secure(listener *config.TLS) error {
 	return nil
 }
 
-func jsonBody[T gateway.Status | console.Cancellation](value T) []byte {
+func jsonBody[T call.Status | console.Cancellation](value T) []byte {
 	data, _ := json.Marshal(value) // these types hold nothing that can fail
 	return data
 }

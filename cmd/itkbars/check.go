@@ -76,10 +76,11 @@ func (v verdict) String() string {
 
 func checkSite(ctx context.Context, cfg *config.Config, wait time.Duration, version string) []verdict {
 	verdicts := append([]verdict{{what: "configuration", fine: "valid"}}, checkSettings(cfg)...)
+	verdicts = append(verdicts, checkValidators(cfg)...)
 	for _, files := range cfg.Certificates() {
 		verdicts = append(verdicts, checkCertificates(files, time.Now())...)
 	}
-	verdicts = append(verdicts, checkStore(ctx, cfg, wait))
+	verdicts = append(verdicts, checkStore(ctx, cfg, wait)...)
 	g, err := gateway.New(gateway.Options{Config: cfg, Version: version})
 	if err != nil {
 		return append(verdicts, verdict{what: "far sides", err: fmt.Errorf("not tried, as the gateway would not start: %w", err)})
@@ -138,7 +139,7 @@ func checkCertificates(files certs.Files, now time.Time) (verdicts []verdict) {
 	return verdicts
 }
 
-func checkStore(ctx context.Context, cfg *config.Config, wait time.Duration) verdict {
+func checkStore(ctx context.Context, cfg *config.Config, wait time.Duration) []verdict {
 	ctx, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
 	pending, err := cfg.CheckStore(ctx)
@@ -158,7 +159,10 @@ func checkStore(ctx context.Context, cfg *config.Config, wait time.Duration) ver
 	} else if changes != nil {
 		v.doubt = "will be " + strings.Join(changes, " and ") + " at the next start; take a backup, and stop every gateway first"
 	}
-	return v
+	if err != nil || pending.Creation {
+		return []verdict{v}
+	}
+	return append([]verdict{v}, checkOpenCases(ctx, cfg)...)
 }
 
 func checkCreatable(file string) error {

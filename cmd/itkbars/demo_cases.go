@@ -14,6 +14,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/gateway"
 	"github.com/itkbars/itkbars/internal/sample"
@@ -91,16 +92,16 @@ func (d *demo) addPastCalls(ctx context.Context, cfg config.Config) error {
 	}
 	defer stopBaRS()
 
-	for i, call := range pastCalls {
-		h.behind.Store(int64(time.Duration(call.minutesAgo) * time.Minute))
+	for i, past := range pastCalls {
+		h.behind.Store(int64(time.Duration(past.minutesAgo) * time.Minute))
 		if err := h.settle(ctx, db); err != nil {
 			return err
 		}
 		send := h.receive
-		if call.to != "" {
+		if past.to != "" {
 			send = h.send
 		}
-		if err := errors.Join(send(ctx, call, call.request(i, h.now())), h.settle(ctx, db)); err != nil {
+		if err := errors.Join(send(ctx, past, past.request(i, h.now())), h.settle(ctx, db)); err != nil {
 			return err
 		}
 	}
@@ -142,39 +143,39 @@ func (c pastCall) request(i int, now time.Time) *hl7v3.Request {
 	return r
 }
 
-func (h *history) send(ctx context.Context, call pastCall, r *hl7v3.Request) error {
-	switch step := (simulate.Step{Action: call.answer, Problem: bars.BrokenRule}); call.answer {
+func (h *history) send(ctx context.Context, past pastCall, r *hl7v3.Request) error {
+	switch step := (simulate.Step{Action: past.answer, Problem: bars.BrokenRule}); past.answer {
 	case simulate.Refuse:
 		h.north.Script(step)
 	case simulate.LoseAnswer:
 		h.north.Script(slices.Repeat([]simulate.Step{step}, 3)...) // the gateway tries three times
 	}
-	url := h.itkURL + "/itk/" + call.to
-	body, err := itk.Request{Payload: r.XML(), From: "RX9", To: call.to, URL: url, Time: h.now()}.SOAP()
+	url := h.itkURL + "/itk/" + past.to
+	body, err := itk.Request{Payload: r.XML(), From: "RX9", To: past.to, URL: url, Time: h.now()}.SOAP()
 	if err != nil {
 		return err
 	}
-	if _, err = (itk.Client{URL: url}).Send(ctx, body); call.answer != simulate.Accept {
+	if _, err = (itk.Client{URL: url}).Send(ctx, body); past.answer != simulate.Accept {
 		return nil // the fault is the point
 	}
 	return err
 }
 
-func (h *history) receive(ctx context.Context, call pastCall, r *hl7v3.Request) error {
+func (h *history) receive(ctx context.Context, past pastCall, r *hl7v3.Request) error {
 	r.Case.IDs[0].Extension = "N" + r.Case.IDs[0].Extension[3:]
 	r.Authors[0].Organisation = sample.Organisation("AMB456", "North Ambulance")
 	r.Recipients[0].Organisation = sample.Organisation("RX9", "Example Ambulance Service")
 	options := h.gateway.Mapping()
-	options.Sender, options.UseCase, options.Breach = fhirmap.Service{}, call.useCase, h.now().Add(time.Hour)
+	options.Sender, options.UseCase, options.Breach = fhirmap.Service{}, past.useCase, h.now().Add(time.Hour)
 	bundle, _, err := fhirmap.ToBaRS(r, options)
 	if err != nil {
 		return err
 	}
 	client := &bars.Client{URL: h.barsURL, Target: "111111111", ODS: "AMB456", Organisation: "North Ambulance"}
 	_, err = client.Send(ctx, bars.Request{RequestID: uuid.NewString(), CorrelationID: uuid.NewString(), Body: bundle.JSON()})
-	for _, status := range call.statuses {
+	for _, status := range past.statuses {
 		h.behind.Add(-int64(7 * time.Minute))
-		_, failed := h.gateway.As(demoOperator).Report(ctx, r.CaseReference(), gateway.Status{Status: status})
+		_, failed := h.gateway.As(demoOperator).Report(ctx, r.CaseReference(), call.Status{Status: status})
 		err = cmp.Or(err, failed)
 	}
 	return err

@@ -33,6 +33,10 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations: {summary: "{{ $value }} cases need an operator."}
+      - alert: ItkbarsCallNeedsDispatch
+        expr: itkbars_attention_reasons{reason=~"upgraded|rejected|unmatched|outcome-doubted|no-route|no-ambulance-request"} > 0
+        labels: {severity: critical}
+        annotations: {summary: "A patient may be waiting for an ambulance that nobody is sending: {{ $labels.reason }}."}
       - alert: ItkbarsOverLimit
         expr: increase(itkbars_refusals_total{reason=~"too-fast|overloaded|too-large"}[5m]) > 0
         labels: {severity: critical}

@@ -29,6 +29,14 @@ func (d *document) check(c *Config) {
 	if speaksBaRS && c.Service.Name == "" {
 		d.fail("service.name", "is required for BaRS")
 	}
+	for i, code := range c.Service.AlsoKnownAs {
+		key := fmt.Sprintf("service.also_known_as[%d]", i)
+		if !odsPattern.MatchString(code) {
+			d.fail(key, "must be an ODS code of letters and digits, such as RX901")
+		} else if c.Peer(code) != nil {
+			d.fail(key, "is the ODS code of a peer; requests are routed by ODS code")
+		}
+	}
 	for _, l := range c.Listen.All() {
 		d.checkListener("listen."+l.Name, l.Listener)
 	}

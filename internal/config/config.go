@@ -33,6 +33,8 @@ type Service struct {
 	Name      string `yaml:"name"`
 	ServiceID string `yaml:"service_id"`
 	Phone     string `yaml:"phone"`
+	// AlsoKnownAs are other ODS codes that mean us, such as those of our sites.
+	AlsoKnownAs []string `yaml:"also_known_as"`
 }
 
 // Listeners are the gateway's ports. One that is nil is not opened.
@@ -182,6 +184,9 @@ func (c *Config) Peer(ods string) *Peer {
 
 func (c *Config) setDefaults() {
 	c.Service.ODS = strings.ToUpper(c.Service.ODS)
+	for i, code := range c.Service.AlsoKnownAs {
+		c.Service.AlsoKnownAs[i] = strings.ToUpper(code)
+	}
 	c.Store = cmp.Or(c.Store, "itkbars.db")
 	c.CAD.Cancel = cmp.Or(c.CAD.Cancel, CancelByNote)
 	if c.CAD.UseCases == nil {

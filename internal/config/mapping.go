@@ -1,7 +1,10 @@
 package config
 
 import (
+	"time"
+
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/mappings"
 )
 
@@ -16,4 +19,27 @@ func (c *Config) Mapping() (o fhirmap.Options, err error) {
 		o.Tables, err = mappings.Load(c.Mappings)
 	}
 	return o, err
+}
+
+// Site returns as much of the configuration as the life of a call depends on.
+func (c *Config) Site() (*call.Site, error) {
+	mapping, err := c.Mapping()
+	if err != nil {
+		return nil, err
+	}
+	site := &call.Site{
+		Service: mapping.Sender, AlsoKnownAs: c.Service.AlsoKnownAs, Mapping: mapping,
+		HasCAD: c.CAD.URL != "", HasProxy: c.Proxy != nil, CancelByPhone: c.CAD.Cancel == CancelRefuse,
+	}
+	for _, p := range c.Peers {
+		peer := call.Peer{ODS: p.ODS, Name: p.Name, ServiceID: p.ServiceID, NamesCertificates: p.ClientNames != nil}
+		if p.BaRS != nil {
+			peer.UseCase, peer.Breach = p.BaRS.UseCase, map[mappings.Category]time.Duration{}
+			for _, category := range p.BaRS.Priorities {
+				peer.Breach[mappings.Category(category)] = p.BaRS.BreachFor(category)
+			}
+		}
+		site.Peers = append(site.Peers, peer)
+	}
+	return site, nil
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/store"
 )
 
@@ -66,6 +67,15 @@ func (c *Config) OpenStore(ctx context.Context) (*store.Store, error) {
 // CheckStore says whether OpenStore would work, and what it would change.
 func (c *Config) CheckStore(ctx context.Context) (store.Pending, error) {
 	return withStoreKey(ctx, c, store.Check)
+}
+
+// OpenCases is [store.OpenCases].
+func (c *Config) OpenCases(ctx context.Context, within time.Duration) ([]*call.Case, error) {
+	o, err := c.StoreAccess()
+	if err != nil {
+		return nil, err
+	}
+	return store.OpenCases(ctx, c.Store, o, within)
 }
 
 // withStoreKey never creates a missing key file, since a key that nobody has kept a copy of makes

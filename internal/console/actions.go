@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/gateway"
-	"github.com/itkbars/itkbars/internal/store"
 )
 
 // An action is something that an operator can do to a case: fill in its fields, check them, confirm.
@@ -20,7 +20,7 @@ type action struct {
 	done                string
 	onItem              bool // it acts on one message of the outbox
 	fields              []field
-	offered             func(c *gateway.Case, item *store.Message) bool
+	offered             func(c *gateway.Case, item *call.Message) bool
 	do                  doFunc
 }
 
@@ -48,7 +48,7 @@ const queued = "The timeline shows when the other service has it."
 var actions = []action{{
 	Name: "dismiss", Title: "Mark as dealt with", done: "Marked as dealt with.",
 	Effect:  "The case leaves the attention list, unless its outbox is stuck. Nothing is sent.",
-	offered: func(c *gateway.Case, _ *store.Message) bool { return c.Attention != "" },
+	offered: func(c *gateway.Case, _ *call.Message) bool { return c.Attention.Dismissible() },
 	do: func(ctx context.Context, o gateway.Operator, id string, _ url.Values) (*gateway.Case, error) {
 		return o.Dismiss(ctx, id)
 	},
@@ -58,13 +58,13 @@ var actions = []action{{
 	fields: []field{{Name: "status", Label: "Status", Choices: []choice{
 		{"planned", "Not allocated, or stood down"}, {"in-progress", "Allocated"}, {"arrived", "On scene"}, {"finished", "Closed"},
 	}}},
-	offered: func(c *gateway.Case, _ *store.Message) bool { return ours(c) && !c.Case.IsValidation() },
+	offered: func(c *gateway.Case, _ *call.Message) bool { return c.CanReport() && !c.Case.IsValidation() },
 	do:      report(""),
 }, {
 	Name: "start", Title: "Say that a clinician has started", done: "Interim response recorded. " + queued,
 	Effect: "The service that asked for the validation is told that it is under way.",
-	offered: func(c *gateway.Case, _ *store.Message) bool {
-		return ours(c) && c.Case.IsValidation() && c.Status == ""
+	offered: func(c *gateway.Case, _ *call.Message) bool {
+		return c.CanReport() && c.Case.IsValidation() && c.Status == ""
 	},
 	do: report("in-progress"),
 }, {
@@ -78,7 +78,7 @@ var actions = []action{{
 		{Name: "disposition", Label: "Disposition", Hint: "A Dx code, such as Dx0116.", Optional: true},
 		{Name: "itk_request_id", Label: "Id of a separate ambulance request", Hint: "Give it if you have sent one, so that nobody dispatches twice.", Optional: true},
 	},
-	offered: func(c *gateway.Case, _ *store.Message) bool { return ours(c) && c.Case.IsValidation() },
+	offered: func(c *gateway.Case, _ *call.Message) bool { return c.CanConclude() },
 	do:      report("finished"),
 }, {
 	Name: "reject", Title: "Reject the request", done: "Rejection recorded. " + queued,
@@ -87,40 +87,35 @@ var actions = []action{{
 		{Name: "reason", Label: "Reason", Choices: []choice{{"RRNA", bars.RejectionDisplay("RRNA")}, {"FC", "Failed contact"}, {"OTH", "Other"}}},
 		{Name: "text", Label: "Details", Hint: "Needed if the reason is Other.", Long: true, Optional: true},
 	},
-	offered: func(c *gateway.Case, _ *store.Message) bool {
-		return ours(c) && (c.Case.IsValidation() || c.UseCase == "a6t2" || c.UseCase == "a6t3")
+	offered: func(c *gateway.Case, _ *call.Message) bool {
+		return c.CanReport() && (c.Case.IsValidation() || c.UseCase == "a6t2" || c.UseCase == "a6t3")
 	},
 	do: report("cancelled"),
 }, {
 	Name: "cancel", Title: "Cancel the request", done: "The other service has the cancellation.",
-	Effect: "The other service is told to stop acting on this request. This cannot be undone. It changes nothing in your CAD.",
-	fields: []field{{Name: "reason", Label: "Reason", Long: true}},
-	offered: func(c *gateway.Case, _ *store.Message) bool {
-		return c.Direction == store.ToBaRS && (c.State == store.Active || c.State == store.Unconfirmed)
-	},
+	Effect:  "The other service is told to stop acting on this request. This cannot be undone. It changes nothing in your CAD.",
+	fields:  []field{{Name: "reason", Label: "Reason", Long: true}},
+	offered: func(c *gateway.Case, _ *call.Message) bool { return c.CanCancel() },
 	do: func(ctx context.Context, o gateway.Operator, id string, form url.Values) (*gateway.Case, error) {
 		return o.Cancel(ctx, id, form.Get("reason"))
 	},
 }, {
 	Name: "retry", Title: "Retry the message", done: "The message is being tried again. The timeline shows the result.",
 	Effect: "The gateway sends this message again now.", onItem: true,
-	offered: func(c *gateway.Case, item *store.Message) bool { return c.CanRetry(item) },
+	offered: func(c *gateway.Case, item *call.Message) bool { return c.Messages.CanRetry(item) },
 	do:      onMessage(gateway.Operator.Retry),
 }, {
 	Name: "drop", Title: "Drop the message", done: "The message has been taken out of the outbox.",
 	Effect: "The gateway stops trying to deliver this message. Do this only once you have passed it on by phone.", onItem: true,
-	offered: func(_ *gateway.Case, item *store.Message) bool { return item.Outcome == store.Queued },
+	offered: func(_ *gateway.Case, item *call.Message) bool { return item.Outcome == call.Queued },
 	do:      onMessage(gateway.Operator.Drop),
 }}
-
-// ours is true of an open case that another service has sent us.
-func ours(c *gateway.Case) bool { return c.Direction == store.FromBaRS && c.State == store.Active }
 
 type doFunc = func(ctx context.Context, o gateway.Operator, id string, form url.Values) (*gateway.Case, error)
 
 func report(status string) doFunc {
 	return func(ctx context.Context, o gateway.Operator, id string, form url.Values) (*gateway.Case, error) {
-		return o.Report(ctx, id, gateway.Status{
+		return o.Report(ctx, id, call.Status{
 			Status: cmp.Or(status, form.Get("status")), Reason: form.Get("reason"), Text: form.Get("text"), Priority: form.Get("priority"),
 			Disposition: form.Get("disposition"), Summary: form.Get("summary"), ITKRequestID: form.Get("itk_request_id"),
 		})
@@ -164,7 +159,7 @@ func (v *visit) act() error {
 	if err != nil {
 		return err
 	}
-	var item *store.Message
+	var item *call.Message
 	form := url.Values{"message": {v.r.FormValue("message")}}
 	if a.onItem {
 		number, _ := strconv.Atoi(form.Get("message"))
@@ -184,12 +179,12 @@ func (v *visit) act() error {
 	switch {
 	case !a.offered(c, item):
 		status, page.Closed, page.Problem = http.StatusConflict, true, "The case does not allow this now. It may have been done already."
-	case step != "" && v.r.PostFormValue("seen") != standing(c):
+	case step != "" && v.r.PostFormValue("seen") != situation(c):
 		status, page.Problem = http.StatusConflict, "The case has changed since you opened this form. Nothing more was sent. Check the case before you confirm."
 	case step == "confirm" && page.Checking:
 		after, err := a.do(ctx, v.operator, c.ID, form)
 		if err == nil {
-			return v.redirect("/cases/" + c.ID + "?done=" + a.Name + "&at=" + standing(after))
+			return v.redirect("/cases/" + c.ID + "?done=" + a.Name + "&at=" + situation(after))
 		}
 		status, page.Problem = v.g.Explain(err)
 		page.Checking = a.fields == nil
@@ -201,7 +196,7 @@ func (v *visit) act() error {
 	if page.casePage, err = v.describeCase(c); err != nil {
 		return err
 	}
-	if page.Seen = standing(c); item != nil {
+	if page.Seen = situation(c); item != nil {
 		page.Item = new(v.entry(c, item))
 	}
 	return render(v, status, "action", a.Title, page)

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/gateway"
 	"github.com/itkbars/itkbars/internal/store"
 	"github.com/itkbars/itkbars/internal/xmltree"
@@ -100,7 +101,7 @@ func download(w http.ResponseWriter, r *http.Request, operator gateway.Operator)
 	if err != nil {
 		return err
 	}
-	body, err := operator.Download(r.Context(), r.PathValue("ref"), number, store.Part(r.PathValue("part")))
+	body, err := operator.Download(r.Context(), r.PathValue("ref"), number, call.Part(r.PathValue("part")))
 	if err == nil {
 		attach(w, fmt.Sprintf("message-%d-%s", number, r.PathValue("part")), body)
 	}
@@ -154,7 +155,7 @@ func (a api) dismiss(r *http.Request, ref string) (*gateway.Case, error) {
 }
 
 func (a api) status(r *http.Request, ref string) (*gateway.Case, error) {
-	status, err := readJSON[gateway.Status](r)
+	status, err := readJSON[call.Status](r)
 	if err != nil {
 		return nil, err
 	}
@@ -180,7 +181,7 @@ func onItem(act func(ctx context.Context, ref string, sequence int) (*gateway.Ca
 }
 
 // readJSON refuses an unknown field, which may be a misspelt priority.
-func readJSON[T gateway.Status | Cancellation](r *http.Request) (value T, _ error) {
+func readJSON[T call.Status | Cancellation](r *http.Request) (value T, _ error) {
 	data, err := io.ReadAll(io.LimitReader(r.Body, maxBodyBytes+1))
 	if err != nil || len(data) > maxBodyBytes {
 		return value, badRequest{fmt.Errorf("the body is cut short, or over the limit of %d bytes", maxBodyBytes)}

@@ -10,14 +10,15 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/gateway"
 	"github.com/itkbars/itkbars/internal/store"
 )
 
 type casePage struct {
 	caseLine
-	Call     *call  // nil if no version of the request could be translated
-	Caution  string // about the version that Call shows
+	Call     *details // nil if no version of the request could be translated
+	Caution  string   // about the version that Call shows
 	Asked    []priority
 	Several  bool // the request has more than one priority
 	Timeline []entry
@@ -28,7 +29,7 @@ type casePage struct {
 
 // An entry is a message in the timeline.
 type entry struct {
-	*store.Message
+	*call.Message
 	Title             string
 	OutcomeTag        tag
 	Urgency           *priority
@@ -53,21 +54,31 @@ func (v *visit) showCase() error {
 		return err
 	}
 	// The word that an action worked holds only until the case next changes.
-	if done := findAction(v.r.FormValue("done")); done != nil && v.r.FormValue("at") == standing(c) {
+	if done := findAction(v.r.FormValue("done")); done != nil && v.r.FormValue("at") == situation(c) {
 		page.Done = done.done
 	}
 	return render(v, http.StatusOK, "case", "Case "+page.Reference, page)
 }
 
-// standing changes whenever something happens that might change an operator's mind.
-func standing(c *gateway.Case) string {
-	return digest(string(c.State), c.Status, c.Priority, c.Attention, strconv.Itoa(len(c.Messages)))
+// situation changes whenever something happens that might change an operator's mind.
+func situation(c *gateway.Case) string {
+	return digest(string(c.State), c.Status, c.Priority, strings.Join(dismissible(c.Attention), ","), strconv.Itoa(len(c.Messages)))
+}
+
+// dismissible leaves out the outbox's own reasons, which come and go by themselves.
+func dismissible(a call.Attention) (codes []string) {
+	for _, reason := range a.Reasons() {
+		if reason.Dismissible() {
+			codes = append(codes, string(reason))
+		}
+	}
+	return codes
 }
 
 // version changes whenever the case's page does. It leaves out the outbox's attempts, which
 // would fill the audit trail with viewings.
 func version(c *gateway.Case) string {
-	parts := []string{standing(c), c.Backlog, c.Timer.String()}
+	parts := []string{situation(c), string(c.Attention), c.Timer.String()}
 	for _, m := range c.Messages {
 		parts = append(parts, string(m.Outcome), m.Reason, m.Priority)
 	}
@@ -96,13 +107,13 @@ func (v *visit) describeCase(c *gateway.Case) (casePage, error) {
 		case err != nil:
 			return page, err
 		case r != nil:
-			page.Call, page.Asked = newCall(r), v.otherPriorities(r, page.Urgency)
+			page.Call, page.Asked = newDetails(r), v.otherPriorities(r, page.Urgency)
 			page.Several = len(r.ExtraPriorities) > 0
-			if e.Outcome != store.Delivered && c.State != store.NotDelivered && c.State != store.Unconfirmed {
+			if e.Outcome != call.Delivered && c.State != call.NotDelivered && c.State != call.Unconfirmed {
 				page.Caution = cmp.Or(page.Caution, fmt.Sprintf("These details are from message %d, which may not have arrived.", e.Sequence))
 			}
 			return page, nil
-		case e.Kind == store.NewRequest || e.Kind == store.Update:
+		case e.Kind == call.NewRequest || e.Kind == call.Update:
 			page.Caution = cmp.Or(page.Caution, fmt.Sprintf("Message %d could not be translated, so its details are not shown here. Open it in the timeline.", e.Sequence))
 		}
 	}
@@ -120,20 +131,20 @@ func (p *pages) otherPriorities(r *hl7v3.Request, own priority) (others []priori
 	return others
 }
 
-func (p *pages) entry(c *gateway.Case, m *store.Message) entry {
+func (p *pages) entry(c *gateway.Case, m *call.Message) entry {
 	peer := p.peerName(c.Case)
 	way := " to " + peer
-	if c.Direction == store.FromBaRS {
+	if c.Direction == call.FromBaRS {
 		way = " from " + peer
 	}
-	e := entry{Message: m, OutcomeTag: outcomeTags[m.Outcome], CanRetry: c.CanRetry(m), CanDrop: m.Outcome == store.Queued}
-	e.Title = map[store.MessageKind]string{
-		store.Update:       "Update" + way,
-		store.Cancellation: "Cancellation" + way,
-		store.Withdrawal:   "Withdrawal" + way,
-		store.Notice:       "Notice to our CAD",
-		store.Response:     "Response from " + peer + ": " + statusName(c.Case, m.Status),
-		store.Report:       "Status to " + peer + ": " + statusName(c.Case, m.Status),
+	e := entry{Message: m, OutcomeTag: outcomeTags[m.Outcome], CanRetry: c.Messages.CanRetry(m), CanDrop: m.Outcome == call.Queued}
+	e.Title = map[call.Kind]string{
+		call.Update:       "Update" + way,
+		call.Cancellation: "Cancellation" + way,
+		call.Withdrawal:   "Withdrawal" + way,
+		call.Notice:       "Notice to our CAD",
+		call.Response:     "Response from " + peer + ": " + statusName(c.Case, m.Status),
+		call.Report:       "Status to " + peer + ": " + statusName(c.Case, m.Status),
 	}[m.Kind]
 	e.Title = cmp.Or(e.Title, "Request"+way)
 	if m.Priority != "" {

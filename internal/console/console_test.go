@@ -88,7 +88,7 @@ func TestOneFailureShowsInABusyChart(t *testing.T) {
 
 func TestCallIsNeverSaferThanStated(t *testing.T) {
 	for flag, want := range map[hl7v3.Flag]string{hl7v3.Yes: "Scene safe", hl7v3.No: "Scene NOT safe", hl7v3.Unknown: "Scene safety unknown", "maybe": "Scene safety unknown"} {
-		if got := newCall(&hl7v3.Request{Flags: hl7v3.Flags{SceneSafe: flag}}).Scene.Text; got != want {
+		if got := newDetails(&hl7v3.Request{Flags: hl7v3.Flags{SceneSafe: flag}}).Scene.Text; got != want {
 			t.Errorf("%q is shown as %q", flag, got)
 		}
 	}
@@ -98,7 +98,7 @@ func TestCallGivesTheEmergencyNumberAndSomePlace(t *testing.T) {
 	r := sample.Request()
 	r.Informant.Telecoms[0].Use, r.Patient.Telecoms[0].Use = "MC", "H EC"
 	r.Location.Address = hl7v3.Address{}
-	if c := newCall(r); c.Phone != "01134 960123" || c.Place != "UPRN 009990001234" {
+	if c := newDetails(r); c.Phone != "01134 960123" || c.Place != "UPRN 009990001234" {
 		t.Errorf("got %q at %q", c.Phone, c.Place)
 	}
 }
@@ -109,7 +109,7 @@ func TestAFieldOutsideTheStandardIsAmongTheNotes(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if notes := fmt.Sprint(newCall(m.Request).Notes); strings.Contains(notes, "Knife at scene") != want || strings.Contains(notes, "Also received") != want {
+		if notes := fmt.Sprint(newDetails(m.Request).Notes); strings.Contains(notes, "Knife at scene") != want || strings.Contains(notes, "Also received") != want {
 			t.Errorf("with %q, got %s", extra, notes)
 		}
 	}
@@ -122,7 +122,7 @@ func TestAPlaceWithNoAddressShowsAllThatLocatesIt(t *testing.T) {
 		"PAF key 00999078, UPRN 009990001234":         {Address: hl7v3.Address{Parts: []*hl7v3.Part{key}}, IDs: uprn},
 		"Behind the shed, Coordinates X429157Y433804": {Address: hl7v3.Address{Parts: []*hl7v3.Part{grid}}, Name: "Behind the shed"},
 	} {
-		if got := newCall(&hl7v3.Request{Location: l}).Place; got != want {
+		if got := newDetails(&hl7v3.Request{Location: l}).Place; got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}

@@ -102,7 +102,7 @@ func (v *visit) fillList(page *listPage, q store.Query, sealed string) error {
 		return err
 	}
 	for _, c := range cases {
-		if line := v.line(c); line.Why != "" {
+		if line := v.line(c); line.Attention != "" {
 			page.Attention = append(page.Attention, line)
 		} else {
 			page.Rest = append(page.Rest, line)

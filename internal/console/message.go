@@ -8,8 +8,8 @@ import (
 	"net/http"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/gateway"
-	"github.com/itkbars/itkbars/internal/store"
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
@@ -23,8 +23,9 @@ type messagePage struct {
 // A pane shows one body.
 type pane struct{ Title, Text, Link string }
 
-var partTitles = map[store.Part]string{
-	store.Received: "As received", store.Sent: "As sent", store.OurAnswer: "Our answer to the sender", store.FarAnswer: "The receiver's answer",
+var partTitles = map[call.Part]string{
+	call.Received: "As received", call.Amended: "With what stands from earlier versions",
+	call.Sent: "As sent", call.OurAnswer: "Our answer to the sender", call.FarAnswer: "The receiver's answer",
 }
 
 func (v *visit) showMessage() error {
@@ -32,7 +33,7 @@ func (v *visit) showMessage() error {
 	if err != nil {
 		return err
 	}
-	panes := func(parts ...store.Part) (all []pane) {
+	panes := func(parts ...call.Part) (all []pane) {
 		for _, part := range parts {
 			if bodies[part] != nil {
 				all = append(all, pane{partTitles[part], readable(bodies[part]), fmt.Sprintf("/cases/%s/messages/%d/%s", c.ID, m.Sequence, part)})
@@ -42,9 +43,9 @@ func (v *visit) showMessage() error {
 	}
 	page := messagePage{
 		caseLine: v.line(c.Case), Message: v.entry(c, m),
-		Content: panes(store.Received, store.Sent), Answers: panes(store.OurAnswer, store.FarAnswer),
+		Content: panes(call.Received, call.Amended, call.Sent), Answers: panes(call.OurAnswer, call.FarAnswer),
 	}
-	if in, result := v.g.Retranslate(c, m, bodies[store.Received]); result != nil {
+	if in, result := v.g.Retranslate(c, m, bodies); result != nil {
 		page.Ledger = newLedger(in, result)
 	}
 	return render(v, http.StatusOK, "message", fmt.Sprint("Message ", m.Sequence), page)
@@ -55,7 +56,7 @@ func (v *visit) downloadLedger() error {
 	if err != nil {
 		return err
 	}
-	_, result := v.g.Retranslate(c, m, bodies[store.Received])
+	_, result := v.g.Retranslate(c, m, bodies)
 	if result == nil {
 		return badRequest{errors.New("the message was not translated, so it has no ledger")}
 	}
@@ -67,7 +68,7 @@ func (v *visit) downloadLedger() error {
 }
 
 // openMessage reads the message that the path names, and audits that as an action.
-func (v *visit) openMessage(action, detail string) (c *gateway.Case, m *store.Message, bodies map[store.Part][]byte, err error) {
+func (v *visit) openMessage(action, detail string) (c *gateway.Case, m *call.Message, bodies map[call.Part][]byte, err error) {
 	ctx := v.r.Context()
 	number, err := messageNumber(v.r)
 	if err == nil {

@@ -10,8 +10,7 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/itkbars/itkbars/internal/gateway"
-	"github.com/itkbars/itkbars/internal/store"
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 // The end-to-end tests hold real answers against the file. These find what it leaves out.
@@ -49,9 +48,9 @@ func TestOpenAPIHasEveryRoute(t *testing.T) {
 
 func TestOpenAPIHasEveryField(t *testing.T) {
 	types := map[string]reflect.Type{
-		"Page": reflect.TypeFor[Page](), "Case": reflect.TypeFor[Case](), "Patient": reflect.TypeFor[store.Patient](),
+		"Page": reflect.TypeFor[Page](), "Case": reflect.TypeFor[Case](), "Patient": reflect.TypeFor[call.Patient](),
 		"Message": reflect.TypeFor[Message](), "Trail": reflect.TypeFor[trail](), "Event": reflect.TypeFor[event](),
-		"Status": reflect.TypeFor[gateway.Status](), "Cancellation": reflect.TypeFor[Cancellation](), "Problem": reflect.TypeFor[Problem](),
+		"Status": reflect.TypeFor[call.Status](), "Cancellation": reflect.TypeFor[Cancellation](), "Problem": reflect.TypeFor[Problem](),
 	}
 	for name, schema := range loadOpenAPI(t).Components.Schemas {
 		var fields, always []string

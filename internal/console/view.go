@@ -3,8 +3,7 @@ package console
 import (
 	"time"
 
-	"github.com/itkbars/itkbars/internal/store"
-	"github.com/itkbars/itkbars/internal/words"
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 // The types here are the API's JSON, on which users' scripts depend.
@@ -17,38 +16,40 @@ type Page struct {
 
 // Case holds patient data.
 type Case struct {
-	ID                string          `json:"id"`
-	Direction         store.Direction `json:"direction"`
-	Peer              string          `json:"peer"`
-	UseCase           string          `json:"use_case,omitempty"`
-	State             store.State     `json:"state"`
-	Status            string          `json:"status,omitempty"`
-	Priority          string          `json:"priority"`
-	Attention         string          `json:"attention,omitempty"`
-	SenderReference   string          `json:"sender_reference,omitempty"`
-	ReceiverReference string          `json:"receiver_reference,omitempty"`
-	ServiceRequestID  string          `json:"service_request_id,omitempty"`
-	CorrelationID     string          `json:"correlation_id,omitempty"`
-	Patient           store.Patient   `json:"patient"`
-	Breach            time.Time       `json:"breach,omitzero"`
-	Created           time.Time       `json:"created"`
-	Updated           time.Time       `json:"updated"`
-	Messages          []Message       `json:"messages,omitempty"`
+	ID                string         `json:"id"`
+	CallID            string         `json:"call_id"`
+	Direction         call.Direction `json:"direction"`
+	Peer              string         `json:"peer"`
+	UseCase           string         `json:"use_case,omitempty"`
+	State             call.State     `json:"state"`
+	Status            string         `json:"status,omitempty"`
+	Priority          string         `json:"priority"`
+	Attention         string         `json:"attention,omitempty"`
+	AttentionCodes    []call.Reason  `json:"attention_codes,omitempty"`
+	SenderReference   string         `json:"sender_reference,omitempty"`
+	ReceiverReference string         `json:"receiver_reference,omitempty"`
+	ServiceRequestID  string         `json:"service_request_id,omitempty"`
+	CorrelationID     string         `json:"correlation_id,omitempty"`
+	Patient           call.Patient   `json:"patient"`
+	Breach            time.Time      `json:"breach,omitzero"`
+	Created           time.Time      `json:"created"`
+	Updated           time.Time      `json:"updated"`
+	Messages          []Message      `json:"messages,omitempty"`
 }
 
 // Message is an entry in a case's journal.
 type Message struct {
-	Number      int               `json:"number"`
-	Kind        store.MessageKind `json:"kind"`
-	RequestID   string            `json:"request_id,omitempty"`
-	Priority    string            `json:"priority,omitempty"`
-	Status      string            `json:"status,omitempty"`
-	Outcome     store.Outcome     `json:"outcome"`
-	Reason      string            `json:"reason,omitempty"`
-	Attempts    int               `json:"attempts"`
-	NextAttempt time.Time         `json:"next_attempt,omitzero"`
-	Warnings    []string          `json:"warnings,omitempty"`
-	Created     time.Time         `json:"created"`
+	Number      int          `json:"number"`
+	Kind        call.Kind    `json:"kind"`
+	RequestID   string       `json:"request_id,omitempty"`
+	Priority    string       `json:"priority,omitempty"`
+	Status      string       `json:"status,omitempty"`
+	Outcome     call.Outcome `json:"outcome"`
+	Reason      string       `json:"reason,omitempty"`
+	Attempts    int          `json:"attempts"`
+	NextAttempt time.Time    `json:"next_attempt,omitzero"`
+	Warnings    []string     `json:"warnings,omitempty"`
+	Created     time.Time    `json:"created"`
 }
 
 // trail is a case's audit trail, oldest first.
@@ -73,10 +74,10 @@ type Problem struct {
 	Error string `json:"error"`
 }
 
-func viewCase(c *store.Case, messages []*store.Message) Case {
+func viewCase(c *call.Case, messages []*call.Message) Case {
 	view := Case{
-		ID: c.ID, Direction: c.Direction, Peer: c.Peer, UseCase: c.UseCase, State: c.State, Status: c.Status,
-		Priority: c.Priority, Attention: words.Join(" ", c.Backlog, c.Attention),
+		ID: c.ID, CallID: c.CallID, Direction: c.Direction, Peer: c.Peer, UseCase: c.UseCase, State: c.State, Status: c.Status,
+		Priority: c.Priority, Attention: c.Attention.Text(), AttentionCodes: c.Attention.Reasons(),
 		SenderReference: c.SenderReference, ReceiverReference: c.ReceiverReference,
 		ServiceRequestID: c.ServiceRequestID, CorrelationID: c.CorrelationID,
 		Patient: c.Patient, Breach: c.Breach, Created: c.Created, Updated: c.Updated,

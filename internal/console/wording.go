@@ -8,8 +8,7 @@ import (
 	"time"
 	_ "time/tzdata" // Windows and small containers have no zone files
 
-	"github.com/itkbars/itkbars/internal/store"
-	"github.com/itkbars/itkbars/internal/words"
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 var london = sync.OnceValue(func() *time.Location {
@@ -30,29 +29,29 @@ var templateFuncs = template.FuncMap{
 // A tag is a few words whose tone (good, warn, bad or "") only repeats what they say.
 type tag struct{ Text, Tone string }
 
-var stateTags = map[store.State]tag{
-	store.NotDelivered: {"Not delivered", "bad"},
-	store.Unconfirmed:  {"Outcome unknown", "bad"},
-	store.Active:       {"Active", "good"},
-	store.Cancelled:    {"Cancelled", ""},
-	store.Rejected:     {"Rejected", "warn"},
-	store.Completed:    {"Validated", ""},
-	store.Breached:     {"Breached", "bad"},
+var stateTags = map[call.State]tag{
+	call.NotDelivered: {"Not delivered", "bad"},
+	call.Unconfirmed:  {"Outcome unknown", "bad"},
+	call.Active:       {"Active", "good"},
+	call.Cancelled:    {"Cancelled", ""},
+	call.Rejected:     {"Rejected", "warn"},
+	call.Completed:    {"Validated", ""},
+	call.Breached:     {"Breached", "bad"},
 }
 
-var outcomeTags = map[store.Outcome]tag{
-	store.Sending:   {"Sending", "warn"},
-	store.Delivered: {"Delivered", "good"},
-	store.Refused:   {"Refused", "bad"},
-	store.Failed:    {"Not delivered", "bad"},
-	store.Unknown:   {"Outcome unknown", "bad"},
-	store.Queued:    {"In the outbox", "warn"},
-	store.Dropped:   {"Dropped", ""},
+var outcomeTags = map[call.Outcome]tag{
+	call.Sending:   {"Sending", "warn"},
+	call.Delivered: {"Delivered", "good"},
+	call.Refused:   {"Refused", "bad"},
+	call.Failed:    {"Not delivered", "bad"},
+	call.Unknown:   {"Outcome unknown", "bad"},
+	call.Queued:    {"In the outbox", "warn"},
+	call.Dropped:   {"Dropped", ""},
 }
 
 var useCaseNames = map[string]string{"a6t1": "Referral", "a6t2": "Call assist", "a6t3": "Mutual aid"}
 
-func statusName(c *store.Case, status string) string {
+func statusName(c *call.Case, status string) string {
 	names := map[string]string{"planned": "Not allocated", "in-progress": "Allocated", "arrived": "On scene", "finished": "Closed"}
 	if c.IsValidation() {
 		names = map[string]string{"in-progress": "Clinician has started", "finished": "Outcome given"}
@@ -80,14 +79,13 @@ func (p *pages) priority(code string) priority {
 
 // A caseLine is a case in the words that every page uses for it.
 type caseLine struct {
-	*store.Case
+	*call.Case
 	Urgency       priority
 	StateTag      tag
 	Reference     string
 	Way, PeerName string // such as "To" and "East Ambulance"
 	Kind          string // such as "Mutual aid"
 	Progress      string // the receiver's status
-	Why           string // it needs attention
 	Countdown     *countdown
 }
 
@@ -104,27 +102,27 @@ func (c countdown) String() string {
 	return fmt.Sprintf("%dm %02ds left", c.Seconds/60, c.Seconds%60)
 }
 
-func (v *visit) line(c *store.Case) caseLine {
+func (v *visit) line(c *call.Case) caseLine {
 	l := caseLine{
-		Case: c, Urgency: v.priority(c.Priority), StateTag: stateTags[c.State], Why: words.Join(" ", c.Backlog, c.Attention),
+		Case: c, Urgency: v.priority(c.Priority), StateTag: stateTags[c.State],
 		Reference: cmp.Or(c.SenderReference, c.ReceiverReference, c.ID),
 		Way:       "To", PeerName: v.peerName(c), Kind: cmp.Or(useCaseNames[c.UseCase], "Request"),
 	}
 	switch {
-	case c.Direction == store.Forwarded:
+	case c.Direction == call.Forwarded:
 		l.Kind = "Forwarded"
 	case c.IsValidation():
 		l.Kind = "Validation"
 	}
-	if c.Direction == store.FromBaRS {
+	if c.Direction == call.FromBaRS {
 		l.Way = "From"
 	}
-	if c.State == store.Active && c.Status == "finished" {
+	if c.State == call.Active && c.Status == "finished" {
 		l.StateTag = tag{"Closed", ""}
-	} else if c.State == store.Active {
+	} else if c.State == call.Active {
 		l.Progress = statusName(c, c.Status)
 	}
-	if c.State == store.Completed && c.Direction == store.FromBaRS {
+	if c.State == call.Completed && c.Direction == call.FromBaRS {
 		l.Progress = "The priority shown is from before the outcome"
 	}
 	if due := v.g.ValidationDue(v.r.Context(), c); !due.IsZero() {
@@ -133,12 +131,12 @@ func (v *visit) line(c *store.Case) caseLine {
 	return l
 }
 
-func (p *pages) peerName(c *store.Case) string {
+func (p *pages) peerName(c *call.Case) string {
 	ods := c.Peer
 	if peer := p.g.Config().Peer(ods); peer != nil {
 		return cmp.Or(peer.Name, ods)
 	}
-	if c.Direction == store.Forwarded && ods == p.g.Config().Service.ODS {
+	if c.Direction == call.Forwarded && ods == p.g.Config().Service.ODS {
 		return "our CAD"
 	}
 	return cmp.Or(ods, "an unnamed service")

@@ -184,15 +184,16 @@ func TestCallerReadsAndChangesOnlyItsOwnCases(t *testing.T) {
 	s.client = p.Client(p.Issue("Proxy.example")) // renewed
 	s.wantReadable("AMB123", id, true)
 	s.referAs("AMB123", cancellation).resource()
-	equal(t, "attention", s.show(id).Attention, "")
+	equal(t, "attention, for the attempt with another certificate", fmt.Sprint(s.show(id).AttentionCodes), "[other-sender]")
 }
 
-func TestChangeFromAnotherOrganisationIsDeliveredAndNeedsAttention(t *testing.T) {
+func TestChangeFromAnotherOrganisationClosesNothingAndNeedsAttention(t *testing.T) {
 	t.Parallel()
 	s, sent := newSite(t), newReferral(t)
 	x := bars.Exchange{Sent: sent, Answer: s.referAs("AMB123", sent.Bundle.JSON()).wantAccepted("CAD-0001")}
-	s.referAs("RYD", must(x.Cancel("Not needed", time.Now())).JSON()).resource()
+	s.referAs("RYD", must(x.Cancel("Not needed", time.Now())).JSON()).wantOutcome(401, "security", "only the service that made")
 	contains(t, s.show("CAD-0001").Attention, "another organisation")
+	equal(t, "state", s.show("CAD-0001").State, "active")
 
 	for _, to := range []string{"AMB123", "RYD"} {
 		r := newRequest()

@@ -11,10 +11,11 @@ import (
 	"testing"
 	"time"
 
+	life "github.com/itkbars/itkbars/internal/call"
+
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/console"
 	"github.com/itkbars/itkbars/internal/simulate"
-	"github.com/itkbars/itkbars/internal/store"
 	"github.com/itkbars/itkbars/itk"
 )
 
@@ -143,7 +144,7 @@ func TestCancelThroughTheAPI(t *testing.T) {
 	s.act(r.ID, "status", `{"status": "arrived"}`).want(409, "came in by BaRS")
 	s.peer.Script(simulate.Step{Action: simulate.Refuse})
 	s.act(r.ID, "cancel", body).want(502, "not delivered")
-	equal(t, "state", s.show(r.ID).State, store.Active)
+	equal(t, "state", s.show(r.ID).State, life.Active)
 
 	lost := simulate.Step{Action: simulate.LoseAnswer}
 	s.peer.Script(lost, lost, lost)

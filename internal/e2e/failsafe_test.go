@@ -6,12 +6,13 @@ import (
 	"testing"
 	"time"
 
+	life "github.com/itkbars/itkbars/internal/call"
+
 	"github.com/google/uuid"
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/simulate"
-	"github.com/itkbars/itkbars/internal/store"
 	"github.com/itkbars/itkbars/itk"
 )
 
@@ -165,7 +166,7 @@ func TestCancellationStopsTheTimer(t *testing.T) {
 	s.act(r.ID, "cancel", `{"reason": "Dispatching now"}`).want(200, "")
 	kase, _ := s.journal(r.ID)
 	equal(t, "timer stopped", kase.Timer.IsZero(), true)
-	equal(t, "state", kase.State, store.Cancelled)
+	equal(t, "state", kase.State, life.Cancelled)
 }
 
 func TestStalledCASDoesNotHoldUpTheTimer(t *testing.T) {

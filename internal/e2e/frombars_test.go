@@ -7,12 +7,13 @@ import (
 	"testing"
 	"time"
 
+	life "github.com/itkbars/itkbars/internal/call"
+
 	"github.com/google/uuid"
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/internal/simulate"
-	"github.com/itkbars/itkbars/internal/store"
 	"github.com/itkbars/itkbars/itk"
 )
 
@@ -180,13 +181,13 @@ func TestCADAnswersTooLate(t *testing.T) {
 	s.postBaRS(id, body).wantOutcome(408, "timeout", "01632 960000")
 	s.postBaRS(id, body).wantOutcome(425, "duplicate", "")
 	kase, _ := s.journal(id)
-	equal(t, "state", kase.State, store.Unconfirmed)
+	equal(t, "state", kase.State, life.Unconfirmed)
 
 	close(release)
 	eventually(t, "the late answer", func() bool { return s.postBaRS(id, body).status != http.StatusTooEarly })
 	s.postBaRS(id, body).wantOutcome(409, "duplicate", "CAD-0001")
 	kase, _ = s.journal(id)
-	equal(t, "needs attention", strings.Contains(kase.Attention, "duplicate"), true)
+	equal(t, "needs attention", strings.Contains(kase.Attention.Text(), "duplicate"), true)
 	equal(t, "status", s.get("/ServiceRequest/"+kase.ServiceRequestID).resource().Get("status"), "active")
 	equal(t, "messages", len(s.cad.Received()), 1)
 }

@@ -16,6 +16,8 @@ import (
 	"testing"
 	"time"
 
+	life "github.com/itkbars/itkbars/internal/call"
+
 	"github.com/itkbars/itkbars/internal/simulate"
 	"github.com/itkbars/itkbars/internal/store"
 )
@@ -209,7 +211,7 @@ func (s *site) restart() {
 }
 
 // journal returns the one case that has a request id, and its messages.
-func (s *site) journal(requestID string) (*store.Case, []*store.Message) {
+func (s *site) journal(requestID string) (*life.Case, []*life.Message) {
 	s.t.Helper()
 	ctx := s.t.Context()
 	db, err := store.Open(ctx, filepath.Join(s.dir, "itkbars.db"), store.Options{})
@@ -217,7 +219,8 @@ func (s *site) journal(requestID string) (*store.Case, []*store.Message) {
 		s.t.Fatal(err)
 	}
 	defer db.Close()
-	cases, err := db.Find(ctx, store.Key{Kind: store.ByRequestID, Value: requestID})
+	found, err := db.Find(ctx, life.Key{Kind: life.ByRequestID, Value: requestID}, 2)
+	cases := found.Cases
 	if err != nil || len(cases) != 1 {
 		s.t.Fatalf("the journal has %d cases for the request, %v", len(cases), err)
 	}

@@ -61,7 +61,7 @@ func newRequest() *hl7v3.Request {
 
 func replacementOf(earlier *hl7v3.Request, priority string) *hl7v3.Request {
 	r := newRequest()
-	r.Replaces, r.Priority.Code, r.Time = earlier.ID, priority, "20260314094500+0000"
+	r.Replaces, r.Priority.Code, r.Time, r.Case.IDs = earlier.ID, priority, "20260314094500+0000", earlier.Case.IDs
 	return r
 }
 

@@ -5,12 +5,13 @@ import (
 	"testing"
 	"time"
 
+	life "github.com/itkbars/itkbars/internal/call"
+
 	"github.com/google/uuid"
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/internal/simulate"
-	"github.com/itkbars/itkbars/internal/store"
 	"github.com/itkbars/itkbars/itk"
 )
 
@@ -157,7 +158,7 @@ func TestOurMutualAidRequestIsRejected(t *testing.T) {
 	s.postBaRS(id, rejection.JSON()).wantOutcome(409, "duplicate", "")
 	s.refer(rejection).resource()
 	equal(t, "messages to the CAD", len(s.cad.Received()), 1)
-	equal(t, "state", s.show(r.ID).State, store.Rejected)
+	equal(t, "state", s.show(r.ID).State, life.Rejected)
 
 	s.send(replacementOf(notice, "R1"), "AMB123").wantFault(itk.PermanentFailure, "rejected")
 	s.send(r, "RYD").wantReference("SOUTH-0001") // the call is free to go elsewhere

@@ -8,11 +8,12 @@ import (
 	"sync"
 	"testing"
 
+	life "github.com/itkbars/itkbars/internal/call"
+
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/sample"
 	"github.com/itkbars/itkbars/internal/simulate"
-	"github.com/itkbars/itkbars/internal/store"
 	"github.com/itkbars/itkbars/itk"
 )
 
@@ -127,8 +128,8 @@ func TestPeerAnswersTooLate(t *testing.T) {
 	close(release)
 	s.send(r, "AMB123").wantReference("BARS-0001")
 	kase, _ := s.journal(r.ID)
-	equal(t, "state", kase.State, store.Active)
-	equal(t, "needs attention", strings.Contains(kase.Attention, "duplicate"), true)
+	equal(t, "state", kase.State, life.Active)
+	equal(t, "needs attention", strings.Contains(kase.Attention.Text(), "duplicate"), true)
 	equal(t, "messages", len(s.peer.Received()), 1)
 }
 
@@ -141,7 +142,7 @@ func TestNothingIsSentOnceTheSenderHasBeenToldToPhone(t *testing.T) {
 	eventually(t, "the call to end", func() bool { return strings.Contains(s.log.String(), `"late":true`) })
 	s.restart()
 	kase, _ := s.journal(r.ID)
-	equal(t, "state", kase.State, store.Unconfirmed)
+	equal(t, "state", kase.State, life.Unconfirmed)
 	equal(t, "messages", len(s.peer.Received()), 1)
 }
 
@@ -156,7 +157,7 @@ func TestCrashInMidCall(t *testing.T) {
 	equal(t, "status", (<-answered).status, 0)
 	s.start()
 	kase, messages := s.journal(r.ID)
-	equal(t, "outcome", messages[0].Outcome, store.Unknown)
+	equal(t, "outcome", messages[0].Outcome, life.Unknown)
 	equal(t, "needs attention", kase.Attention != "", true)
 
 	s.send(r, "AMB123").wantReference("OK") // a 409 confirms delivery, and gives no reference

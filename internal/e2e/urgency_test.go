@@ -29,7 +29,7 @@ func TestNoOutcomeUndoesAnUpgradeThatFoundTheCaseBusy(t *testing.T) {
 	update := replacementOf(s.askCAS(), "G3")
 	upgrade := replacementOf(update, "R1")
 	release := hold(t, s.cas, func() answer { return s.send(update, "CAS01") })
-	s.send(upgrade, "CAS01").wantFault(itk.RetryableFailure, "still waiting")
+	s.send(upgrade, "CAS01").wantFault(itk.PermanentFailure, "dispatch as usual")
 	release()
 	eventually(t, "the upgrade to be journalled", func() bool { return s.show(update.ID).Priority == "R1" })
 	s.refer(s.final("C4")).resource()

@@ -22,6 +22,7 @@ func requestAt(priority string) *hl7v3.Request {
 func (s *site) askCAS() *hl7v3.Request {
 	s.t.Helper()
 	r := requestAt("G2")
+	r.Case.IDs[0].Extension = "WES-2603-0500" // a call of its own
 	s.send(r, "CAS01").wantReference("CAS-0001")
 	return r
 }

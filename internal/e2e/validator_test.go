@@ -7,11 +7,12 @@ import (
 	"testing"
 	"time"
 
+	life "github.com/itkbars/itkbars/internal/call"
+
 	"github.com/google/uuid"
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/hl7v3"
-	"github.com/itkbars/itkbars/internal/store"
 )
 
 func newValidator(t *testing.T) *site {
@@ -94,7 +95,7 @@ func TestOfficialValidationRequests(t *testing.T) {
 		s.postBaRS(uuid.NewString(), []byte(another)).wantOutcome(404, "not-found", "")
 		s.postBaRS(uuid.NewString(), officialBundle(t, name)).resource()
 		begins(t, s.notice(3).Complaint(), "CANCELLED BY SENDER")
-		equal(t, "state", s.show(id).State, store.Cancelled)
+		equal(t, "state", s.show(id).State, life.Cancelled)
 		for _, got := range s.cad.Accepted() {
 			checkPayload(t, got.Body)
 		}
@@ -164,7 +165,7 @@ func TestOfficialReferralResponses(t *testing.T) {
 		s.postBaRS(uuid.NewString(), officialBundle(t, name)).resource()
 		c := s.show(r.ID)
 		equal(t, name, string(c.State)+" "+c.Status, want)
-		if c.State == store.Rejected {
+		if c.State == life.Rejected {
 			contains(t, s.notice(1).Complaint(), "REJECTED BY East Ambulance", "We have a paramedic")
 		}
 	}

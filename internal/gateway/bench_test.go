@@ -22,6 +22,7 @@ import (
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/config"
+	"github.com/itkbars/itkbars/internal/journal"
 	"github.com/itkbars/itkbars/internal/sample"
 	"github.com/itkbars/itkbars/itk"
 )
@@ -260,4 +261,9 @@ func must[T any](value T, err error) T {
 		panic(err)
 	}
 	return value
+}
+
+func parseBaRS(data []byte) (*bars.Message, error) {
+	content, err := journal.Parse(data)
+	return content.Bundle, err
 }

@@ -46,9 +46,9 @@ func (g *Gateway) watchCertificates() {
 		}
 		for section, set := range g.certificates {
 			if changed, err := set.Reload(); err != nil {
-				g.log.Error("certificates not reloaded; the earlier ones stay in use", "section", section, "error", err.Error())
+				g.telemetry.Log.Error("certificates not reloaded; the earlier ones stay in use", "section", section, "error", err.Error())
 			} else if changed {
-				g.log.Info("certificates reloaded", "section", section)
+				g.telemetry.Log.Info("certificates reloaded", "section", section)
 			}
 		}
 	}

@@ -1,26 +1,29 @@
-// Package gateway carries live messages between ITK and BaRS.
+// Package gateway runs the life of a call against the store and the far sides.
 //
-// Every message takes the same steps (pipeline.go): de-duplicate, lock its case, journal, send,
-// record, answer. What differs by direction is a flow, one to a file. An acknowledgement always
-// means that the far side has the message and that the store says so. What no sender is
-// waiting for goes through the outbox (outbox.go). All that matters is in the
-// store, so a Gateway may be replaced at any moment. Logs hold ids and codes, never patient data.
+// Live messages, the outbox, timers and operators' actions all take one loop (loop.go): lock, load,
+// decide, commit, run the effect. Package call makes every decision. All that matters is in the
+// store, so a Gateway may be replaced at any moment.
 package gateway
 
 import (
 	"cmp"
 	"context"
 	"log/slog"
-	"sync"
+	"net/http"
 	"sync/atomic"
 	"time"
 
 	"github.com/itkbars/itkbars/bars"
-	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/caller"
 	"github.com/itkbars/itkbars/internal/certs"
 	"github.com/itkbars/itkbars/internal/config"
+	"github.com/itkbars/itkbars/internal/journal"
 	"github.com/itkbars/itkbars/internal/limit"
+	"github.com/itkbars/itkbars/internal/listener"
+	"github.com/itkbars/itkbars/internal/listener/barslistener"
+	"github.com/itkbars/itkbars/internal/listener/itklistener"
 	"github.com/itkbars/itkbars/internal/store"
+	"github.com/itkbars/itkbars/internal/telemetry"
 )
 
 // Options are what a Gateway is made from. Config and Store are required.
@@ -34,76 +37,62 @@ type Options struct {
 
 // Gateway is safe for concurrent use.
 type Gateway struct {
-	config  *config.Config
-	store   *store.Store
-	log     *slog.Logger
-	now     func() time.Time
-	mapping fhirmap.Options
-
-	certificates      map[string]*certs.Set // by section of the configuration
-	itkDoor, barsDoor *door
-	destinations      *limit.Slots // by ODS code
-	metrics           *metrics
-	stopping          atomic.Bool
-
-	farSides     map[string]*farSide  // by ODS code, or viaProxy
-	barsPeers    map[string]*barsPeer // by ODS code
-	tokens       *bars.Tokens         // nil without a proxy
-	capabilities bars.Capabilities
-
-	work      sync.WaitGroup  // messages in the pipeline, some of whose senders have gone
-	calls     context.Context // of every call to a far side
-	endCalls  context.CancelFunc
-	scheduler scheduler
+	*loop
+	itk, bars    http.Handler
+	certificates map[string]*certs.Set // by section of the configuration
+	scheduler    *scheduler
+	endCalls     context.CancelFunc
+	stopping     atomic.Bool
 }
 
 // New returns a gateway. Call Start before it serves, and Close after.
 func New(o Options) (*Gateway, error) {
-	mapping, err := o.Config.Mapping()
+	site, err := o.Config.Site()
 	if err != nil {
 		return nil, err
 	}
-	g := &Gateway{
-		config:       o.Config,
-		store:        o.Store,
-		log:          cmp.Or(o.Log, slog.New(slog.DiscardHandler)),
-		now:          o.Now,
-		mapping:      mapping,
-		destinations: limit.NewSlots(o.Config.Limits.InFlightPerDestination),
-		barsPeers:    map[string]*barsPeer{},
-		scheduler:    scheduler{wake: make(chan struct{}, 1), stop: make(chan struct{})},
+	if o.Now == nil {
+		o.Now = time.Now
 	}
-	if g.now == nil {
-		g.now = time.Now
+	l := &loop{
+		config: o.Config, site: site, journal: journal.Journal{Store: o.Store}, now: o.Now,
+		destinations: limit.NewSlots(o.Config.Limits.InFlightPerDestination), wake: make(chan struct{}, 1),
 	}
-	g.calls, g.endCalls = context.WithCancel(context.Background())
-
-	own := o.Config.Service
-	g.capabilities = bars.Capabilities{
-		ServiceID: own.ServiceID, Name: own.Name, Software: bars.Software{Name: "itkbars", Version: o.Version},
-		Date: g.now(), UseCases: o.Config.CAD.UseCases,
-	}
+	g := &Gateway{loop: l, scheduler: &scheduler{loop: l, stop: make(chan struct{}), calls: limit.NewSlots(callsPerRecipient)}}
 	if err := g.openCertificates(); err != nil {
 		return nil, err
 	}
-	g.metrics = newMetrics(g, o.Version)
-	g.addDoors()
-	g.addFarSides()
-	if err := g.addPeers(); err != nil {
+	var listeners []string
+	for _, named := range o.Config.Listen.All() {
+		listeners = append(listeners, named.Name)
+	}
+	l.telemetry = telemetry.New(cmp.Or(o.Log, slog.New(slog.DiscardHandler)), o.Version, listeners,
+		telemetry.State{Store: o.Store, Certificates: g.certificates, Now: o.Now, Unjournalled: l.unjournalled.count})
+
+	software := bars.Software{Name: "itkbars", Version: o.Version}
+	l.life, g.endCalls = context.WithCancel(context.Background())
+	l.callers, err = caller.New(caller.Options{
+		Config: o.Config, Mapping: site.Mapping, Software: software, Certificates: g.certificates,
+		Journal: l.journal, Telemetry: l.telemetry, Now: o.Now, Life: l.life,
+	})
+	if err != nil {
+		g.endCalls()
 		return nil, err
 	}
+	ports := listener.Options{Config: o.Config, Site: site, Gateway: g, Certificates: g.certificates, Telemetry: l.telemetry, Now: o.Now}
+	g.itk, g.bars = itklistener.New(ports), barslistener.New(ports, software)
 	return g, nil
 }
 
 // Start settles what a crash left open, and sets the outbox and the timers going.
 func (g *Gateway) Start(ctx context.Context) error {
-	if err := g.store.Claim(ctx); err != nil {
+	if err := g.journal.Claim(ctx); err != nil {
 		return err
 	}
-	if err := g.recoverJournal(ctx); err != nil {
+	if err := g.scheduler.recoverJournal(ctx); err != nil {
 		return err
 	}
-	g.work.Go(g.schedule)
+	g.work.Go(g.scheduler.run)
 	g.work.Go(g.watchCertificates)
 	return nil
 }
@@ -115,8 +104,28 @@ func (g *Gateway) Close(ctx context.Context) {
 	stop := context.AfterFunc(ctx, g.endCalls)
 	defer stop()
 	g.work.Wait()
-	g.endCalls()
-	for _, far := range g.farSides {
-		far.http.CloseIdleConnections()
+	if err := g.catchUp(); err != nil {
+		g.telemetry.Log.Error("stopping with messages that were never journalled", "messages", g.unjournalled.count(), "error", err.Error())
 	}
+	g.endCalls()
+	g.callers.Close()
+}
+
+// ITK returns the handler that takes Ambulance Requests.
+func (g *Gateway) ITK() http.Handler { return g.itk }
+
+// BaRS returns the handler of a BaRS receiver.
+func (g *Gateway) BaRS() http.Handler { return g.bars }
+
+// Metrics returns the handler of /metrics.
+func (g *Gateway) Metrics() http.Handler { return g.telemetry.Metrics() }
+
+// NoteFailedHandshake records a caller that never got as far as a request.
+func (g *Gateway) NoteFailedHandshake(listener, detail string) {
+	g.telemetry.FailedHandshake(listener, detail)
+}
+
+// Probe is [caller.Callers.Probe]. It needs neither the store nor Start.
+func (g *Gateway) Probe(ctx context.Context, ods string) (doubt string, err error) {
+	return g.callers.Probe(ctx, ods)
 }

@@ -23,8 +23,8 @@ func (g *Gateway) Ready(w http.ResponseWriter, r *http.Request) {
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
 	defer cancel()
-	if err := g.store.Ready(ctx); err != nil {
-		g.log.Error("the store is not ready", "error", err.Error())
+	if err := g.journal.Ready(ctx); err != nil {
+		g.telemetry.Log.Error("the store is not ready", "error", err.Error())
 		http.Error(w, "the store cannot be written", http.StatusServiceUnavailable)
 		return
 	}

@@ -2,25 +2,20 @@ package gateway
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/google/uuid"
+
+	"github.com/itkbars/itkbars/internal/call"
+	"github.com/itkbars/itkbars/internal/journal"
+	"github.com/itkbars/itkbars/internal/listener"
 	"github.com/itkbars/itkbars/internal/store"
 	"github.com/itkbars/itkbars/internal/words"
 )
-
-// Case is a case with its journal, oldest first.
-//
-// A method that takes a ref finds the case by its own id, either side's reference, a request id or
-// the ServiceRequest's id. [Gateway.Explain] says what to tell an operator of any method's error.
-type Case struct {
-	*store.Case
-	Messages []*store.Message
-}
 
 // auditTime is the longest that a store in trouble may keep an operator waiting.
 const auditTime = 5 * time.Second
@@ -40,7 +35,7 @@ func (g *Gateway) As(name string) Operator { return Operator{g, name} }
 // phone it through, so the event then goes to the log.
 func (o Operator) Note(ctx context.Context, action, caseID, detail string) {
 	if err := o.audit(ctx, action, caseID, detail); err != nil {
-		o.g.log.Error("an event is missing from the audit trail",
+		o.g.telemetry.Log.Error("an event is missing from the audit trail",
 			"actor", o.name, "action", action, "case", caseID, "detail", detail, "error", err.Error())
 	}
 }
@@ -49,11 +44,11 @@ func (o Operator) audit(ctx context.Context, action, caseID, detail string) erro
 	event := store.Event{At: o.g.now(), Actor: o.name, Action: action, CaseID: caseID, Detail: detail}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), auditTime)
 	defer cancel()
-	return o.g.store.Audit(ctx, event)
+	return o.g.journal.Audit(ctx, event)
 }
 
 // act audits an action before it is taken, so that no crash can hide it, and again if it fails.
-func (o Operator) act(ctx context.Context, ref string, direction store.Direction, action, detail string, do func(*Case) (*Case, error)) (*Case, error) {
+func (o Operator) act(ctx context.Context, ref string, direction call.Direction, action, detail string, do func(*Case) error) (*Case, error) {
 	c, err := o.g.resolve(ctx, ref, direction)
 	if err != nil {
 		return nil, err
@@ -61,193 +56,104 @@ func (o Operator) act(ctx context.Context, ref string, direction store.Direction
 	if err := o.audit(ctx, action, c.ID, detail); err != nil {
 		return nil, err
 	}
-	after, err := do(c)
-	if err != nil {
-		o.Note(ctx, action+"-failed", c.ID, string(asFailure(err).problem))
+	if err := do(c); err != nil {
+		o.Note(ctx, action+"-failed", c.ID, string(call.AsFailure(err).Problem))
+		return nil, err
 	}
-	return after, err
+	return o.g.caseByID(ctx, c.ID)
 }
 
-// Report is [Gateway.Report], audited.
-func (o Operator) Report(ctx context.Context, ref string, s Status) (*Case, error) {
+// Report queues a response to the sender of a case. It returns once that is on disk.
+func (o Operator) Report(ctx context.Context, ref string, s call.Status) (*Case, error) {
 	// Nothing has been checked yet, so only what is plainly a code may go into the trail.
 	status := strings.ToLower(strings.TrimSpace(s.Status))
 	if !slices.Contains([]string{"planned", "in-progress", "arrived", "finished", "cancelled"}, status) {
 		status = ""
 	}
-	_, category := o.g.mapping.Tables.Priority(s.Priority)
-	return o.act(ctx, ref, store.FromBaRS, "status", words.Join(" ", status, string(category)), func(c *Case) (*Case, error) {
-		return o.g.Report(ctx, c.ID, s)
+	_, category := o.g.site.Mapping.Tables.Priority(s.Priority)
+	return o.act(ctx, ref, call.FromBaRS, "status", words.Join(" ", status, string(category)), func(c *Case) error {
+		return o.do(ctx, call.ReportAsked{Subject: call.Subject{CaseID: c.ID, Key: "report/" + uuid.NewString()}, Status: s})
 	})
 }
 
-// Cancel is [Gateway.Cancel], audited.
+// Cancel withdraws a request that we sent to a BaRS peer. It returns nil only once the peer has
+// the cancellation.
 func (o Operator) Cancel(ctx context.Context, ref, reason string) (*Case, error) {
-	return o.act(ctx, ref, store.ToBaRS, "cancel", "", func(c *Case) (*Case, error) { return o.g.Cancel(ctx, c.ID, reason) })
+	return o.act(ctx, ref, call.ToBaRS, "cancel", "", func(c *Case) error {
+		return o.do(ctx, call.CancelAsked{Subject: call.Subject{CaseID: c.ID, Key: journal.CancelKey + uuid.NewString()}, Reason: reason})
+	})
 }
 
 // Dismiss marks a case as dealt with. It goes on needing attention while its outbox is stuck.
 func (o Operator) Dismiss(ctx context.Context, ref string) (*Case, error) {
-	return o.act(ctx, ref, "", "dismiss", "", func(c *Case) (*Case, error) {
-		return o.g.operate(ctx, c.ID, "", func(x *exchange) error {
-			x.kase.Attention = ""
-			return nil
-		})
+	return o.act(ctx, ref, "", "dismiss", "", func(c *Case) error {
+		return o.do(ctx, call.DismissAsked{Subject: call.Subject{CaseID: c.ID}})
 	})
 }
 
 // Retry has the outbox try one of a case's items now, even if a peer has refused it.
 func (o Operator) Retry(ctx context.Context, ref string, sequence int) (*Case, error) {
-	defer o.g.scheduler.nudge()
-	return o.actOnItem(ctx, ref, "retry", sequence, func(x *exchange) error {
-		m := x.message
-		if overtaken(m, x.side) {
-			return fail(conflict, "a later message has overtaken this one")
-		}
-		if m.Outcome == store.Refused {
-			m.SentID = deriveID("retry", m.SentID) // a peer answers a repeat as it did before
-		}
-		m.Outcome, m.Due = store.Queued, o.g.now()
-		return nil
-	})
+	defer o.g.nudge()
+	return o.actOnItem(ctx, ref, "retry", sequence, func(item call.Subject) call.Event { return call.RetryAsked{Subject: item} })
 }
 
 // Drop takes an item out of the outbox, for an operator who has passed it on some other way.
 func (o Operator) Drop(ctx context.Context, ref string, sequence int) (*Case, error) {
-	return o.actOnItem(ctx, ref, "drop", sequence, func(x *exchange) error {
-		x.message.Outcome, x.message.Due = store.Dropped, time.Time{}
-		return nil
-	})
+	return o.actOnItem(ctx, ref, "drop", sequence, func(item call.Subject) call.Event { return call.DropAsked{Subject: item} })
 }
 
-// FlushPeers is [Gateway.FlushPeers], audited.
+// FlushPeers forgets what the peers' metadata said, so that the next request asks again.
 func (o Operator) FlushPeers(ctx context.Context) {
 	o.Note(ctx, "flush-peers", "", "")
-	o.g.FlushPeers()
+	o.g.callers.Flush()
 }
 
-// CanRetry reports whether Retry would take one of the case's messages.
-func (c *Case) CanRetry(m *store.Message) bool {
-	return undeliveredItem(m) && !overtaken(m, c.Messages)
-}
-
-func undeliveredItem(m *store.Message) bool {
-	return !m.Kind.IsRequest() && m.Kind != store.Response && !delivered(m)
-}
-
-func overtaken(m *store.Message, others []*store.Message) bool {
-	last := latest(others, func(other *store.Message) bool { return other.Kind == m.Kind })
-	return m.Outcome != store.Queued && last != nil && last.Sequence > m.Sequence
-}
-
-// Message returns the message with a number.
-func (c *Case) Message(sequence int) (*store.Message, error) {
-	if m := latest(c.Messages, func(m *store.Message) bool { return m.Sequence == sequence }); m != nil {
-		return m, nil
-	}
-	return nil, fail(missing, "the case has no message with that number")
-}
-
-func (o Operator) actOnItem(ctx context.Context, ref, action string, sequence int, change func(*exchange) error) (*Case, error) {
-	return o.act(ctx, ref, "", action, fmt.Sprint("message ", sequence), func(c *Case) (*Case, error) {
+func (o Operator) actOnItem(ctx context.Context, ref, action string, sequence int, event func(call.Subject) call.Event) (*Case, error) {
+	return o.act(ctx, ref, "", action, fmt.Sprint("message ", sequence), func(c *Case) error {
 		item, err := c.Message(sequence)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		waiting, cancel := context.WithTimeout(ctx, o.g.config.Timeouts.ITK)
 		defer cancel()
-		unlock, err := o.g.store.Lock(waiting, messageLock(item.Key))
+		unlock, err := o.g.journal.Lock(waiting, itemLock(item.Key))
 		if err != nil {
-			return nil, fail(conflict, "the message is being sent now")
+			return call.Fail(call.Conflict, "the message is being sent now")
 		}
 		defer unlock()
-		return o.g.operate(ctx, c.ID, item.Key, func(x *exchange) error {
-			if !undeliveredItem(x.message) {
-				return fail(conflict, "the message is no undelivered item of the outbox")
-			}
-			return change(x)
-		})
+		return o.do(ctx, event(call.Subject{CaseID: c.ID, Key: item.Key}))
 	})
 }
 
-// operate is amend for an operator, who is shown the result.
-func (g *Gateway) operate(ctx context.Context, caseID, key string, change func(*exchange) error) (*Case, error) {
-	waiting, cancel := context.WithTimeout(ctx, g.config.Timeouts.ITK)
+// do takes an operator's event through the loop, as any sender's.
+func (o Operator) do(ctx context.Context, event call.Event) error {
+	waiting, cancel := context.WithTimeout(ctx, o.g.config.Timeouts.ITK)
 	defer cancel()
-	if err := g.amend(waiting, caseID, key, change); err != nil {
-		return nil, err
+	word := func(a call.Answer) listener.Reply { return listener.Reply{Failure: a.Failure} }
+	if f := o.g.Carry(waiting, listener.Incoming{Event: event, Word: word}).Failure; f != nil {
+		return f
 	}
-	return g.caseByID(ctx, caseID)
+	return nil
 }
 
-func (g *Gateway) caseByID(ctx context.Context, id string) (*Case, error) {
-	kase, err := g.store.Case(ctx, id)
-	if err != nil {
-		return nil, err
-	}
-	messages, err := g.store.Messages(ctx, id)
-	return &Case{kase, messages}, err
-}
-
-// resolve finds the one case that ref names. Other services choose their references freely, so
-// of several it prefers the direction that the action needs, then our CAD's own reference, then
-// a case that is open.
-func (g *Gateway) resolve(ctx context.Context, ref string, direction store.Direction) (*Case, error) {
-	if c, err := g.caseByID(ctx, strings.ToLower(ref)); !errors.Is(err, store.ErrNotFound) {
-		return c, err
-	}
-	var cases []*store.Case
-	for _, kind := range []store.KeyKind{store.ByReference, store.ByRequestID, store.ByServiceRequestID} {
-		found, err := g.store.Find(ctx, store.Key{Kind: kind, Value: ref})
-		if err != nil {
-			return nil, err
-		}
-		for _, c := range found {
-			if !slices.ContainsFunc(cases, func(known *store.Case) bool { return known.ID == c.ID }) {
-				cases = append(cases, c)
-			}
-		}
-	}
-	cases = prefer(cases, func(c *store.Case) bool { return c.Direction == direction })
-	cases = prefer(cases, func(c *store.Case) bool { return strings.EqualFold(g.cadReference(c), ref) })
-	cases = prefer(cases, func(c *store.Case) bool { return c.State == store.Active || c.State == store.Unconfirmed })
-	switch len(cases) {
-	case 0:
-		return nil, fail(missing, "no case has that reference or id")
-	case 1:
-		return g.caseByID(ctx, cases[0].ID)
-	}
-	var ids []string
-	for _, c := range cases[:min(len(cases), 10)] {
-		ids = append(ids, c.ID)
-	}
-	return nil, fail(conflict, "%d cases have that reference; name one by its id: %s", len(cases), strings.Join(ids, ", "))
-}
-
-func (g *Gateway) cadReference(c *store.Case) string {
-	if c.Direction == store.FromBaRS || c.Peer == g.config.Service.ODS {
-		return c.ReceiverReference
-	}
-	return c.SenderReference
-}
-
-var operatorStatuses = map[problem]int{
-	invalid:     http.StatusBadRequest,
-	missing:     http.StatusNotFound,
-	conflict:    http.StatusConflict,
-	inFlight:    http.StatusConflict,
-	refused:     http.StatusConflict,
-	unreachable: http.StatusBadGateway,
-	unconfirmed: http.StatusGatewayTimeout,
-	broken:      http.StatusInternalServerError,
+var operatorStatuses = map[call.Problem]int{
+	call.Invalid:     http.StatusBadRequest,
+	call.Missing:     http.StatusNotFound,
+	call.Conflict:    http.StatusConflict,
+	call.InFlight:    http.StatusConflict,
+	call.Declined:    http.StatusConflict,
+	call.Gone:        http.StatusConflict,
+	call.Unreachable: http.StatusBadGateway,
+	call.InDoubt:     http.StatusGatewayTimeout,
+	call.Broken:      http.StatusInternalServerError,
 }
 
 // Explain returns an HTTP status for an error, and words that hold no patient data. An error that
 // is the gateway's own fault is logged, since those words say nothing of it.
 func (g *Gateway) Explain(err error) (status int, text string) {
-	f := asFailure(err)
-	if f.problem == broken {
-		g.log.Error("an operator's request failed", "error", err.Error())
+	f := call.AsFailure(err)
+	if f.Problem == call.Broken {
+		g.telemetry.Log.Error("an operator's request failed", "error", err.Error())
 	}
-	return operatorStatuses[f.problem], f.reason
+	return operatorStatuses[f.Problem], f.Reason
 }

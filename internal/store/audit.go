@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/google/uuid"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 // Event is one entry in the audit trail. It never holds patient data.
@@ -50,7 +52,7 @@ func odsCode(text string) string {
 }
 
 // auditMessage records a message's outcome if it is new, so it must come before the message is saved.
-func auditMessage(m *Message) statement {
+func auditMessage(m *call.Message) statement {
 	e := Event{
 		At: m.Updated, Actor: cmp.Or(odsCode(m.Sender), "unknown"), Action: "message " + string(m.Outcome), CaseID: m.CaseID,
 		Detail: fmt.Sprintf("%d %s %s", m.Sequence, m.Kind, m.Key),

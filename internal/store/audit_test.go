@@ -6,14 +6,16 @@ import (
 	"fmt"
 	"testing"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 func TestAuditTrail(t *testing.T) {
 	onEachEngine(t, func(t *testing.T, s *Store) {
 		change := sampleChange("one")
-		at := change.Message.Updated
+		at := change.Entries[0].Message.Updated
 		save(t, s, change, change) // an outcome that has not changed is not news
-		change.Message.Outcome, change.Message.Sender = Delivered, "Edwin Thorne"
+		change.Entries[0].Message.Outcome, change.Entries[0].Message.Sender = call.Delivered, "Edwin Thorne"
 		save(t, s, change)
 		viewing := Event{At: at, Actor: "jo", Action: "view", CaseID: "one", Detail: "body"}
 		succeed(t, s.Audit(t.Context(), viewing))
@@ -37,7 +39,7 @@ func TestPurge(t *testing.T) {
 		s, cutoff := open(t, location, nil), time.Date(2026, 4, 1, 0, 0, 0, 0, time.UTC)
 		settled := func(id string) Change {
 			c := sampleChange(id)
-			c.Case.Attention, c.Case.Backlog, c.Case.Timer, c.Message.Outcome = "", "", time.Time{}, Delivered
+			c.Case.Attention, c.Case.Timer, c.Entries[0].Message.Outcome = "", time.Time{}, call.Delivered
 			return c
 		}
 		var kept []Change
@@ -45,8 +47,8 @@ func TestPurge(t *testing.T) {
 			"recent":    func(c Change) { c.Case.Updated = cutoff },
 			"attention": func(c Change) { c.Case.Attention = "look" },
 			"timer":     func(c Change) { c.Case.Timer = cutoff },
-			"queued":    func(c Change) { c.Message.Outcome = Queued },
-			"sending":   func(c Change) { c.Message.Outcome = Sending },
+			"queued":    func(c Change) { c.Entries[0].Message.Outcome = call.Queued },
+			"sending":   func(c Change) { c.Entries[0].Message.Outcome = call.Sending },
 		} {
 			kept = append(kept, settled(id))
 			outstanding(kept[len(kept)-1])
@@ -55,7 +57,7 @@ func TestPurge(t *testing.T) {
 		var old Change
 		for i := range purgeBatch + 1 {
 			old = settled(fmt.Sprint(i))
-			old.Bodies[Sent] = []byte(bodyMarker)
+			old.Entries[0].Bodies[call.Sent] = []byte(bodyMarker)
 			save(t, s, old)
 		}
 
@@ -86,22 +88,22 @@ func TestFigures(t *testing.T) {
 		same(t, counts, err, Counts{})
 		for i, m := range []struct {
 			minute       int
-			outcome      Outcome
-			direction    Direction
+			outcome      call.Outcome
+			direction    call.Direction
 			peer, sender string
 		}{
-			{-1, Delivered, FromBaRS, "RYD", "RYD"},
-			{9, Delivered, ToBaRS, "AMB123", "RX9"},
-			{0, Delivered, ToBaRS, "AMB123", "y99001"},
-			{5, Unknown, ToBaRS, "CAS01", "RX9"},
-			{20, Queued, ToBaRS, "CAS01", "RX9"},
-			{25, Refused, ToBaRS, "AMB123", "RX9"},
+			{-1, call.Delivered, call.FromBaRS, "RYD", "RYD"},
+			{9, call.Delivered, call.ToBaRS, "AMB123", "RX9"},
+			{0, call.Delivered, call.ToBaRS, "AMB123", "y99001"},
+			{5, call.Unknown, call.ToBaRS, "CAS01", "RX9"},
+			{20, call.Queued, call.ToBaRS, "CAS01", "RX9"},
+			{25, call.Refused, call.ToBaRS, "AMB123", "RX9"},
 		} {
 			c := sampleChange(fmt.Sprint(i))
-			c.Case.Direction, c.Case.Peer, c.Message.Sender, c.Message.Outcome = m.direction, m.peer, m.sender, m.outcome
-			c.Message.Created, c.Message.Updated = minute(m.minute), minute(m.minute)
-			if m.outcome == Delivered {
-				c.Case.Attention, c.Case.Backlog = "", ""
+			c.Case.Direction, c.Case.Peer, c.Entries[0].Message.Sender, c.Entries[0].Message.Outcome = m.direction, m.peer, m.sender, m.outcome
+			c.Entries[0].Message.Created, c.Entries[0].Message.Updated = minute(m.minute), minute(m.minute)
+			if m.outcome == call.Delivered {
+				c.Case.Attention = ""
 			}
 			save(t, s, c)
 		}

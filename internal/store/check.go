@@ -2,9 +2,13 @@ package store
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"io/fs"
 	"os"
+	"time"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 // Pending is what Open would do to a store. None of it can be undone.
@@ -51,4 +55,24 @@ func (db *database) tryCreating(ctx context.Context) error {
 	}
 	defer tx.Rollback()
 	return db.runMigration(ctx, tx, migrations[0])
+}
+
+// OpenCases returns the far sides of the cases that are open, and have a timer or changed within
+// some time of the newest case. Each is there once, with only its direction, peer and use case. It reads a store of any
+// format, needs no key, and changes nothing.
+func OpenCases(ctx context.Context, location string, o Options, within time.Duration) ([]*call.Case, error) {
+	db, _, err := connectExisting(ctx, location, o)
+	if err != nil {
+		return nil, err
+	}
+	defer db.close()
+	scan := func(rows *sql.Rows) (*call.Case, error) {
+		var c call.Case
+		return &c, rows.Scan(&c.Direction, &c.Peer, &c.PeerServiceID, &c.UseCase)
+	}
+	return queryAll(ctx, db.reader, scan, `SELECT DISTINCT direction, peer, peer_service_id, use_case FROM cases
+		WHERE timer_at > 0 OR state IN ('active', 'unconfirmed') AND status <> 'finished' AND 
+		updated_at >= (SELECT max(created_at) FROM cases) - $1
+		OR id IN (SELECT case_id FROM messages WHERE outcome = 'queued')
+		ORDER BY direction, peer, peer_service_id, use_case`, within.Microseconds())
 }

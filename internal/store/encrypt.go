@@ -6,6 +6,8 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 // Why an encrypted store will not open.
@@ -133,7 +135,7 @@ func (s *Store) encryptCase(ctx context.Context, tx *sql.Tx, id string) error {
 		`SELECT data, dedup_key, part FROM bodies JOIN messages USING (dedup_key) WHERE case_id = $1`,
 		`UPDATE bodies SET data = $1 WHERE dedup_key = $2 AND part = $3`,
 		func(v privateValue) []any {
-			return []any{s.vault.seal(v.data, bodyPlace(v.name, Part(v.part))), v.name, v.part}
+			return []any{s.vault.seal(v.data, bodyPlace(v.name, call.Part(v.part))), v.name, v.part}
 		},
 	}} {
 		rows, err := tx.QueryContext(ctx, column.read, id)

@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 const bodyMarker = "Zq7Xw9Kv3Jr5"
@@ -33,10 +35,10 @@ func TestTurningEncryptionOn(t *testing.T) {
 		var changes []Change
 		for i := range 4 {
 			changes = append(changes, sampleChange(fmt.Sprint(i)))
-			changes[i].Bodies[FarAnswer] = []byte(bodyMarker)
+			changes[i].Entries[0].Bodies[call.FarAnswer] = []byte(bodyMarker)
 		}
 		save(t, s, changes[:3]...)
-		secrets := [][]byte{[]byte(bodyMarker), []byte("9990000018"), []byte("Chest pain"), s.keyValue(Key{Value: "LS1 4AB"})}
+		secrets := [][]byte{[]byte(bodyMarker), []byte("9990000018"), []byte("Chest pain"), s.keyValue(call.Key{Value: "LS1 4AB"})}
 		wantSecrets := func(want bool) {
 			t.Helper()
 			for i, secret := range secrets {
@@ -85,7 +87,7 @@ func TestValueMovedToAnotherPatientIsRefused(t *testing.T) {
 		exec(t, s, `UPDATE bodies SET data = (SELECT data FROM bodies WHERE dedup_key = 'key-one' AND part = 'sent')`)
 		_, err := s.Case(t.Context(), "two")
 		wantError(t, err, "the patient of case two: it is damaged, or has been altered")
-		_, err = s.Body(t.Context(), "key-two", Sent)
+		_, err = s.Body(t.Context(), "key-two", call.Sent)
 		wantError(t, err, "the sent body of key-two: it is damaged, or has been altered")
 	})
 }

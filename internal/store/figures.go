@@ -4,9 +4,12 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 // Counts says how much is waiting for someone.
@@ -78,17 +81,16 @@ func (s *Store) LastContact(ctx context.Context) (map[string]time.Time, error) {
 const upsertContact = `INSERT INTO contacts (peer, at) VALUES ($1, $2)
 	ON CONFLICT (peer) DO UPDATE SET at = excluded.at WHERE contacts.at < excluded.at`
 
-func (s *Store) saveContacts(c *Case, m *Message) (statements []statement) {
-	if m.Outcome != Delivered {
+func (s *Store) contactsOf(c *call.Case, m *call.Message) (peers []string) {
+	if m.Outcome != call.Delivered {
 		return nil
 	}
-	var peers []string
 	switch {
-	case m.Kind == Notice:
+	case m.Kind == call.Notice:
 		peers = []string{ContactCAD}
-	case !m.Kind.IsRequest(), m.Kind == Cancellation && c.Direction == ToBaRS:
+	case !m.Kind.IsRequest(), m.Kind == call.Cancellation && c.Direction == call.ToBaRS:
 		peers = []string{odsCode(c.Peer)}
-	case c.Direction == FromBaRS:
+	case c.Direction == call.FromBaRS:
 		peers = []string{odsCode(c.Peer), ContactCAD}
 	default:
 		peers = []string{odsCode(c.Peer), odsCode(m.Sender)}
@@ -98,11 +100,30 @@ func (s *Store) saveContacts(c *Case, m *Message) (statements []statement) {
 			peers[i] = ContactCAD
 		}
 	}
-	slices.Sort(peers) // rows that are always locked in one order cannot deadlock
-	for _, peer := range peers {
+	return peers
+}
+
+func saveContacts(contacts map[string]time.Time) (statements []statement) {
+	// Rows that are always locked in one order cannot deadlock.
+	for _, peer := range slices.Sorted(maps.Keys(contacts)) {
 		if peer != "" {
-			statements = append(statements, statement{query: upsertContact, args: []any{peer, toMicros(m.Updated)}})
+			statements = append(statements, statement{query: upsertContact, args: []any{peer, toMicros(contacts[peer])}})
 		}
 	}
 	return statements
+}
+
+// Reasons returns how many cases have each reason for attention.
+func (s *Store) Reasons(ctx context.Context) (map[call.Reason]int, error) {
+	counts := map[call.Reason]int{}
+	scan := func(rows *sql.Rows) (attention call.Attention, err error) {
+		var cases int
+		err = rows.Scan(&attention, &cases)
+		for _, reason := range attention.Reasons() {
+			counts[reason] += cases
+		}
+		return attention, err
+	}
+	_, err := queryAll(ctx, s.reader, scan, `SELECT attention, count(*) FROM cases WHERE `+needsAttention+` GROUP BY attention`)
+	return counts, err
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/testkit"
 )
@@ -55,6 +56,11 @@ func save(t testing.TB, s *Store, changes ...Change) {
 	}
 }
 
+func find(t testing.TB, s *Store, kind call.KeyKind, value string) ([]*call.Case, error) {
+	found, err := s.Find(t.Context(), call.Key{Kind: kind, Value: value}, call.MostFound)
+	return found.Cases, err
+}
+
 func exec(t testing.TB, s *Store, query string) {
 	t.Helper()
 	if _, err := s.writer.Exec(query); err != nil {
@@ -79,12 +85,12 @@ func same[T any](t testing.TB, got T, err error, want T) {
 // wantWhole requires all of a sampleChange to be in the store, and to be found by its postcode.
 func wantWhole(t testing.TB, s *Store, want Change) {
 	t.Helper()
-	cases, err := s.Find(t.Context(), Key{ByPostcode, "ls14ab"})
-	same(t, slices.DeleteFunc(cases, func(c *Case) bool { return c.ID != want.Case.ID }), err, []*Case{want.Case})
-	message, err := s.Message(t.Context(), want.Message.Key)
-	same(t, message, err, want.Message)
-	for part, body := range want.Bodies {
-		got, err := s.Body(t.Context(), want.Message.Key, part)
+	cases, err := find(t, s, call.ByPostcode, "ls14ab")
+	same(t, slices.DeleteFunc(cases, func(c *call.Case) bool { return c.ID != want.Case.ID }), err, []*call.Case{want.Case})
+	message, err := s.Message(t.Context(), want.Entries[0].Message.Key)
+	same(t, message, err, want.Entries[0].Message)
+	for part, body := range want.Entries[0].Bodies {
+		got, err := s.Body(t.Context(), want.Entries[0].Message.Key, part)
 		same(t, got, err, body)
 	}
 }
@@ -92,23 +98,23 @@ func wantWhole(t testing.TB, s *Store, want Change) {
 func sampleChange(id string) Change {
 	created := time.Date(2026, 3, 1, 9, 30, 0, 123456000, time.UTC)
 	return Change{
-		Case: &Case{
-			ID: id, Direction: ToBaRS, Peer: "AMB123", PeerServiceID: "0222", UseCase: "a6t1",
+		Case: &call.Case{
+			ID: id, CallID: id, Sender: "Y99001", Direction: call.ToBaRS, Peer: "AMB123", PeerServiceID: "0222", UseCase: "a6t1",
 			SenderReference: "007", ReceiverReference: "O'Neil; --", ServiceRequestID: "sr", BundleID: "bundle",
-			CorrelationID: "correlation", ClockStart: "20260301093000", Priority: "R2", State: Active, Attention: "look",
-			Status: "arrived", StatusAt: created.Add(time.Minute), Breach: created.Add(time.Hour), Timer: created.Add(2 * time.Hour), Backlog: "stuck",
-			Patient: Patient{"9990000018", "LS1 4AB", "Chest pain"}, Created: created, Updated: created.Add(time.Second),
+			CorrelationID: "correlation", ClockStart: "20260301093000", Priority: "R2", State: call.Active, Attention: "stuck,look",
+			Status: "arrived", StatusAt: created.Add(time.Minute), Breach: created.Add(time.Hour), Timer: created.Add(2 * time.Hour),
+			Patient: call.Patient{NHSNumber: "9990000018", Postcode: "LS1 4AB", Complaint: "Chest pain"}, Created: created, Updated: created.Add(time.Second),
 		},
-		Keys: []Key{{ByPostcode, "LS1 4AB"}, {ByNHSNumber, ""}},
-		Message: &Message{
-			Key: "key-" + id, CaseID: id, Sequence: 1, Kind: Update, Sender: "Y99001", ContentHash: "hash",
+		Keys: []call.Key{{Kind: call.ByPostcode, Value: "LS1 4AB"}, {Kind: call.ByNHSNumber, Value: ""}},
+		Entries: []Entry{{Message: &call.Message{
+			Key: "key-" + id, CaseID: id, Sequence: 1, Kind: call.Update, Sender: "Y99001", ContentHash: "hash",
 			RequestID: "request", SentID: "sent", SentCorrelationID: "sent-correlation", Priority: "R1", Attempts: 2,
 			Recipient: "222", Status: "planned", Due: created.Add(time.Hour),
-			Outcome: Sending, Reference: "reference", Problem: "problem", Reason: "reason",
+			Outcome: call.Sending, Reference: "reference", Problem: "problem", Reason: "reason",
 			Warnings: []finding.Finding{{Kind: "invalid", Path: "a.b", Message: "odd"}},
 			Created:  created, Updated: created.Add(time.Minute),
 		},
-		Bodies: map[Part][]byte{Received: {0xFF, 0xFE, '<', 0}, Sent: []byte("0012")},
+			Bodies: map[call.Part][]byte{call.Received: {0xFF, 0xFE, '<', 0}, call.Sent: []byte("0012")}}},
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 // Query chooses a page of cases.
@@ -15,18 +17,18 @@ type Query struct {
 	Offset, Limit int
 }
 
-const needsAttention = `(attention <> '' OR backlog <> '')`
+const needsAttention = `(attention <> '')`
 
 // List returns a page of cases: those that need attention, then the rest, each newest first.
 // more says whether there is a next page.
-func (s *Store) List(ctx context.Context, q Query) (page []*Case, more bool, err error) {
+func (s *Store) List(ctx context.Context, q Query) (page []*call.Case, more bool, err error) {
 	matches, args := `created_at >= $1 AND created_at < $2`, []any{toMicros(q.From), upperBound(q.Until)}
 	if text := strings.TrimSpace(q.Text); text != "" {
 		matches += ` AND (id = $3 OR peer = $4 OR id IN (SELECT case_id FROM case_keys WHERE value = $5))`
-		args = append(args, strings.ToLower(text), strings.ToUpper(text), s.keyValue(Key{Value: text}))
+		args = append(args, strings.ToLower(text), strings.ToUpper(text), s.keyValue(call.Key{Value: text}))
 	}
 	// Two queries, since each can follow an index and a sort of both together cannot.
-	part := func(condition string, offset, limit int) ([]*Case, error) {
+	part := func(condition string, offset, limit int) ([]*call.Case, error) {
 		return queryAll(ctx, s.reader, s.scanCase, fmt.Sprintf(
 			`SELECT %s FROM cases WHERE %s AND %s ORDER BY created_at DESC, id LIMIT $%d OFFSET $%d`,
 			caseColumns, matches, condition, len(args)+1, len(args)+2), append(args, limit, offset)...)

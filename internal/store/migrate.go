@@ -16,7 +16,7 @@ var migrationFiles embed.FS
 
 // migrations make format 1, 2 and so on. Each is NAME.sql and then, if there is one, NAME.ENGINE.sql,
 // in one transaction. One that has been released is never changed.
-var migrations = []string{"00001_journal", "00002_time_order"}
+var migrations = []string{"00001_journal", "00002_time_order", "00003_calls"}
 
 type dialect struct {
 	name               string

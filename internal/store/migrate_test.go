@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/testkit"
 )
 
@@ -35,7 +36,7 @@ func TestReplicasStartTogether(t *testing.T) {
 		})
 	}
 	group.Wait()
-	cases, err := open(t, location, testKey).Find(t.Context(), Key{ByPostcode, "LS1 4AB"})
+	cases, err := find(t, open(t, location, testKey), call.ByPostcode, "LS1 4AB")
 	same(t, len(cases), err, 4)
 }
 
@@ -51,11 +52,17 @@ func TestNewerStoreIsRefused(t *testing.T) {
 
 // fixtureChanges are what every fixture holds: a call in flight with a timer, a delivered message,
 // and an item in the outbox.
-func fixtureChanges() []Change {
+func fixtureChanges(format int) []Change {
 	changes := []Change{sampleChange("one"), sampleChange("two"), sampleChange("three")}
-	changes[1].Message.Outcome, changes[2].Message.Outcome = Delivered, Queued
+	changes[1].Entries[0].Message.Outcome, changes[2].Entries[0].Message.Outcome = call.Delivered, call.Queued
 	changes[1].Case.Timer, changes[2].Case.Timer = time.Time{}, time.Time{}
-	changes[1].Bodies[FarAnswer] = bytes.Repeat([]byte("<compressible/>"), 100)
+	changes[1].Entries[0].Bodies[call.FarAnswer] = bytes.Repeat([]byte("<compressible/>"), 100)
+	if format >= 3 {
+		changes[1].Case.CallID = "one"
+		changes[0].Case.Standing = &call.Standing{Priority: "R1", By: "cad", Dangers: []call.Danger{{Kind: "SC", Text: "knife"}}, At: changes[0].Case.Created}
+		m := changes[1].Entries[0].Message
+		m.Replaces, m.Weight, m.Amended, m.FoundState = "earlier", call.Doubted, true, call.Breached
+	}
 	return changes
 }
 
@@ -80,33 +87,33 @@ func TestEveryFormatOpensWhole(t *testing.T) {
 						_, err := Restore(t.Context(), file, location, Options{})
 						succeed(t, err)
 					}
-					wantFixture(t, open(t, location, key))
+					wantFixture(t, open(t, location, key), format)
 				})
 			})
 		}
 	}
 }
 
-func wantFixture(t *testing.T, s *Store) {
-	ctx, changes := t.Context(), fixtureChanges()
+func wantFixture(t *testing.T, s *Store, format int) {
+	ctx, changes := t.Context(), fixtureChanges(format)
 	for _, want := range changes {
 		want.Case.Revision = 1
 		wantWhole(t, s, want)
 		events, err := s.Events(ctx, want.Case.ID)
-		same(t, events, err, []Event{{want.Message.Updated, "Y99001", "message " + string(want.Message.Outcome), want.Case.ID, "1 update " + want.Message.Key}})
+		same(t, events, err, []Event{{want.Entries[0].Message.Updated, "Y99001", "message " + string(want.Entries[0].Message.Outcome), want.Case.ID, "1 update " + want.Entries[0].Message.Key}})
 	}
 	timers, err := s.DueTimers(ctx, changes[0].Case.Timer)
-	same(t, timers, err, []*Case{changes[0].Case})
+	same(t, timers, err, []*call.Case{changes[0].Case})
 	contacts, err := s.LastContact(ctx)
-	same(t, contacts["AMB123"], err, changes[1].Message.Updated)
-	items, err := s.DueItems(ctx, changes[2].Message.Due)
-	same(t, items, err, []*Message{changes[2].Message})
+	same(t, contacts["AMB123"], err, changes[1].Entries[0].Message.Updated)
+	items, err := s.DueItems(ctx, changes[2].Entries[0].Message.Due)
+	same(t, items, err, []*call.Message{changes[2].Entries[0].Message})
 	save(t, s, append(changes, sampleChange("four"))...)
 }
 
 func writeFixture(t *testing.T, fixture string, key []byte) {
 	location, file := engines["sqlite"](t), filepath.Join(t.TempDir(), "backup.db")
-	save(t, open(t, location, key), fixtureChanges()...)
+	save(t, open(t, location, key), fixtureChanges(len(migrations))...)
 	_, err := Backup(t.Context(), location, Options{}, file)
 	succeed(t, err)
 	var packed bytes.Buffer

@@ -3,18 +3,14 @@ package store
 import (
 	"context"
 	"time"
-)
 
-// Item is a message for the outbox. Its Body is nil if it is to be built when it is sent.
-type Item struct {
-	Message *Message
-	Body    []byte
-}
+	"github.com/itkbars/itkbars/internal/call"
+)
 
 // DueItems returns the outbox items to try now, longest due first, and no more than 100 for one
 // recipient. An item waits behind any earlier one of its case for the same recipient. The caller
 // must claim one with TryLock.
-func (s *Store) DueItems(ctx context.Context, now time.Time) ([]*Message, error) {
+func (s *Store) DueItems(ctx context.Context, now time.Time) ([]*call.Message, error) {
 	return queryAll(ctx, s.reader, scanMessage, `SELECT `+messageColumns+` FROM (
 			SELECT item.*, row_number() OVER (PARTITION BY recipient ORDER BY due_at) AS place FROM messages AS item
 			WHERE outcome = 'queued' AND due_at <= $1 AND NOT EXISTS (
@@ -25,7 +21,7 @@ func (s *Store) DueItems(ctx context.Context, now time.Time) ([]*Message, error)
 }
 
 // DueTimers returns the cases whose Timer has come, longest due first.
-func (s *Store) DueTimers(ctx context.Context, now time.Time) ([]*Case, error) {
+func (s *Store) DueTimers(ctx context.Context, now time.Time) ([]*call.Case, error) {
 	return queryAll(ctx, s.reader, s.scanCase,
 		`SELECT `+caseColumns+` FROM cases WHERE timer_at > 0 AND timer_at <= $1 ORDER BY timer_at`, toMicros(now))
 }

@@ -6,20 +6,22 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 func TestDueItemsKeepTheirOrderForEachRecipient(t *testing.T) {
 	onEachEngine(t, func(t *testing.T, s *Store) {
 		now := time.Date(2026, 3, 1, 10, 0, 0, 0, time.UTC)
 		change := Change{Case: sampleChange("one").Case}
-		for i, m := range []*Message{
-			{Key: "sent", Recipient: "222", Outcome: Delivered},
-			{Key: "paused", Recipient: "222", Outcome: Queued, Due: now.Add(time.Second)},
-			{Key: "behind", Recipient: "222", Outcome: Queued, Due: now},
-			{Key: "notice", Outcome: Queued, Due: now},
+		for i, m := range []*call.Message{
+			{Key: "sent", Recipient: "222", Outcome: call.Delivered},
+			{Key: "paused", Recipient: "222", Outcome: call.Queued, Due: now.Add(time.Second)},
+			{Key: "behind", Recipient: "222", Outcome: call.Queued, Due: now},
+			{Key: "notice", Outcome: call.Queued, Due: now},
 		} {
 			m.CaseID, m.Sequence = "one", i+1
-			change.Outbox = append(change.Outbox, Item{Message: m})
+			change.Entries = append(change.Entries, Entry{Message: m})
 		}
 		if err := s.Save(t.Context(), change); err != nil {
 			t.Fatal(err)
@@ -60,9 +62,9 @@ func TestLongQueueHidesNoOtherRecipient(t *testing.T) {
 		var group sync.WaitGroup
 		for i := range 106 {
 			change := sampleChange(fmt.Sprint(i))
-			change.Message.Outcome, change.Message.Due = Queued, now.Add(-time.Hour)
+			change.Entries[0].Message.Outcome, change.Entries[0].Message.Due = call.Queued, now.Add(-time.Hour)
 			if i == 0 {
-				change.Message.Recipient, change.Message.Due = "", now
+				change.Entries[0].Message.Recipient, change.Entries[0].Message.Due = "", now
 			}
 			group.Go(func() { succeed(t, s.Save(t.Context(), change)) })
 		}

@@ -10,27 +10,12 @@ import (
 	"strings"
 
 	"github.com/klauspost/compress/s2"
-)
 
-// Patient is what a list of cases shows of the patient and the incident.
-type Patient struct {
-	NHSNumber string `json:"nhs_number,omitempty"`
-	Postcode  string `json:"postcode,omitempty"`
-	Complaint string `json:"complaint,omitempty"`
-}
-
-// Part names one of a message's bodies.
-type Part string
-
-const (
-	Received  Part = "received"   // as it came in
-	Sent      Part = "sent"       // as it went out
-	FarAnswer Part = "far-answer" // the far side's latest answer
-	OurAnswer Part = "our-answer" // what its sender was told about the latest attempt
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 // Body returns one of a message's bodies, or ErrNotFound.
-func (s *Store) Body(ctx context.Context, messageKey string, part Part) ([]byte, error) {
+func (s *Store) Body(ctx context.Context, messageKey string, part call.Part) ([]byte, error) {
 	data, err := first(queryAll(ctx, s.reader, scanOne[[]byte], `SELECT data FROM bodies WHERE dedup_key = $1 AND part = $2`, messageKey, part))
 	if err != nil {
 		return nil, err
@@ -48,7 +33,7 @@ const upsertBody = `INSERT INTO bodies (dedup_key, part, data) VALUES ($1, $2, $
 	ON CONFLICT (dedup_key, part) DO UPDATE SET data = excluded.data`
 
 // saveBodies compresses them, since a commit takes as long as its bytes do.
-func (s *Store) saveBodies(messageKey string, bodies map[Part][]byte) (statements []statement) {
+func (s *Store) saveBodies(messageKey string, bodies map[call.Part][]byte) (statements []statement) {
 	for part, data := range bodies {
 		if len(data) > 0 {
 			sealed := s.vault.seal(s2.Encode(nil, data), bodyPlace(messageKey, part))
@@ -59,25 +44,35 @@ func (s *Store) saveBodies(messageKey string, bodies map[Part][]byte) (statement
 }
 
 // A value is sealed with its place, so that it cannot be passed off as another patient's.
-func bodyPlace(messageKey string, part Part) string { return "body " + string(part) + " " + messageKey }
+func bodyPlace(messageKey string, part call.Part) string {
+	return "body " + string(part) + " " + messageKey
+}
 
 func patientPlace(caseID string) string { return "patient " + caseID }
 
-func (s *Store) encodePatient(c *Case) []byte {
-	data, _ := json.Marshal(c.Patient) // its fields are strings
+// private is the part of a case that is patient data.
+type private struct {
+	call.Patient
+	Standing *call.Standing `json:"standing,omitempty"`
+}
+
+func (s *Store) encodePatient(c *call.Case) []byte {
+	data, _ := json.Marshal(private{c.Patient, c.Standing}) // it is strings and a time
 	return s.vault.seal(data, patientPlace(c.ID))
 }
 
-func (s *Store) decodePatient(caseID string, data []byte) (p Patient, err error) {
-	if data, err = s.vault.open(data, patientPlace(caseID)); err != nil || json.Unmarshal(data, &p) != nil {
-		return p, fmt.Errorf("the patient of case %s: %w", caseID, errDamaged)
+func (s *Store) decodePatient(c *call.Case, data []byte) (err error) {
+	var p private
+	if data, err = s.vault.open(data, patientPlace(c.ID)); err != nil || json.Unmarshal(data, &p) != nil {
+		return fmt.Errorf("the patient of case %s: %w", c.ID, errDamaged)
 	}
-	return p, nil
+	c.Patient, c.Standing = p.Patient, p.Standing
+	return nil
 }
 
 // keyValue is the form in which a key is stored and looked up. Keys are only ever matched whole,
 // so a digest will do, and it fits an index however long the value is.
-func (s *Store) keyValue(key Key) []byte {
+func (s *Store) keyValue(key call.Key) []byte {
 	digest := sha256.Sum256([]byte(strings.ToUpper(strings.Join(strings.Fields(key.Value), ""))))
 	return s.vault.blind(digest[:digestSize])
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"testing"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 func TestReadyNeedsAWritableStore(t *testing.T) {
@@ -31,8 +33,8 @@ func TestNotReadyWhileThereIsNoRoomForAMessage(t *testing.T) {
 	exec(t, s, fmt.Sprint("PRAGMA max_page_count = ", pages))
 	succeed(t, s.Ready(t.Context()))
 
-	change.Bodies[Sent] = make([]byte, 20_000)
-	rand.Read(change.Bodies[Sent])
+	change.Entries[0].Bodies[call.Sent] = make([]byte, 20_000)
+	rand.Read(change.Entries[0].Bodies[call.Sent])
 	wantError(t, s.Save(t.Context(), change), "full")
 	for range 2 {
 		wantError(t, s.Ready(t.Context()), "full")
@@ -45,7 +47,7 @@ func TestNotReadyWhileThereIsNoRoomForAMessage(t *testing.T) {
 func TestReadyAgainAfterABadSave(t *testing.T) {
 	onEachEngine(t, func(t *testing.T, s *Store) {
 		change := sampleChange("one")
-		change.Message.CaseID = "no such case"
+		change.Entries[0].Message.CaseID = "no such case"
 		wantError(t, s.Save(t.Context(), change), "write to the store")
 		succeed(t, s.Ready(t.Context()))
 	})

@@ -4,41 +4,49 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 // ErrStale says that a case has been changed or purged since it was read. It is what stops a
 // gateway whose lock was lost with its database connection from undoing another's work.
 var ErrStale = errors.New("the case has changed since it was read")
 
-// Change is everything that one durable commit writes. Only Case is required.
+// Change is what is new in one case.
 type Change struct {
-	Case    *Case
-	Keys    []Key // added to those that the case has; one with no value is left out
-	Message *Message
-	Bodies  map[Part][]byte // of Message; a part that is left out stays as it is
-	Outbox  []Item
+	Case    *call.Case
+	Keys    []call.Key // added to those that the case has; one with no value is left out
+	Entries []Entry
 }
 
-// Save writes all of a change or none of it, and returns once it is on disk. It adds each new
-// outcome of a message to the audit trail, and moves the case's Revision on.
-func (s *Store) Save(ctx context.Context, change Change) error {
+// Entry is a message that is new or has changed.
+type Entry struct {
+	Message *call.Message
+	Bodies  map[call.Part][]byte // a part that is left out stays as it is
+}
+
+// Save writes all of the changes or none, and returns once they are on disk. It adds each new
+// outcome of a message to the audit trail, and moves each case's Revision on.
+func (s *Store) Save(ctx context.Context, changes ...Change) error {
 	// All the encoding is done here, so that the transaction is short.
-	c := change.Case
-	statements := append([]statement{s.saveCase(c)}, s.saveKeys(c, change.Keys)...)
-	for _, item := range change.Outbox {
-		statements = append(statements, s.saveEntry(item.Message, map[Part][]byte{Sent: item.Body})...)
+	var statements []statement
+	contacts := map[string]time.Time{}
+	for _, change := range changes {
+		statements = append(append(statements, s.saveCase(change.Case)), s.saveKeys(change.Case, change.Keys)...)
+		for _, entry := range change.Entries {
+			m := entry.Message
+			statements = append(append(statements, auditMessage(m), saveMessage(m)), s.saveBodies(m.Key, entry.Bodies)...)
+			for _, peer := range s.contactsOf(change.Case, m) {
+				contacts[peer] = m.Updated
+			}
+		}
 	}
-	if m := change.Message; m != nil {
-		statements = append(statements, s.saveEntry(m, change.Bodies)...)
-		statements = append(statements, s.saveContacts(c, m)...)
-	}
-	if err := s.commit(ctx, statements...); err != nil {
+	if err := s.commit(ctx, append(statements, saveContacts(contacts)...)...); err != nil {
 		return fmt.Errorf("write to the store: %w", err)
 	}
-	c.Revision++
+	for _, change := range changes {
+		change.Case.Revision++
+	}
 	return nil
-}
-
-func (s *Store) saveEntry(m *Message, bodies map[Part][]byte) []statement {
-	return append([]statement{auditMessage(m), saveMessage(m)}, s.saveBodies(m.Key, bodies)...)
 }

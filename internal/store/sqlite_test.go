@@ -9,6 +9,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 // A walk through a table would make each message slower than the one before.
@@ -17,7 +19,7 @@ func TestMessagesAndPurgesGoByIndex(t *testing.T) {
 	s, ctx, change := open(t, engines["sqlite"](t), testKey), t.Context(), sampleChange("one")
 	save(t, s, change)
 	wantWhole(t, s, change)
-	change.Case.Attention, change.Case.Backlog, change.Case.Timer, change.Message.Outcome = "", "", time.Time{}, Delivered
+	change.Case.Attention, change.Case.Timer, change.Entries[0].Message.Outcome = "", time.Time{}, call.Delivered
 	save(t, s, change)
 	_, err := s.Messages(ctx, "one")
 	succeed(t, err)
@@ -66,7 +68,7 @@ func TestLogStaysShortWhileCommitsNeverPause(t *testing.T) {
 		group.Go(func() {
 			for i := range each {
 				change := sampleChange(fmt.Sprint(sender, " ", i))
-				change.Bodies[Sent] = body
+				change.Entries[0].Bodies[call.Sent] = body
 				succeed(t, s.Save(t.Context(), change))
 			}
 		})

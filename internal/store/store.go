@@ -2,7 +2,7 @@
 // their messages, the outbox, the timers and the audit trail. Its SQL keeps to what SQLite and
 // PostgreSQL share.
 //
-// A Store is safe for concurrent use. Whoever changes a case holds its Lock from reading it to saving it.
+// A Store is safe for concurrent use. Whoever changes a call holds its Lock from reading it to saving it.
 package store
 
 import (

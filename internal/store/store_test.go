@@ -12,6 +12,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 func TestEverythingSurvivesReopening(t *testing.T) {
@@ -19,17 +21,17 @@ func TestEverythingSurvivesReopening(t *testing.T) {
 		s, ctx, want := open(t, location, nil), t.Context(), sampleChange("one")
 		save(t, s, want)
 		flying, err := s.InFlight(ctx)
-		same(t, flying, err, []*Message{want.Message})
-		want.Message.Outcome = Delivered
-		save(t, s, Change{Case: want.Case, Keys: want.Keys, Message: want.Message})
+		same(t, flying, err, []*call.Message{want.Entries[0].Message})
+		want.Entries[0].Message.Outcome = call.Delivered
+		save(t, s, Change{Case: want.Case, Keys: want.Keys, Entries: []Entry{{Message: want.Entries[0].Message}}})
 		s.Close()
 
 		s = open(t, location, nil)
 		wantWhole(t, s, want)
 		flying, err = s.InFlight(ctx)
 		same(t, len(flying), err, 0)
-		for _, key := range []Key{{ByNHSNumber, ""}, {ByReference, "LS1 4AB"}} {
-			cases, err := s.Find(ctx, key)
+		for _, key := range []call.Key{{Kind: call.ByNHSNumber, Value: ""}, {Kind: call.ByReference, Value: "LS1 4AB"}} {
+			cases, err := find(t, s, key.Kind, key.Value)
 			same(t, len(cases), err, 0)
 		}
 	})
@@ -42,7 +44,7 @@ func TestBadSaveIsUndoneAndSpoilsNoOther(t *testing.T) {
 			group.Go(func() {
 				change, bad := sampleChange(fmt.Sprint(i)), i%3 == 0
 				if bad {
-					change.Message.CaseID = "no such case"
+					change.Entries[0].Message.CaseID = "no such case"
 				}
 				saved := s.Save(t.Context(), change)
 				_, read := s.Case(t.Context(), change.Case.ID)
@@ -61,7 +63,7 @@ func TestStaleCaseIsNotSaved(t *testing.T) {
 		save(t, s, want)
 		stale, thief := sampleChange("one"), sampleChange("two")
 		stale.Case.Revision, stale.Case.Priority = want.Case.Revision, "G4"
-		thief.Message.Key = want.Message.Key
+		thief.Entries[0].Message.Key = want.Entries[0].Message.Key
 		save(t, s, want)
 		for name, change := range map[string]Change{"read earlier": stale, "made twice": sampleChange("one"), "another case's message": thief} {
 			if err := s.Save(t.Context(), change); !errors.Is(err, ErrStale) {
@@ -79,7 +81,7 @@ func TestAnyTextCanBeStoredAndSought(t *testing.T) {
 		for range 500 {
 			long.WriteString(rand.Text())
 		}
-		change.Case.SenderReference, change.Keys = odd, []Key{{ByReference, odd}, {ByPostcode, long.String()}}
+		change.Case.SenderReference, change.Keys = odd, []call.Key{{Kind: call.ByReference, Value: odd}, {Kind: call.ByPostcode, Value: long.String()}}
 		save(t, s, change)
 		for _, text := range []string{odd, long.String()} {
 			page, _, err := s.List(t.Context(), Query{Text: text, Limit: 5})
@@ -95,7 +97,7 @@ func TestList(t *testing.T) {
 		day := func(n int) time.Time { return time.Date(2026, 3, n, 0, 0, 0, 0, time.UTC) }
 		for i, id := range []string{"a", "b", "c", "d"} {
 			change := sampleChange(id)
-			change.Case.Created, change.Case.Backlog = day(i+1), ""
+			change.Case.Created = day(i + 1)
 			if id != "b" {
 				change.Case.Attention, change.Keys = "", nil
 			}
@@ -158,7 +160,7 @@ func BenchmarkMessage(b *testing.B) {
 			b.RunParallel(func(pb *testing.PB) {
 				for pb.Next() {
 					change := sampleChange(fmt.Sprint(next.Add(1)))
-					for _, change.Bodies = range []map[Part][]byte{{Received: body, Sent: body}, {FarAnswer: body, OurAnswer: body[:500]}} {
+					for _, change.Entries[0].Bodies = range []map[call.Part][]byte{{call.Received: body, call.Sent: body}, {call.FarAnswer: body, call.OurAnswer: body[:500]}} {
 						succeed(b, s.Save(b.Context(), change))
 					}
 				}

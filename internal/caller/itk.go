@@ -1,0 +1,49 @@
+package caller
+
+import (
+	"context"
+	"errors"
+
+	"github.com/itkbars/itkbars/internal/call"
+	"github.com/itkbars/itkbars/itk"
+)
+
+// wrap puts a payload in SOAP, in our own name. The seed gives the wrapper's ids.
+func (c *Callers) wrap(request itk.Request, seed, to string) (body []byte, trackingID string, _ *call.Failure) {
+	request.From, request.To, request.URL = c.Config.Service.ODS, to, c.farSides[to].URL
+	request.Seed, request.Time = seed, c.Now()
+	body, err := request.SOAP()
+	if err != nil {
+		return nil, "", call.Fail(call.Invalid, "%v", err)
+	}
+	return body, request.TrackingID(), nil
+}
+
+// sendITK posts a request in SOAP to the CAD of a service, which may be our own.
+func (c *Callers) sendITK(ctx context.Context, body []byte, ods string) (call.Receipt, error) {
+	far, limits := c.farSides[ods], c.Config.Limits
+	ack, err := itk.Client{
+		URL: far.URL, HTTP: far.http, MaxAnswerBytes: int(limits.MessageSize), MaxDepth: limits.Depth, MaxElements: limits.Elements,
+	}.Send(ctx, body)
+	if err == nil {
+		return call.Receipt{Body: []byte(ack.Text), Reference: ack.Reference}, nil
+	}
+	var r call.Receipt
+	if e, ok := errors.AsType[*itk.SendError](err); ok {
+		r.Body = e.Body
+	}
+	fault, isFault := errors.AsType[*itk.Fault](err)
+	switch outcome := itk.OutcomeOf(err); {
+	case outcome == itk.Unknown:
+		r.Failure = call.Fail(call.InDoubt, "the dispatch system gave no clear answer, and may or may not have the request")
+	case outcome == itk.NotDelivered:
+		r.Failure = call.Fail(call.Unreachable, "not delivered: the dispatch system cannot be reached")
+	case !isFault:
+		r.Failure = call.Fail(call.Unreachable, "not delivered: the dispatch system turned the call away")
+	case fault.Code == itk.InvalidMessage || fault.Code == itk.PermanentFailure:
+		r.Failure = call.Fail(call.Declined, "not delivered: the dispatch system refused it (%v)", fault)
+	default:
+		r.Failure = call.Fail(call.Unreachable, "not delivered: the dispatch system could not take it (%v)", fault)
+	}
+	return r, err
+}

@@ -1,0 +1,64 @@
+package caller
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+
+	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/internal/certs"
+)
+
+// Probe finds out whether our CAD or a peer, named by its ODS code, can be reached. It sends
+// nothing but GETs, so it can never ask for an ambulance.
+// With no error, doubt says what could not be confirmed, if anything.
+func (c *Callers) Probe(ctx context.Context, ods string) (doubt string, err error) {
+	if peer := c.barsPeers[ods]; peer != nil {
+		return peer.probe(ctx)
+	}
+	return c.farSides[ods].probe(ctx)
+}
+
+func (p *barsPeer) probe(ctx context.Context) (doubt string, err error) {
+	offered, err := p.client.Supports(ctx, p.BaRS.UseCase)
+	switch {
+	case err == nil && offered:
+		return "", nil
+	case err == nil:
+		return "", fmt.Errorf("it does not support the use case %s", p.BaRS.UseCase)
+	}
+	if _, err := p.client.Metadata(ctx); err != nil && !errors.Is(err, bars.NotImplemented) {
+		return "", err
+	}
+	return "it answers, but does not say which use cases it supports", nil
+}
+
+// probe takes almost any answer for a good one, since ITK defines no request that does nothing.
+func (f *farSide) probe(ctx context.Context) (doubt string, err error) {
+	r, err := http.NewRequestWithContext(ctx, http.MethodGet, f.URL, nil)
+	if err != nil {
+		return "", errors.New("the URL is not valid")
+	}
+	if r.URL.RawQuery == "" {
+		r.URL.RawQuery = "wsdl"
+	}
+	response, err := f.http.Do(r)
+	if e, ok := errors.AsType[*url.Error](err); ok {
+		if certs.TurnedAway(err) {
+			return "", fmt.Errorf("it refused the handshake (%s); it may want another certificate", certs.Alert(err))
+		}
+		return "", e.Err // without the URL, whose query may hold a key
+	}
+	response.Body.Close()
+	switch status := response.StatusCode; {
+	case status/100 == 3:
+		return "it answered a GET with a redirect, which is never followed", nil
+	case status == http.StatusNotFound:
+		return "it answered a GET with HTTP 404; check the URL's path", nil
+	case status == http.StatusUnauthorized, status == http.StatusForbidden, status >= http.StatusBadGateway:
+		return "", fmt.Errorf("it answered HTTP %d", status)
+	}
+	return "", nil
+}

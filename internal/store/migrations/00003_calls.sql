@@ -1,0 +1,57 @@
+-- A call is one patient's incident, and may have a case with each of several services.
+
+ALTER TABLE cases ADD COLUMN call_id TEXT NOT NULL DEFAULT '';
+ALTER TABLE cases ADD COLUMN sender TEXT NOT NULL DEFAULT '';
+
+-- Attention becomes a list of codes, which takes in the outbox's own reasons.
+DROP INDEX cases_needing_attention;
+UPDATE cases SET
+    call_id = id,
+    sender = coalesce((SELECT sender FROM messages WHERE case_id = cases.id AND sequence = 1), ''),
+    attention = CASE backlog
+        WHEN 'The dispatch system has not yet taken a notice about this call. Tell the dispatcher.' THEN 'notice-waiting'
+        WHEN 'A message to the other service has not got through, and is being retried.' THEN 'outbox-retrying'
+        ELSE backlog
+    END || CASE WHEN backlog <> '' AND attention <> '' THEN ',' ELSE '' END || CASE attention
+        WHEN 'A message was not delivered, and its sender was told so.' THEN 'not-delivered'
+        WHEN 'It is not known whether a message arrived. Ring the receiving service.' THEN 'unknown'
+        WHEN 'A message arrived after its sender had been told to phone. Check for a duplicate incident.' THEN 'late'
+        WHEN 'A peer refused a message from the outbox. Pass it by phone.' THEN 'outbox-refused'
+        WHEN 'A message gave another NHS number than the case had. Check that it is the same patient.' THEN 'other-patient'
+        WHEN 'A change came from another organisation than made the request. Check that it was theirs to make.' THEN 'other-sender'
+        WHEN 'The receiver reported on this case after it had closed. Ring it to agree who is responding.' THEN 'after-close'
+        WHEN 'The validation ran out of time. Check that the call is being dispatched.' THEN 'breached'
+        ELSE attention
+    END;
+ALTER TABLE cases DROP COLUMN backlog;
+CREATE INDEX cases_needing_attention ON cases (created_at) WHERE attention <> '';
+
+-- A validation can still give a notice, which must not undo what its call has become elsewhere. So each
+-- open or recent one takes in the cases of about its time that share its case id, and its patient or place.
+CREATE TEMPORARY TABLE joined AS
+SELECT theirs.case_id AS case_id, min(validation.id) AS call_id
+FROM cases AS validation
+JOIN case_keys AS own ON own.case_at = validation.created_at AND own.case_id = validation.id AND own.kind = 'case-id'
+JOIN case_keys AS theirs ON theirs.value = own.value AND theirs.kind = 'case-id'
+    AND abs(theirs.case_at - own.case_at) < 43200000000
+WHERE validation.direction = 'to-bars' AND validation.use_case LIKE 'a4%'
+    AND (validation.timer_at > 0 OR validation.created_at > (SELECT max(created_at) FROM cases) - 43200000000)
+    AND EXISTS (
+        SELECT 1 FROM case_keys AS a JOIN case_keys AS b ON a.kind = b.kind AND a.value = b.value
+        WHERE a.case_at = own.case_at AND a.case_id = own.case_id AND b.case_at = theirs.case_at AND b.case_id = theirs.case_id
+            AND a.kind IN ('nhs-number', 'postcode'))
+GROUP BY theirs.case_id;
+UPDATE cases SET call_id = joined.call_id FROM joined WHERE cases.id = joined.case_id;
+DROP TABLE joined;
+CREATE INDEX cases_by_call ON cases (call_id);
+
+ALTER TABLE messages ADD COLUMN replaces TEXT NOT NULL DEFAULT '';
+ALTER TABLE messages ADD COLUMN weight TEXT NOT NULL DEFAULT '';
+ALTER TABLE messages ADD COLUMN amended BOOLEAN NOT NULL DEFAULT FALSE;
+ALTER TABLE messages ADD COLUMN found_state TEXT NOT NULL DEFAULT '';
+UPDATE messages SET replaces = coalesce((
+    SELECT earlier.request_id FROM messages AS earlier
+    WHERE earlier.case_id = messages.case_id AND earlier.sequence < messages.sequence
+        AND earlier.request_id <> '' AND earlier.outcome <> 'dropped'
+    ORDER BY earlier.sequence DESC LIMIT 1), '')
+WHERE kind IN ('update', 'notice');
