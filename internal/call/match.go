@@ -98,7 +98,7 @@ const unknownDestination = "itk/unknown/"
 // Keys are logged, so whatever could be any text is hashed.
 func (s *Site) keyOf(e RequestArrived) string {
 	id, ods := cmp.Or(e.Request.ID, e.Hash), s.Destination(e)
-	if !s.isUs(ods) && s.peer(ods) == nil {
+	if to, _ := s.route(e); to == nil {
 		return unknownDestination + deriveID(ods, strings.ToUpper(id))
 	}
 	if parsed, err := uuid.Parse(id); err == nil {

@@ -71,15 +71,15 @@ func (d *draft) drop(k *Case, m *Message, reason string) {
 }
 
 func (e Answered) applyToItem(d *draft, k *Case, m *Message) {
-	switch {
-	case m.RequestID != e.Message.RequestID:
-		// The call moved on while the notice was on its way. What has been built since goes next.
-	case m.queued() || e.Receipt.Failure == nil:
-		d.keep(m, FarAnswer, Content{Bytes: e.Receipt.Body})
-		d.noteAttempt(k, m, e.Receipt)
-		if m.Kind == Notice && m.delivered() && !d.Call.Messages.has(isQueuedNotice) && d.site.outranks(d.standing.Priority, m.Priority) {
-			d.standing.Priority, d.standing.By = m.Priority, byClinician
-		}
+	// The call may have moved on while the item was on its way. A notice built since goes next.
+	if !m.queued() || m.RequestID != e.Message.RequestID {
+		return
+	}
+	d.keep(m, FarAnswer, Content{Bytes: e.Receipt.Body})
+	d.noteAttempt(k, m, e.Receipt)
+	// A downgrade counts only now that the CAD has it.
+	if m.Kind == Notice && m.delivered() && !d.Call.Messages.has(isQueuedNotice) && d.site.outranks(d.standing.Priority, m.Priority) {
+		d.standing.Priority, d.standing.By = m.Priority, byClinician
 	}
 }
 

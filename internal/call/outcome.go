@@ -7,7 +7,6 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
-	"github.com/itkbars/itkbars/mappings"
 )
 
 // lateness leads an outcome that did not find its validation open.
@@ -23,6 +22,8 @@ var lateness = map[State]string{
 func (d *draft) applyOutcome(k *Case, held *hl7v3.Request, response *Message, outcome *bars.Message) *hl7v3.Request {
 	doubt := ""
 	switch {
+	case response.Weight == Stale:
+		doubt = "CHECK: this outcome is dated before the last one."
 	case response.Weight != Full:
 		doubt = "CHECK: this outcome may not be from " + d.site.nameOf(k) + ", or not about this call."
 	case !d.clinicianHadLatest(k, outcome) || d.standing.By == byOther:
@@ -44,7 +45,7 @@ func (d *draft) applyOutcome(k *Case, held *hl7v3.Request, response *Message, ou
 	if upgraded {
 		d.standing.Priority, d.standing.By = r.Priority.Code, byClinician
 	}
-	if upgraded && d.site.level(r.Priority.Code) <= mappings.Category("C2").Level() {
+	if upgraded && d.site.isEmergency(r.Priority.Code) {
 		k.raise(Upgraded)
 	}
 	reported, _ := ledger.Dangers()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/mappings"
@@ -22,6 +23,12 @@ func (s *Site) level(priority string) int {
 
 // outranks reports whether one priority is more urgent than another.
 func (s *Site) outranks(a, b string) bool { return s.level(a) < s.level(b) }
+
+// isEmergency is true of a priority that is plainly category 1 or 2.
+func (s *Site) isEmergency(priority string) bool {
+	level := s.category(priority).Level()
+	return level == 1 || level == 2
+}
 
 // mostUrgent passes over "". Of equals it returns the first.
 func (s *Site) mostUrgent(priorities ...string) (most string) {
@@ -76,6 +83,14 @@ func (s *Site) urgency(r *hl7v3.Request, earlier string) string {
 		return s.mostUrgent(earlier, implied)
 	}
 	return s.mostUrgent(earlier, implied, s.defaultPriority())
+}
+
+// inPlan returns the most urgent priority that a BaRS message's plan has a code for, or "".
+func (s *Site) inPlan(m *bars.Message) (most string) {
+	for _, code := range m.CarePlan().All("activity.outcomeCodeableConcept.coding.code") {
+		most = s.mostUrgent(most, s.Mapping.Tables.V3Priority(s.category(code.Value)))
+	}
+	return most
 }
 
 // setPriority gives a request one priority. A code of its own that nobody understood goes as text.

@@ -111,8 +111,8 @@ func (e ReferralArrived) checkStamps(d *draft, others Journal) *Failure {
 	return AsFailure(e.Message.CheckStamps(received.Bundle))
 }
 
-// takeIn counts a version towards its call even if it is refused. One that is in doubt as well is
-// kept only if it raises the call.
+// takeIn counts a version towards its call even if it is refused. One that its own sender has
+// overtaken, or that reuses an id, is kept only if it raises the call.
 func (e ReferralArrived) takeIn(d *draft, k *Case, weight Weight, refusal *Failure) {
 	earlier := d.standing.Priority
 	if e.Message.Kind == bars.NewRequest && weight == Full {
@@ -128,7 +128,7 @@ func (e ReferralArrived) takeIn(d *draft, k *Case, weight Weight, refusal *Failu
 	if err != nil {
 		refusal = cmp.Or(refusal, Fail(Invalid, "%v", err))
 	}
-	if refusal != nil && weight == Doubted && !d.raises(v) {
+	if refusal != nil && weight == Doubted && !d.raises(v) && e.Caller.sameOrganisation(d.site, &d.reader, k) {
 		d.turnAway(refusal)
 		return
 	}
@@ -169,11 +169,7 @@ func (d *draft) translate(m *bars.Message, requestIDs []string, earlier string) 
 	options.History = &fhirmap.History{RequestIDs: requestIDs, Priority: earlier}
 	r, ledger, err := fhirmap.ToV3(m.Bundle, options)
 	if err != nil {
-		var v version
-		for _, code := range m.CarePlan().All("activity.outcomeCodeableConcept.coding.code") {
-			v.priority = d.site.mostUrgent(v.priority, d.site.Mapping.Tables.V3Priority(d.site.category(code.Value)))
-		}
-		return v, nil, err
+		return version{priority: d.site.inPlan(m)}, nil, err
 	}
 	v := version{request: r, priority: r.Priority.Code}
 	v.dangers, v.ended = ledger.Dangers()

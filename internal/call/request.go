@@ -86,7 +86,7 @@ func (e RequestArrived) takeIn(d *draft, to *Peer) {
 	next := Standing{Priority: v.priority, Dangers: v.dangers, By: d.voice(k)}
 	passedOn := latest != nil && latest.ContentHash == e.Hash
 	v.doubted = weight == Doubted
-	v.mayLower = d.mayLower(k, weight) || weight == Stale && !d.site.inbound(k)
+	v.mayLower = d.mayLower(k, weight) && !e.seemsOlder(d, k, latest) || weight == Stale && !d.site.inbound(k)
 	if r.Replaces != "" || !v.mayLower && latest != nil {
 		next, m.Amended = d.amend(k, v)
 	}
@@ -168,13 +168,8 @@ func (e RequestArrived) caseFor(d *draft, to *Peer, linked *Message) (k *Case, r
 }
 
 func (e RequestArrived) weight(d *draft, k *Case, v version, latest *Message) Weight {
-	inbound := d.site.inbound(k)
-	owner := k
-	if !inbound {
-		owner = d.Call.Cases[slices.IndexFunc(d.Call.Cases, func(k *Case) bool { return !d.site.inbound(k) })]
-	}
 	switch {
-	case differ(owner.Sender, e.Sender) && !d.site.isUs(e.Sender):
+	case e.fromOutsider(d, k):
 		k.raise(OtherSender)
 		return Doubted
 	case e.reused:
@@ -182,12 +177,29 @@ func (e RequestArrived) weight(d *draft, k *Case, v version, latest *Message) We
 	case latest == nil, latest.ContentHash == e.Hash:
 	case e.overtaken(d, latest):
 		return Stale
-	case e.seemsOlder(d, k, latest) && d.raises(v):
+	case !e.seemsOlder(d, k, latest), d.site.outranks(v.priority, d.standing.Priority):
+	case d.raises(v):
 		return Doubted
-	case e.seemsOlder(d, k, latest):
+	default:
 		return Stale
 	}
 	return Full
+}
+
+// fromOutsider reports whether a request's sender has no part in the call, or not this part.
+func (e RequestArrived) fromOutsider(d *draft, k *Case) bool {
+	switch {
+	case e.Sender == "" || d.site.isUs(e.Sender):
+		return false
+	case !d.site.inbound(k):
+		first := slices.IndexFunc(d.Call.Cases, func(other *Case) bool { return !d.site.inbound(other) })
+		return differ(d.Call.Cases[first].Sender, e.Sender)
+	case len(d.journalOf(k)) > 0 || len(d.Call.Cases) == 1:
+		return differ(k.Sender, e.Sender)
+	}
+	return d.Call.lastCase(func(other *Case) bool {
+		return other != k && (!differ(other.Sender, e.Sender) || strings.EqualFold(other.Peer, e.Sender))
+	}) == nil
 }
 
 // overtaken reports whether a later version than this one has reached us already.
@@ -202,7 +214,7 @@ func (e RequestArrived) overtaken(d *draft, latest *Message) bool {
 func (e RequestArrived) seemsOlder(d *draft, k *Case, latest *Message) bool {
 	r := e.Request
 	made, err := hl7v3.ParseTime(r.Time, time.UTC)
-	return err == nil && made.Instant.Before(d.standing.At) && d.voice(k) == d.voice(d.caseOf(latest)) &&
+	return latest != nil && err == nil && made.Instant.Before(d.standing.At) && d.voice(k) == d.voice(d.caseOf(latest)) &&
 		r.Replaces != "" && !strings.EqualFold(r.Replaces, latest.RequestID)
 }
 
@@ -222,10 +234,8 @@ func (d *draft) isNewCaseID(earlier *Case, id string) bool {
 // describe notes what an operator will know a version and its case by.
 func (d *draft) describe(k *Case, m *Message, r *hl7v3.Request) {
 	m.Priority = r.Priority.Code
-	known := d.Call.lastCase(func(other *Case) bool {
-		return other.Patient.NHSNumber != "" && (other == k || k.Patient.NHSNumber == "")
-	})
-	if known != nil && differ(known.Patient.NHSNumber, r.NHSNumber()) {
+	previous := d.Call.Messages.without(m).Last(d.isVersion)
+	if differ(k.Patient.NHSNumber, r.NHSNumber()) || previous != nil && differ(d.caseOf(previous).Patient.NHSNumber, r.NHSNumber()) {
 		k.raise(OtherPatient) // it stops nothing: the number may be a correction
 	}
 	if m.Weight == Full || m.Sequence == 1 {

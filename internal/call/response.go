@@ -49,7 +49,9 @@ func (e ResponseArrived) apply(d *draft) {
 
 	stamp := e.stamp(d)
 	switch {
-	case weight != Full:
+	case weight == Stale:
+		d.queueNotice(k, m)
+	case weight == Doubted:
 		k.raise(OtherSender)
 		d.queueNotice(k, m)
 	case report.Stage == bars.Final:
@@ -114,10 +116,12 @@ func (e ResponseArrived) weigh(d *draft, k *Case) (Weight, *Failure) {
 		return Full, AsFailure(bars.BrokenRule.At(m.ServiceRequest.Path()+".category", "is not that of the request"))
 	case doubted:
 		return Doubted, nil
-	case stage == bars.Final && k.State == Completed && e.stamp(d).Before(k.StatusAt):
-		return Stale, AsFailure(bars.Conflict.At(m.ReceiverEncounter().Path()+".meta.lastUpdated", "is earlier than in the outcome already received"))
+	case stage != bars.Final || k.State != Completed || !e.stamp(d).Before(k.StatusAt):
+		return Full, nil
+	case d.site.mostUrgent(d.standing.Priority, d.site.inPlan(m)) != d.standing.Priority:
+		return Stale, nil // an upgrade is not lost to a clock that may be wrong
 	}
-	return Full, nil
+	return Stale, AsFailure(bars.Conflict.At(m.ReceiverEncounter().Path()+".meta.lastUpdated", "is earlier than in the outcome already received"))
 }
 
 // namesOtherRequest allows for a case that has gone as new twice, and so has had two ids.

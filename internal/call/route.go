@@ -78,7 +78,7 @@ func (s *Site) route(e RequestArrived) (*Peer, *Failure) {
 	case to == nil:
 		return nil, errNoDestination
 	case strings.EqualFold(from, ods), s.isUs(from) && s.isUs(ods):
-		return to, errToItself
+		return nil, errToItself
 	case s.isUs(ods) && !s.HasCAD:
 		return to, errNoCAD
 	}

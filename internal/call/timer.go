@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/itkbars/itkbars/mappings"
 )
 
 // This file keeps a patient from waiting for a validation that will not come.
@@ -60,25 +58,30 @@ func (d *draft) isOpen(k *Case) bool {
 	return !k.State.Closed() && (k.State != NotDelivered || d.journalOf(k).has((*Message).Live))
 }
 
-// apply has nothing to do, since every decision ends by looking at the timers.
-func (TimerDue) apply(*draft) {}
-
-// watch gives every open validation a timer, and ends one that has been overtaken or has run out of time.
-func (d *draft) watch(k *Case) {
+// apply hands back a call whose validation has run out of time. One commit clears the timer and
+// queues the notice, so it fires once.
+func (e TimerDue) apply(d *draft) {
+	k := d.Call.Case(e.CaseID)
 	switch {
+	case !d.pastBreach(k):
 	case !d.isOpen(k):
-	case d.hasLeft(k):
-		d.withdraw(k)
-	case d.pastBreach(k):
+		k.Timer = time.Time{} // the CAD has had a fault, and has the call still
+	case !d.hasLeft(k):
 		d.move(k, timeRanOut)
 		k.raise(WasBreached)
 		d.queueNotice(k, nil)
 		d.queueWithdrawal(k)
-	default:
-		k.Timer = k.Breach
 	}
-	// With nothing open, the CAD has had a fault, and has the call still.
-	if k.State.Closed() || d.pastBreach(k) {
+}
+
+// watch withdraws a validation that its call has left, and gives any other that is open a timer.
+func (d *draft) watch(k *Case) {
+	if d.isOpen(k) && d.hasLeft(k) {
+		d.withdraw(k)
+	}
+	if d.isOpen(k) {
+		k.Timer = k.Breach
+	} else if k.State.Closed() {
 		k.Timer = time.Time{}
 	}
 }
@@ -113,7 +116,7 @@ func (d *draft) hasLeft(k *Case) bool {
 // beyondValidation does not turn on a table of categories that the site has since cut, or has lost
 // with its peer. To withdraw on that would leave the CAD waiting with no timer.
 func (d *draft) beyondValidation(k *Case, priority string) bool {
-	return d.site.level(priority) <= mappings.Category("C2").Level() && d.allowed(k, priority) == 0
+	return d.site.isEmergency(priority) && d.allowed(k, priority) == 0
 }
 
 func (d *draft) withdraw(k *Case) {
