@@ -40,6 +40,11 @@ SCALE ?= 100000
 bench: build
 	go run ./internal/corpus/bench -itkbars ./itkbars -scale '$(SCALE)' $(BENCHFLAGS)
 
+# Checks the invariants of a call over random histories. SIMULATEFLAGS='-seed N' draws others.
+.PHONY: simulate
+simulate:
+	go run ./tools/simulate -histories 1000000 $(SIMULATEFLAGS)
+
 # Kills the gateway 100 times on SQLite, then on a PostgreSQL of its own. CHAOSFLAGS='-engine sqlite' needs none.
 .PHONY: chaos load
 chaos: build
