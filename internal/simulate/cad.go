@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"strings"
 
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/convert"
@@ -36,7 +35,10 @@ func (c *CAD) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	got := Received{Header: r.Header.Clone()}
 	var envelope *soap.Envelope
 	if got.Body, got.Err = io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody)); got.Err == nil {
-		envelope, got.Request, got.Err = readRequest(got.Body)
+		var broken error
+		got.Content, got.Err = ReadRequest(got.Body)
+		envelope, got.Request, broken = checkRequest(got.Body)
+		got.Err = cmp.Or(got.Err, broken)
 	}
 	code := itk.InvalidMessage
 
@@ -45,9 +47,9 @@ func (c *CAD) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if !step.takesEffect() {
 		got.Err, code = errScripted, cmp.Or(step.Code, itk.PermanentFailure)
 	} else if got.Err == nil {
-		got.Reference = c.reference(got.Request)
+		got.Reference = c.reference(got.Content)
 	}
-	c.record(got, c.Log, describeRequest(got.Request))
+	c.record(got, step, c.Log, describeRequest(got.Content))
 	c.mu.Unlock()
 
 	if !c.play(step, w, r) {
@@ -62,13 +64,14 @@ func (c *CAD) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Write(itk.Acknowledge(envelope, got.Reference))
 }
 
-func readRequest(body []byte) (*soap.Envelope, *hl7v3.Request, error) {
+// checkRequest applies the standard's rules. It can refuse a message, but has no say in what it means.
+func checkRequest(body []byte) (*soap.Envelope, *hl7v3.Request, error) {
 	m, err := convert.Read(body, convert.Limits{Bytes: maxBody})
 	if err != nil {
 		return nil, nil, err
 	}
-	if m.SOAP == nil || m.ITK == nil || m.Request == nil {
-		return m.SOAP, m.Request, errors.New("the body must be an Ambulance Request in a DistributionEnvelope in SOAP")
+	if m.Request == nil {
+		return m.SOAP, nil, errors.New("the body is not an Ambulance Request")
 	}
 	if faults := hl7v3.Validate(m.Request); len(faults) > 0 {
 		return m.SOAP, m.Request, faults[0]
@@ -78,9 +81,8 @@ func readRequest(body []byte) (*soap.Envelope, *hl7v3.Request, error) {
 
 // reference gives a repeat or a replacement the reference of its case, and
 // anything else a new one.
-func (c *CAD) reference(request *hl7v3.Request) string {
-	id, replaces := strings.ToUpper(request.ID), strings.ToUpper(request.Replaces)
-	reference := cmp.Or(c.references[id], c.references[replaces])
+func (c *CAD) reference(request *Content) string {
+	reference := cmp.Or(c.references[request.ID], c.references[request.Replaces])
 	if reference == "" {
 		c.cases++
 		reference = fmt.Sprintf("%s-%04d", cmp.Or(c.Prefix, "CAD"), c.cases)
@@ -88,13 +90,11 @@ func (c *CAD) reference(request *hl7v3.Request) string {
 	if c.references == nil {
 		c.references = map[string]string{}
 	}
-	if id != "" {
-		c.references[id] = reference
-	}
+	c.references[request.ID] = reference
 	return reference
 }
 
-func describeRequest(request *hl7v3.Request) string {
+func describeRequest(request *Content) string {
 	if request == nil {
 		return "CAD received a message"
 	}
@@ -102,5 +102,5 @@ func describeRequest(request *hl7v3.Request) string {
 	if request.Replaces != "" {
 		kind = "replacement"
 	}
-	return fmt.Sprintf("CAD received a %s at priority %.10s from %.20s", kind, request.Priority.Code, request.AuthorODS())
+	return fmt.Sprintf("CAD received a %s at priority %.10s from %.20s", kind, request.Priority, request.Author)
 }

@@ -32,9 +32,9 @@ type Peer struct {
 }
 
 type peerCase struct {
-	reference, bundleID string
-	answer              *bars.Message // to the last request or update
-	serviceRequest      *fhir.Element // as it now stands
+	reference, bundleID, source string
+	answer                      *bars.Message // to the last request or update
+	serviceRequest              *fhir.Element // as it now stands
 }
 
 func (p *Peer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -51,7 +51,12 @@ func (p *Peer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func (p *Peer) process(w http.ResponseWriter, r *http.Request) {
 	got := Received{Header: r.Header.Clone()}
 	if got.Body, got.Err = bars.ReadBody(r, maxBody); got.Err == nil {
+		var unreadable error
+		got.Content, unreadable = ReadBundle(got.Body)
 		got.Message, got.Err = readMessage(got.Body)
+		if got.Err == nil && unreadable != nil {
+			got.Err = bars.Malformed.New(unreadable.Error())
+		}
 	}
 	headers, err := p.readHeaders(r)
 	got.Err = cmp.Or(err, got.Err)
@@ -66,7 +71,7 @@ func (p *Peer) process(w http.ResponseWriter, r *http.Request) {
 	case seen:
 		got.Err = bars.AlreadyProcessed.New("this message has already been processed")
 	case got.Err == nil:
-		got.Answer, got.Reference, got.Err = p.take(got.Message, headers.RequestID)
+		got.Answer, got.Reference, got.Err = p.take(got.Content, got.Message, headers.RequestID)
 	}
 	if got.Err == nil {
 		if p.answering == nil {
@@ -74,7 +79,7 @@ func (p *Peer) process(w http.ResponseWriter, r *http.Request) {
 		}
 		p.answering[headers.RequestID] = step.Action == AnswerLate
 	}
-	p.record(got, p.Log, describeMessage(got.Message))
+	p.record(got, step, p.Log, describeMessage(got.Message))
 	p.mu.Unlock()
 
 	if !p.play(step, w, r) {
@@ -117,11 +122,11 @@ func readMessage(body []byte) (*bars.Message, error) {
 }
 
 // take applies a valid message to its case. The caller holds the lock.
-func (p *Peer) take(m *bars.Message, requestID string) (answer *bars.Message, reference string, err error) {
-	if m.Kind == bars.Response {
+func (p *Peer) take(said *Content, m *bars.Message, requestID string) (answer *bars.Message, reference string, err error) {
+	if said.Kind == Response {
 		return m, "", nil
 	}
-	c, err := p.caseFor(m)
+	c, err := p.caseFor(said, m)
 	if err != nil {
 		return nil, "", err
 	}
@@ -131,22 +136,22 @@ func (p *Peer) take(m *bars.Message, requestID string) (answer *bars.Message, re
 	if err != nil {
 		return nil, "", err
 	}
-	if m.Kind == bars.NewRequest {
+	if said.Kind == NewRequest {
 		p.cases = append(p.cases, c)
 	}
-	if m.Kind != bars.Cancellation {
+	if said.Kind != Cancellation {
 		c.answer = answer
 	}
 	c.serviceRequest = answer.ServiceRequest
 	return answer, c.reference, nil
 }
 
-func (p *Peer) caseFor(m *bars.Message) (*peerCase, error) {
-	if p.ServiceID != "" && m.DestinationID() != p.ServiceID {
+func (p *Peer) caseFor(said *Content, m *bars.Message) (*peerCase, error) {
+	if p.ServiceID != "" && said.Destination != p.ServiceID {
 		return nil, bars.BrokenRule.At("MessageHeader.destination", "names another service")
 	}
-	sameBundle := p.find(func(c *peerCase) bool { return strings.EqualFold(c.bundleID, m.ID()) })
-	if m.Kind == bars.NewRequest {
+	sameBundle := p.find(func(c *peerCase) bool { return c.bundleID == said.ID })
+	if said.Kind == NewRequest {
 		if !slices.Contains(p.useCases(), m.UseCase) {
 			return nil, bars.Unprocessable.At("ServiceRequest.category", "the use case is not offered")
 		}
@@ -154,15 +159,15 @@ func (p *Peer) caseFor(m *bars.Message) (*peerCase, error) {
 			return nil, bars.BrokenRule.At("Bundle.id", "was used by an earlier request")
 		}
 		reference := fmt.Sprintf("%s-%04d", cmp.Or(p.Prefix, "BARS"), len(p.cases)+1)
-		return &peerCase{reference: reference, bundleID: m.ID()}, nil
+		return &peerCase{reference: reference, bundleID: said.ID, source: said.Source}, nil
 	}
 
 	// Only the receiver's id will do, so that a sender that loses it is found out.
-	c := p.byID(m.ServiceRequestID())
+	c := p.byID(said.ServiceRequestID)
 	switch {
 	case c == nil:
 		return nil, bars.NotFound.At("ServiceRequest.id", "is not an id that this service gave")
-	case m.SourceID() != c.answer.SourceID():
+	case said.Source != c.source:
 		return nil, bars.Unauthorized.At("MessageHeader.source", "is not the sender of this case")
 	case !slices.Contains([]string{"active", "on-hold"}, c.serviceRequest.Get("status")):
 		return nil, bars.Conflict.At("ServiceRequest.status", "the request is no longer active")

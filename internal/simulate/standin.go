@@ -1,6 +1,8 @@
 // Package simulate has stand-ins for the two systems that the gateway talks
 // to: a CAD that speaks ITK, and a BaRS peer. Both check what they receive, keep
-// a record of it in memory, and can be told to misbehave.
+// a record of it in memory, and can be told to misbehave. They learn what a message
+// says from etree and encoding/json, and use the gateway's packages only to check
+// the standards' rules and to write answers.
 package simulate
 
 import (
@@ -51,6 +53,10 @@ type Step struct {
 type Received struct {
 	Header http.Header
 	Body   []byte
+	At     time.Time
+	Action Action // what the script said to do with it
+
+	Content *Content // what the stand-in went by; nil if unreadable
 
 	Request *hl7v3.Request // at a CAD; nil if unreadable
 	Message *bars.Message  // at a peer; nil if unreadable
@@ -126,7 +132,8 @@ func (s *standIn) Close() {
 }
 
 // record keeps a message and prints its line. The caller holds the lock.
-func (s *standIn) record(r Received, log io.Writer, what string) {
+func (s *standIn) record(r Received, step Step, log io.Writer, what string) {
+	r.At, r.Action = time.Now(), step.Action
 	s.received = append(s.received, r)
 	close(s.changed)
 	s.changed = make(chan struct{})
