@@ -1,22 +1,22 @@
 package main
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net/http"
 	"os"
+	"regexp"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/google/uuid"
 )
 
 // settleLimit is well over the outbox's longest pause.
-const settleLimit = 2 * time.Minute
+const settleLimit = time.Minute
 
 type crashPlan struct {
 	seed                 uint64
@@ -41,10 +41,10 @@ func runCrashes(ctx context.Context, binary, dir string, p crashPlan) (_ *verdic
 	dice := &dice{rand: rand.New(rand.NewPCG(p.seed, 0))}
 	r := &crashRun{
 		crashPlan: p, far: &farSides{dice: dice, longestStall: p.longestStall},
-		senders: &senders{dice: dice, http: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: p.callers}, Timeout: 30 * time.Second}},
+		senders: &senders{dice: dice, start: time.Now(), http: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: p.callers}, Timeout: 30 * time.Second}},
 	}
 	defer r.senders.http.CloseIdleConnections()
-	config, names := r.far.start(p.breach)+"timeouts: {itk: 2s, bars: 2s, late: 3s}\n", []string{"gateway"}
+	config, names := r.far.start(p.breach)+fmt.Sprintf("timeouts: {itk: 2s, bars: 2s, late: %s}\n", longestAttempt), []string{"gateway"}
 	defer r.far.close()
 	if p.postgres {
 		if r.database, err = startPostgres(); err != nil {
@@ -72,7 +72,11 @@ func runCrashes(ctx context.Context, binary, dir string, p crashPlan) (_ *verdic
 	if err := r.callAndKill(ctx); err != nil {
 		return nil, err
 	}
-	return r.settle(ctx), ctx.Err()
+	v, err := r.settle(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return v, errors.Join(r.judgeLogs(v), ctx.Err())
 }
 
 // callAndKill returns once the last kill is done and each caller has finished its call.
@@ -84,8 +88,7 @@ func (r *crashRun) callAndKill(ctx context.Context) error {
 	for range r.callers {
 		callers.Go(func() {
 			for more := true; more; more = !enough.Load() && ctx.Err() == nil {
-				c := r.newCall()
-				c.err = c.make(ctx, r.senders, &r.far.cas)
+				r.newCall().act(ctx)
 			}
 		})
 	}
@@ -103,7 +106,7 @@ func (r *crashRun) callAndKill(ctx context.Context) error {
 func (r *crashRun) newCall() *call {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	c := &call{number: len(r.calls), flow: flows[len(r.calls)%len(flows)], id: uuid.NewString()}
+	c := newCall(len(r.calls), r.crashPlan, r.senders, r.far)
 	r.calls = append(r.calls, c)
 	return c
 }
@@ -115,13 +118,15 @@ func (r *crashRun) kill(ctx context.Context) error {
 			return ctx.Err()
 		}
 		if r.postgres && i%r.restartEvery == r.restartEvery/2 {
+			r.senders.outages.Add(1)
 			if err := r.database.restart([]string{"immediate", "fast"}[r.restarts%2]); err != nil {
 				return err
 			}
 			r.restarts++
 			sleep(ctx, 1500*time.Millisecond) // the replicas must recover by themselves
+			r.senders.outages.Add(1)
 		}
-		victim := replicas[dice.roll(len(replicas))]
+		victim := pick(dice, replicas...)
 		if err := victim.kill(); err != nil {
 			return err
 		}
@@ -133,28 +138,57 @@ func (r *crashRun) kill(ctx context.Context) error {
 }
 
 // settle judges again and again, while the outbox and the timers catch up.
-func (r *crashRun) settle(ctx context.Context) *verdict {
-	v := judge(r.calls, readRecords(r.far))
-	for deadline := time.Now().Add(settleLimit); v.outstanding && time.Now().Before(deadline) && sleep(ctx, 300*time.Millisecond); {
-		v = judge(r.calls, readRecords(r.far))
-	}
-	v.trouble = fmt.Sprintf("%d kills, %d database restarts, %d calls mishandled by far sides, %d retries by senders",
-		r.kills, r.restarts, r.far.mischief.Load(), r.senders.retries.Load())
-	for _, c := range v.doubled {
-		if err := r.senders.once(ctx, r.senders.needsAttention(c.id)); err != nil {
-			v.fault(c, "it made two incidents, and %v", err)
+func (r *crashRun) settle(ctx context.Context) (*verdict, error) {
+	sleep(ctx, r.breach+time.Second) // a stale notice is not awaited, so it needs time to come
+	for deadline := time.Now().Add(settleLimit); ; {
+		v, err := r.judge(ctx)
+		if err != nil || !v.outstanding || time.Now().After(deadline) || !sleep(ctx, time.Second) {
+			return v, err
 		}
 	}
+}
+
+func (r *crashRun) judge(ctx context.Context) (*verdict, error) {
+	var records []*record
+	for _, c := range r.calls {
+		records = append(records, new(c.record))
+	}
+	cases, err := r.senders.cases(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range cases {
+		if n := callNumber(c.Patient.NHSNumber); n >= 0 && n < len(records) {
+			records[n].cases = append(records[n].cases, c)
+		}
+	}
+	unreadable := 0
+	for place, received := range r.far.received() {
+		unreadable += addOffers(records, place, received, r.senders.start)
+	}
+	for _, record := range records {
+		slices.SortFunc(record.offers, func(a, b offer) int { return cmp.Compare(a.at, b.at) })
+	}
+	v := judgeAll(records)
+	v.trouble = fmt.Sprintf("%d kills, %d database restarts, %d messages mishandled by far sides, %d retries by senders",
+		r.kills, r.restarts, r.far.mischief.Load(), r.senders.retries.Load())
+	if unreadable > 0 {
+		v.others = append(v.others, fmt.Sprintf("%d messages could not be read, or were of no call", unreadable))
+	}
+	return v, nil
+}
+
+var unfitForLog = regexp.MustCompile(`"msg":"panic"|Chaos call|Chaos reply|Thorne|LS99|[^\w.]999\d{7}\b`)
+
+func (r *crashRun) judgeLogs(v *verdict) error {
 	for _, gateway := range r.senders.replicas {
 		log, err := os.ReadFile(gateway.logFile())
 		if err != nil {
-			v.faults = append(v.faults, err.Error())
+			return err
 		}
-		for _, words := range []string{`"msg":"panic"`, "Chaos call", "Thorne", "9990000018", "LS99"} {
-			if bytes.Contains(log, []byte(words)) {
-				v.faults = append(v.faults, fmt.Sprintf("the log of %s has %s", gateway.name, words))
-			}
+		if found := unfitForLog.Find(log); found != nil {
+			v.others = append(v.others, fmt.Sprintf("the log of %s has %s", gateway.name, found))
 		}
 	}
-	return v
+	return nil
 }

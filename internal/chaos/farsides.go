@@ -25,11 +25,15 @@ func (d *dice) roll(n int) int {
 	return d.rand.IntN(n)
 }
 
+func (d *dice) oneIn(n int) bool { return d.roll(n) == 0 }
+
+func pick[T comparable](d *dice, choices ...T) T { return choices[d.roll(len(choices))] }
+
 func (d *dice) upTo(longest time.Duration) time.Duration {
 	return time.Duration(1+d.roll(int(longest.Milliseconds()))) * time.Millisecond
 }
 
-// farSides are all that the gateways call. Until told to behave, they mishandle one call in five.
+// farSides are all that the gateways call. Until told to behave, they mishandle one message in five.
 type farSides struct {
 	cad, south simulate.CAD // ours, and that of the ITK peer RYD
 	peer, cas  simulate.Peer
@@ -42,16 +46,17 @@ type farSides struct {
 }
 
 var misdeeds = []simulate.Action{
-	simulate.Refuse, simulate.Stall, simulate.AnswerLate, simulate.LoseAnswer, simulate.Reset, simulate.Garbage,
+	simulate.Refuse, simulate.Refuse, simulate.Stall, simulate.Reset, simulate.Garbage,
+	simulate.AnswerLate, simulate.AnswerLate, simulate.LoseAnswer, simulate.LoseAnswer, simulate.LoseAnswer,
 }
 
 func (f *farSides) nextStep() simulate.Step {
-	if f.behave.Load() || f.dice.roll(5) != 0 {
+	if f.behave.Load() || !f.dice.oneIn(5) {
 		// A moment's thought, so that many a kill lands in mid-call.
 		return simulate.Step{Action: simulate.AnswerLate, Delay: f.dice.upTo(40 * time.Millisecond)}
 	}
 	f.mischief.Add(1)
-	return simulate.Step{Action: misdeeds[f.dice.roll(len(misdeeds))], Delay: f.dice.upTo(f.longestStall), Code: itk.RetryableFailure}
+	return simulate.Step{Action: pick(f.dice, misdeeds...), Delay: f.dice.upTo(f.longestStall), Code: itk.RetryableFailure}
 }
 
 func (f *farSides) serve(standIn http.Handler, scriptPost, scriptGet func(...simulate.Step)) (url string) {
@@ -69,13 +74,18 @@ func (f *farSides) serve(standIn http.Handler, scriptPost, scriptGet func(...sim
 
 // start returns the part of a gateway's configuration that names them.
 func (f *farSides) start(breach time.Duration) (config string) {
+	f.south.Prefix, f.peer.Prefix, f.cas.Prefix = neighbour, peer, validator
 	return fmt.Sprintf(`cad: {url: "%s/itk"}
 peers:
-  - {ods: AMB123, name: East Ambulance, service_id: "2222222222", bars: {url: %q}}
+  - {ods: AMB123, name: East Ambulance, service_id: "2222222222", bars: {url: %q, use_case: a6t2, format: xml}}
   - {ods: CAS01, name: County CAS, service_id: "3333333333", bars: {url: %q, use_case: a4t1, breach: %s}}
   - {ods: RYD, name: South Ambulance, itk: {url: "%s/itk"}}
 `, f.serve(&f.cad, f.cad.Script, nil), f.serve(&f.peer, f.peer.Script, f.peer.ScriptLookups),
 		f.serve(&f.cas, f.cas.Script, f.cas.ScriptLookups), breach, f.serve(&f.south, f.south.Script, nil))
+}
+
+func (f *farSides) received() map[string][]simulate.Received {
+	return map[string][]simulate.Received{ourCAD: f.cad.Received(), neighbour: f.south.Received(), peer: f.peer.Received(), validator: f.cas.Received()}
 }
 
 func (f *farSides) close() {

@@ -1,5 +1,5 @@
 // Command chaos drives the real binary from outside, on loopback and with stand-ins of its own.
-// "chaos crash" kills it and judges what arrived; "chaos load" measures the time that it adds.
+// "chaos crash" kills it and judges what arrived and what it said; "chaos load" measures the time that it adds.
 package main
 
 import (
@@ -44,7 +44,7 @@ func run(ctx context.Context, args []string) error {
 		defer runtime.KeepAlive(make([]byte, 64<<20))
 		do = func(binary, dir string) error { return runLoad(ctx, binary, dir, p, os.Stdout) }
 	} else {
-		p := crashPlan{callers: 16, restartEvery: 10, longestStall: 4 * time.Second, breach: 5 * time.Second}
+		p := crashPlan{callers: 24, restartEvery: 10, longestStall: 4 * time.Second, breach: 4 * time.Second}
 		flags.IntVar(&p.kills, "kills", 100, "how often to kill a gateway, on each engine")
 		flags.Uint64Var(&p.seed, "seed", uint64(time.Now().Unix()), "of the random choices; timing still varies")
 		engine := flags.String("engine", "both", "sqlite, postgres or both")
@@ -77,8 +77,8 @@ func crashEngines(ctx context.Context, binary, dir, choice string, p crashPlan) 
 		if err != nil {
 			return err
 		}
-		if fmt.Print(v); len(v.faults) > 0 {
-			return fmt.Errorf("faults: %d", len(v.faults))
+		if fmt.Print(v); v.count() > 0 {
+			return fmt.Errorf("faults: %d", v.count())
 		}
 	}
 	return nil

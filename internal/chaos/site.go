@@ -19,8 +19,9 @@ import (
 )
 
 var (
-	ours = fhirmap.Service{ODS: "RX9", Name: "Example Ambulance Service", ServiceID: "111111111"}
-	east = fhirmap.Service{ODS: "AMB123", Name: "East Ambulance", ServiceID: "2222222222"}
+	ours = fhirmap.Service{ODS: ourCAD, Name: "Example Ambulance Service", ServiceID: "111111111"}
+	east = fhirmap.Service{ODS: peer, Name: "East Ambulance", ServiceID: "2222222222"}
+	cas  = fhirmap.Service{ODS: validator, Name: "County CAS", ServiceID: "3333333333"}
 )
 
 const adminToken = "the-admin-token-of-a-throw-away-gateway"

@@ -26,16 +26,19 @@ type traffic struct {
 	sent       atomic.Int64
 }
 
-// template is a message with the places that make it a new one: where each UUID starts, and the
-// sender's case reference.
+// template is a message with the places that make it a new call: where each UUID starts, the
+// sender's case id, and the NHS number.
 type template struct {
-	body   []byte
-	places [][]int
+	body    []byte
+	places  [][]int
+	patient int
 }
 
 var uniquePart = regexp.MustCompile(`(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|WES-2603`)
 
-func newTemplate(body []byte) template { return template{body, uniquePart.FindAllIndex(body, -1)} }
+func newTemplate(body []byte) template {
+	return template{body, uniquePart.FindAllIndex(body, -1), bytes.Index(body, []byte(sample.Request().Patient.IDs[0].Extension))}
+}
 
 func (t template) numbered(n int64) []byte {
 	const scatter = 61_803_399 // has no factor 2 or 5, so the numbers do not repeat
@@ -43,6 +46,7 @@ func (t template) numbered(n int64) []byte {
 	for _, place := range t.places {
 		copy(body[place[0]:], digits)
 	}
+	copy(body[t.patient:], nhsNumber(int(n%100_000)))
 	return body
 }
 
