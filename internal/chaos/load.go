@@ -14,10 +14,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
-
-	"github.com/itkbars/itkbars/internal/simulate"
 )
 
 const (
@@ -33,27 +30,14 @@ type loadPlan struct {
 	length, step time.Duration
 }
 
-// forgetful replaces a stand-in every so often, since each keeps all that it is sent.
-func forgetful(fresh func() http.Handler) http.Handler {
-	var current atomic.Value
-	var served atomic.Int64
-	current.Store(fresh())
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if served.Add(1)%50 == 0 {
-			current.Store(fresh())
-		}
-		current.Load().(http.Handler).ServeHTTP(w, r)
-	})
-}
-
 // runLoad fails on an error. Its other figures are the machine's as much as ours, so it only reports them.
 func runLoad(ctx context.Context, binary, dir string, p loadPlan, out io.Writer) (err error) {
 	if p.rate < 1 || p.length*time.Duration(p.rate) < time.Second {
 		return errors.New("the rate and the time must allow for a request")
 	}
-	cad := httptest.NewServer(forgetful(func() http.Handler { return &simulate.CAD{} }))
+	cad := httptest.NewServer(http.HandlerFunc(quickCAD))
 	defer cad.Close()
-	peer := httptest.NewServer(forgetful(func() http.Handler { return &simulate.Peer{} }))
+	peer := httptest.NewServer(http.HandlerFunc(quickPeer))
 	defer peer.Close()
 	err = writeSite(dir, fmt.Sprintf("cad: {url: \"%s/itk\"}\npeers: [{ods: AMB123, name: East Ambulance, service_id: \"2222222222\", bars: {url: %q}}]\n", cad.URL, peer.URL))
 	if err != nil {
