@@ -95,15 +95,18 @@ func (r *record) withdrawals(before moment) (found []attempt) {
 func (r *record) mayHaveLeft(held offer) bool {
 	return slices.ContainsFunc(r.versions(), func(a attempt) bool {
 		inDoubt := !a.heard || r.offered(func(o offer) bool { return o.kind == version && o.place == a.to && o.number == a.number && !o.refused })
-		// A version that is silent may stand at the priority of any before it, or at the default.
 		risen := beyondValidation(a) || priority(a.message) == 0 && a.number > held.number && r.mayBeUrgent(a)
 		return a.number >= held.number && (risen || a.to != validator && inDoubt)
 	})
 }
 
+// mayBeUrgent reports whether a version with no priority could stand beyond validation: at that of an
+// earlier one, or rounded up because the gateway lacks the earlier one.
 func (r *record) mayBeUrgent(silent attempt) bool {
 	before := r.versionsBefore(silent.begun)
-	return mildest(priority, before, silent.begun) == 0 || slices.ContainsFunc(before, beyondValidation)
+	return mildest(priority, before, silent.begun) == 0 || slices.ContainsFunc(append(before, silent), func(a attempt) bool {
+		return beyondValidation(a) || priority(a.message) == 0 && r.followsGap(a)
+	})
 }
 
 // judgeAttention: each reason is kept beside the others. No operator dismisses any in this run, so

@@ -190,6 +190,8 @@ func TestTimers(t *testing.T) {
 	expect(t, judgeTimers, "", asked, moved, withdrawn)
 	expect(t, judgeTimers, "", asked, failed, wait, handedBack)
 	expect(t, judgeTimers, "", asked, send(v(1, "G2"), peer, unanswered))
+	expect(t, judgeTimers, "", asked, send(with(v(2, ""), func(m *message) { m.Replaces = "1" }), validator, refused), withdrawn)
+	expect(t, judgeTimers, "heard no more", asked, send(with(v(1, ""), func(m *message) { m.Replaces = "0" }), validator, refused), withdrawn)
 	expect(t, judgeTimers, "heard no more", asked)
 	expect(t, judgeTimers, "heard no more", asked, failed, withdrawn)
 	expect(t, judgeTimers, "heard no more", asked, conclude(strangers(result(0, "C4")), "G2", "CHECK"))

@@ -57,6 +57,12 @@ func (r *record) versionsBefore(t moment) []attempt {
 	return filter(r.versions(), func(a attempt) bool { return a.begun < t })
 }
 
+// followsGap reports whether a version replaces one that the gateway may not have had.
+func (r *record) followsGap(a attempt) bool {
+	return a.Replaces != "" && !r.offered(func(o offer) bool { return o.ID == a.Replaces && o.at < a.begun }) &&
+		!r.sent(func(b attempt) bool { return b.ID == a.Replaces && b.heard && b.ended <= a.begun })
+}
+
 // standing is the mildest value that the call could have had when an offer was decided on.
 func (r *record) standing(of scale, o offer) int {
 	return mildest(of, r.versionsBefore(o.at), r.decidedAfter(o))

@@ -155,7 +155,8 @@ func (r *record) story() []string {
 	var events []event
 	same := func(a, b attempt) bool { return a.message == b.message && a.answer == tryAgain && a.words == b.words }
 	for _, a := range slices.CompactFunc(slices.Clone(r.attempts), same) {
-		events = append(events, event{a.begun, fmt.Sprintf("sent for %s: %v -> %s at %.3f %.170s", a.to, a.message, a.answer, a.ended.Seconds(), a.words)})
+		gap := map[bool]string{true: " after a gap"}[r.followsGap(a)]
+		events = append(events, event{a.begun, fmt.Sprintf("sent for %s: %v%s -> %s at %.3f %.170s", a.to, a.message, gap, a.answer, a.ended.Seconds(), a.words)})
 	}
 	for _, o := range r.offers {
 		verb := map[bool]string{true: "took", false: "did not take"}[o.taken]
