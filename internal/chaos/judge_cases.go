@@ -101,11 +101,11 @@ func (r *record) mayHaveLeft(held offer) bool {
 }
 
 // mayBeUrgent reports whether a version with no priority could stand beyond validation: at that of an
-// earlier one, or rounded up because the gateway lacks the earlier one.
+// earlier version or an outcome, or rounded up because the gateway lacks the earlier one.
 func (r *record) mayBeUrgent(silent attempt) bool {
 	before := r.versionsBefore(silent.begun)
-	return mildest(priority, before, silent.begun) == 0 || slices.ContainsFunc(append(before, silent), func(a attempt) bool {
-		return beyondValidation(a) || priority(a.message) == 0 && r.followsGap(a)
+	return mildest(priority, before, silent.begun) == 0 || r.sent(func(a attempt) bool {
+		return a.begun < silent.ended && (beyondValidation(a) || priority(a.message) == 0 && r.followsGap(a))
 	})
 }
 

@@ -83,7 +83,8 @@ func judgeSilence(r *record, f *findings) {
 		kept := func(of scale, fault string) {
 			holds := warns(of(&o.message), standing(of))
 			f.require(holds, fault)
-			if holds && isVersion && of(sent.message) == 0 {
+			roundedUp := isVersion && r.followsGap(sent) && of(&o.message) < standing(of)
+			if holds && isVersion && of(sent.message) == 0 && !roundedUp {
 				f.require(strings.Contains(strings.ToLower(o.Text), "earlier"), "what stood from an earlier version was not marked as earlier")
 			}
 		}

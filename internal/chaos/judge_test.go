@@ -104,6 +104,8 @@ func TestUrgency(t *testing.T) {
 	noEcho := with(result(0, "C4"), func(m *message) { m.RequestIDs = nil })
 	expect(t, judgeUrgency, "", asked, conclude(result(0, "C4"), "G4", "DOWNGRADED"))
 	expect(t, judgeUrgency, "", asked, conclude(noEcho, "G4", "DOWNGRADED"))
+	expect(t, judgeUrgency, "", deliver(v(0, "G2"), peer), deliver(v(1, "G2"), validator),
+		conclude(with(result(1, "C4"), func(m *message) { m.RequestIDs = nil }), "G4", "DOWNGRADED"))
 	expect(t, judgeUrgency, "", asked, risen, conclude(result(0, "C4"), "R1", "CHECK"))
 	expect(t, judgeUrgency, "with no proof", asked, risen, conclude(result(0, "C4"), "G4", "CHECK"))
 	expect(t, judgeUrgency, "with no proof", asked, deliver(v(1, "G2"), validator), conclude(noEcho, "G4", "CHECK"))
@@ -137,6 +139,7 @@ func TestSilence(t *testing.T) {
 	expect(t, judgeSilence, "", send(v(0, "R1"), peer, unanswered), becomes(v(1, ""), v(1, "C2")))
 	expect(t, judgeSilence, "", dangerous, deliver(with(v(1, "G2"), func(m *message) { m.SceneSafe = "true" }), peer))
 	expect(t, judgeSilence, "lost the earlier one", urgent, becomes(v(1, ""), marked(v(1, "C2"))))
+	expect(t, judgeSilence, "", dangerous, becomes(with(v(2, ""), func(m *message) { m.Replaces, m.SceneSafe = "1", "true" }), v(2, "C2")))
 	expect(t, judgeSilence, "not marked", urgent, becomes(v(1, ""), v(1, "C1")))
 	expect(t, judgeSilence, "unsafe scene", dangerous, deliver(v(1, "G2"), neighbour))
 	expect(t, judgeSilence, "unsafe scene", dangerous, wait, handedBack)

@@ -106,8 +106,10 @@ func (r *record) proven(a attempt, o offer) bool {
 		return false
 	}
 	versions, by := r.versions(), r.decidedAfter(o)
-	if len(a.RequestIDs) == 0 {
-		return !slices.ContainsFunc(versions, func(v attempt) bool { return v.heard && v.ended <= by && v.number != a.number })
+	if len(a.RequestIDs) == 0 { // then it must have had no other
+		return a.number >= lastHeard(versions, by) && !r.took(validator, func(had offer) bool {
+			return had.kind == version && had.incident == a.incident && had.at < a.begun && had.number != a.number
+		})
 	}
 	return slices.ContainsFunc(versions, func(v attempt) bool {
 		return v.number >= lastHeard(versions, by) && slices.Contains(a.RequestIDs, v.ID)

@@ -155,8 +155,13 @@ func (r *record) story() []string {
 	var events []event
 	same := func(a, b attempt) bool { return a.message == b.message && a.answer == tryAgain && a.words == b.words }
 	for _, a := range slices.CompactFunc(slices.Clone(r.attempts), same) {
-		gap := map[bool]string{true: " after a gap"}[r.followsGap(a)]
-		events = append(events, event{a.begun, fmt.Sprintf("sent for %s: %v%s -> %s at %.3f %.170s", a.to, a.message, gap, a.answer, a.ended.Seconds(), a.words)})
+		link := ""
+		if r.followsGap(a) {
+			link = " after a gap"
+		} else if r.offered(func(o offer) bool { return o.kind == notice && o.ID == a.Replaces }) {
+			link = " replacing a notice"
+		}
+		events = append(events, event{a.begun, fmt.Sprintf("sent for %s: %v%s -> %s at %.3f %.170s", a.to, a.message, link, a.answer, a.ended.Seconds(), a.words)})
 	}
 	for _, o := range r.offers {
 		verb := map[bool]string{true: "took", false: "did not take"}[o.taken]
