@@ -96,15 +96,16 @@ func (r *record) mayHaveLeft(held offer) bool {
 	return slices.ContainsFunc(r.versions(), func(a attempt) bool {
 		inDoubt := !a.heard || r.offered(func(o offer) bool { return o.kind == version && o.place == a.to && o.number == a.number && !o.refused })
 		risen := beyondValidation(a) || priority(a.message) == 0 && a.number > held.number && r.mayBeUrgent(a)
-		return a.number >= held.number && (risen || a.to != validator && inDoubt)
+		// An outcome may raise the call under a version, whose sender is then told to dispatch.
+		overtaken := a.answer == refused && r.sent(func(b attempt) bool { return b.kind == outcome && beyondValidation(b) && b.begun < a.ended })
+		return a.number >= held.number && (risen || overtaken || a.to != validator && inDoubt)
 	})
 }
 
 // mayBeUrgent reports whether a version with no priority could stand beyond validation: at that of an
 // earlier version or an outcome, or rounded up because the gateway lacks the earlier one.
 func (r *record) mayBeUrgent(silent attempt) bool {
-	before := r.versionsBefore(silent.begun)
-	return mildest(priority, before, silent.begun) == 0 || r.sent(func(a attempt) bool {
+	return r.mildest(priority, r.versionsBefore(silent.begun), silent.begun) == 0 || r.sent(func(a attempt) bool {
 		return a.begun < silent.ended && (beyondValidation(a) || priority(a.message) == 0 && r.followsGap(a))
 	})
 }

@@ -78,7 +78,7 @@ func judgeSilence(r *record, f *findings) {
 				return of(sent.message)
 			}
 			// A retry may be the first attempt's bytes.
-			return mildest(of, r.versionsBefore(sent.begun), sent.begun)
+			return r.mildest(of, r.versionsBefore(sent.ended), sent.begun)
 		}
 		kept := func(of scale, fault string) {
 			holds := warns(of(&o.message), standing(of))

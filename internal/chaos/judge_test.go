@@ -140,6 +140,7 @@ func TestSilence(t *testing.T) {
 	expect(t, judgeSilence, "", dangerous, deliver(with(v(1, "G2"), func(m *message) { m.SceneSafe = "true" }), peer))
 	expect(t, judgeSilence, "lost the earlier one", urgent, becomes(v(1, ""), marked(v(1, "C2"))))
 	expect(t, judgeSilence, "", dangerous, becomes(with(v(2, ""), func(m *message) { m.Replaces, m.SceneSafe = "1", "true" }), v(2, "C2")))
+	expect(t, judgeSilence, "", asked, conclude(result(0, "C4"), "G4", "DOWNGRADED"), becomes(v(1, ""), marked(v(1, "C4"))))
 	expect(t, judgeSilence, "not marked", urgent, becomes(v(1, ""), v(1, "C1")))
 	expect(t, judgeSilence, "unsafe scene", dangerous, deliver(v(1, "G2"), neighbour))
 	expect(t, judgeSilence, "unsafe scene", dangerous, wait, handedBack)

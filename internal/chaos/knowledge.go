@@ -31,12 +31,19 @@ func warns(value, limit int) bool { return limit == 0 || value != 0 && value <= 
 
 // mildest returns the mildest value that could stand for a gateway that has every version heard by a
 // moment, and perhaps the other versions too. It is 0 if the gateway need know of none.
-func mildest(of scale, versions []attempt, by moment) (value int) {
+func (r *record) mildest(of scale, versions []attempt, by moment) (value int) {
 	stated := filter(versions, func(a attempt) bool { return of(a.message) != 0 })
 	last := lastHeard(stated, by)
 	for _, a := range stated {
 		if last >= 0 && a.number >= last {
 			value = max(value, of(a.message))
+		}
+	}
+	// A silent version keeps what the CAD was told before it. That notice is judged in its own right.
+	for _, o := range r.offers {
+		silentSince := func(a attempt) bool { return a.begun > o.at && a.number > o.number && of(a.message) == 0 }
+		if o.kind == notice && last >= 0 && o.number >= last && slices.ContainsFunc(versions, silentSince) {
+			value = max(value, of(&o.message))
 		}
 	}
 	return value
@@ -65,7 +72,7 @@ func (r *record) followsGap(a attempt) bool {
 
 // standing is the mildest value that the call could have had when an offer was decided on.
 func (r *record) standing(of scale, o offer) int {
-	return mildest(of, r.versionsBefore(o.at), r.decidedAfter(o))
+	return r.mildest(of, r.versionsBefore(o.at), r.decidedAfter(o))
 }
 
 // decidedAfter returns a moment before which the gateway cannot have decided to make an offer.
