@@ -42,7 +42,6 @@ func (c *call) sendOut(ctx context.Context) error {
 			c.repeat(ctx)
 		case roll < 11:
 			c.cancel(ctx, to)
-			c.repeat(ctx)
 		case roll < 13 && to == validator:
 			sleep(ctx, c.record.breach+c.dice.upTo(500*time.Millisecond)-250*time.Millisecond)
 			c.repeat(ctx)
@@ -93,7 +92,7 @@ func (c *call) takenBy(taken []simulate.Received) []simulate.Received {
 	})
 }
 
-// cancel is an operator's cancellation, by the far side's reference.
+// cancel is an operator's cancellation, by the far side's reference, and then a repeat of the call.
 func (c *call) cancel(ctx context.Context, place string) {
 	standIn := map[string]*simulate.Peer{peer: &c.far.peer, validator: &c.far.cas}[place]
 	if standIn == nil {
@@ -101,7 +100,13 @@ func (c *call) cancel(ctx context.Context, place string) {
 	}
 	if taken := c.takenBy(standIn.Accepted()); len(taken) > 0 {
 		m := &message{kind: cancellation, incident: taken[len(taken)-1].Reference}
-		c.sender()(ctx, &letter{m, place, c.adminPost(m.incident+"/cancel", `{"reason": "Made own way"}`)})
+		l := &letter{m, place, c.adminPost(m.incident+"/cancel", `{"reason": "Made own way"}`)}
+		// While it is in doubt a repeat can get no final answer, so the operator sees it through.
+		if answer := c.once(ctx, l); answer != acknowledged && answer != refused {
+			c.once(ctx, c.latest())
+			c.persist(ctx, l)
+		}
+		c.repeat(ctx)
 	}
 }
 
