@@ -50,11 +50,13 @@ type snapshot struct {
 	cases        []*call.Case
 	first        bool // the message has not come before
 	otherPatient bool // a version has had another NHS number already
+	behind       bool // the gateway has messages yet to journal
 }
 
 func (j *judge) snapshot() snapshot {
 	return snapshot{
 		cases:        slices.Clone(j.w.gateway.store.cases),
+		behind:       len(j.w.gateway.unjournalled) > 0,
 		otherPatient: slices.ContainsFunc(j.seen, func(v *version) bool { return v.has("another NHS number") }),
 	}
 }
@@ -76,7 +78,7 @@ func (j *judge) arrived(v *version, before snapshot) {
 
 func (j *judge) checkOwnership(before snapshot) {
 	j.check("Ownership", j.needsAttention(call.OtherSender, call.Unmatched), "a message from someone else was not put before an operator")
-	if j.journalled != nil {
+	if before.behind {
 		return // what the gateway had yet to journal may have moved the case
 	}
 	for i, was := range before.cases {
