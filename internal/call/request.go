@@ -206,7 +206,9 @@ func (e RequestArrived) fromOutsider(d *draft, k *Case) bool {
 func (e RequestArrived) overtaken(d *draft, latest *Message) bool {
 	isOwn := func(id string) bool { return id != "" && strings.EqualFold(id, e.Request.ID) }
 	return d.Call.Messages.has(func(m *Message) bool {
-		return d.isVersion(m) && (m.ContentHash == e.Hash || isOwn(m.Replaces) || isOwn(m.RequestID) && !isOwn(latest.RequestID))
+		// One that was overtaken itself is still later than the one that it replaces.
+		return m.asks() && m.Weight == Stale && isOwn(m.Replaces) ||
+			d.isVersion(m) && (m.ContentHash == e.Hash || isOwn(m.Replaces) || isOwn(m.RequestID) && !isOwn(latest.RequestID))
 	})
 }
 
