@@ -188,6 +188,7 @@ components:
       type: object
       properties:
         nhs_number: {type: string}
+        birth_date: {type: string, format: date}
         postcode: {type: string, description: Of the incident}
         complaint: {type: string}
     Message:

@@ -135,7 +135,7 @@ func (d *draft) superseded(k *Case, m *Message) bool {
 			return false
 		case theirs != k && later.Replaces == "" && theirs.Direction != FromBaRS && !d.site.inbound(k):
 			return false // only a case id ties them, so each is a request in its own right
-		case later.asks() && d.site.outranks(later.Priority, m.Priority):
+		case later.asks() && (d.site.outranks(later.Priority, m.Priority) || m.asks() && d.firstToldOfDanger(later, m)):
 			return true
 		}
 		return later.MayHaveArrived() && (theirs == k || !d.site.inbound(k) && !d.site.inbound(theirs))

@@ -75,7 +75,7 @@ var reasonRules = []reasonRule{
 	{reason: OtherPatient, text: "A message gave another NHS number than the case had. Check that it is the same patient."},
 	{reason: OtherSender, text: "A change came from another organisation than made the request. Check that it was theirs to make."},
 	{reason: OtherCase, text: "A replacement gave another case id than the call had. Check that it is the same incident."},
-	{reason: AfterClose, text: "The other service sent a message about this case after it had closed. Ring it to agree who is responding."},
+	{reason: AfterClose, text: "A message came about this case after it had closed. Ring the other service to agree who is responding."},
 }
 
 // Reasons returns every reason that there is.

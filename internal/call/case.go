@@ -3,6 +3,8 @@ package call
 import (
 	"strings"
 	"time"
+
+	"github.com/itkbars/itkbars/hl7v3"
 )
 
 // Direction says which way a case crossed the gateway.
@@ -50,8 +52,25 @@ func isValidation(useCase string) bool { return strings.HasPrefix(useCase, "a4")
 // Patient is what a list of cases shows of the patient and the incident.
 type Patient struct {
 	NHSNumber string `json:"nhs_number,omitempty"`
+	BirthDate string `json:"birth_date,omitempty"`
 	Postcode  string `json:"postcode,omitempty"`
 	Complaint string `json:"complaint,omitempty"`
+}
+
+// birthDate is "" unless the day is known.
+func birthDate(r *hl7v3.Request) string {
+	if born, err := hl7v3.ParseTime(r.Patient.BirthTime, time.UTC); err == nil && born.Digits >= len("20060102") {
+		return born.Instant.Format(time.DateOnly)
+	}
+	return ""
+}
+
+// isNot goes by the NHS number or, where either has none, by the date of birth.
+func (p Patient) isNot(r *hl7v3.Request) bool {
+	if p.NHSNumber != "" && r.NHSNumber() != "" {
+		return differ(p.NHSNumber, r.NHSNumber())
+	}
+	return differ(p.BirthDate, birthDate(r))
 }
 
 // KeyKind names a way to find a case.

@@ -34,10 +34,10 @@ func flagOf(danger Danger) *dangerFlag {
 	return nil
 }
 
+func sameDanger(a, b Danger) bool { return a.Kind == b.Kind && (flagOf(a) != nil || a.Text == b.Text) }
+
 func indexOf(dangers []Danger, danger Danger) int {
-	return slices.IndexFunc(dangers, func(other Danger) bool {
-		return other.Kind == danger.Kind && (flagOf(danger) != nil || other.Text == danger.Text)
-	})
+	return slices.IndexFunc(dangers, func(other Danger) bool { return sameDanger(danger, other) })
 }
 
 // dangersIn reads an ITK request. HL7 v3 has no field for why a scene is unsafe, so the notes that
@@ -58,23 +58,15 @@ func dangersIn(r *hl7v3.Request) (dangers []Danger) {
 	return dangers
 }
 
-// outlasting returns the dangers that stand after a version. It ends one only by saying so, and
-// only if it may lower the call.
-func outlasting(earlier []Danger, v version) []Danger {
-	dangers := slices.Clone(v.dangers)
-	for _, danger := range earlier {
-		flag, i := flagOf(danger), indexOf(dangers, danger)
-		denied := flag != nil && *flag.in(&v.request.Flags) != hl7v3.Unknown
-		switch {
-		case i >= 0 && dangers[i].Text == "":
-			dangers[i] = danger
-		case i >= 0 && !v.mayLower:
-			dangers[i].Text = words.Join("\n", dangers[i].Text, unsaid(danger.Text, dangers[i].Text))
-		case i < 0 && !(v.mayLower && (denied || indexOf(v.ended, danger) >= 0)):
-			dangers = append(dangers, danger)
-		}
-	}
-	return dangers
+// ends reports whether a version says that a danger is over.
+func (v version) ends(danger Danger) bool {
+	flag := flagOf(danger)
+	return flag != nil && *flag.in(&v.request.Flags) != hl7v3.Unknown || indexOf(v.ended, danger) >= 0
+}
+
+// dangerLines returns the lines of a text that name a danger to the crew.
+func dangerLines(text string) string {
+	return strings.Join(slices.DeleteFunc(strings.Split(text, "\n"), func(line string) bool { return !words.NameDanger(line) }), "\n")
 }
 
 // unsaid returns the lines of a text that another lacks.

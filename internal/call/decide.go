@@ -96,7 +96,7 @@ type draft struct {
 	now  time.Time
 
 	standing Standing
-	revised  bool // the call has a new version, so the notices in the outbox are out of date
+	revised  bool // the call has a new version or has gone elsewhere, so the notices in the outbox are out of date
 }
 
 // settle applies the rules that hold whatever the event was.

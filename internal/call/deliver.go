@@ -219,6 +219,7 @@ func (d *draft) noteDelivery(k *Case, m *Message, e Answered) {
 	if e.Late {
 		k.raise(Late)
 	}
+	d.revised = d.revised || !d.site.inbound(k)
 	d.Attempts = append(d.Attempts, Attempt{k, m, e.Late})
 }
 
@@ -228,6 +229,7 @@ func (d *draft) noteFailure(m *Message, f *Failure, late bool) {
 	if m.Outcome == Unknown {
 		k.raise(OutcomeUnknown)
 		d.move(k, noAnswer)
+		d.revised = d.revised || !d.site.inbound(k)
 	} else if m.Weight != Barred {
 		k.raise(Undelivered)
 	}

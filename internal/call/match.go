@@ -114,8 +114,8 @@ func (m *matcher) byCaseID(e RequestArrived) string {
 	others := m.find(ByCaseID, r.CaseID()).Cases
 	outbound := !m.site.isUs(m.site.Destination(e))
 	for _, k := range others {
-		sameSender := !differ(k.Sender, e.Sender) || outbound && (m.site.inbound(k) || m.site.isUs(e.Sender))
-		if !sameSender || differ(k.Patient.NHSNumber, r.NHSNumber()) || k.Timer.IsZero() && m.now.Sub(k.Updated) > caseIDLife {
+		sameSender := !differ(k.Sender, e.Sender) || outbound && m.site.isUs(e.Sender)
+		if !sameSender || k.Patient.isNot(r) || k.Timer.IsZero() && m.now.Sub(k.Updated) > caseIDLife {
 			continue
 		}
 		ofCall := slices.DeleteFunc(slices.Clone(others), func(other *Case) bool { return other.CallID != k.CallID })

@@ -45,15 +45,28 @@ func (d *draft) renewNotices() {
 			d.noteAttempt(d.caseOf(m), m, Receipt{}) // the CAD has replaced it, so the CAD has it
 			continue
 		}
+		k := d.caseOf(m)
+		if placed := d.sentElsewhere(k); m.Key == noticeKeyOf(k.ID, nil) && placed != nil && placed.delivered() {
+			d.drop(k, m, "not sent: the dispatch system has placed the call elsewhere since")
+			continue
+		}
 		if !d.revised && strings.EqualFold(m.Replaces, d.lastKnownToCAD(m)) {
 			continue
 		}
-		k := d.caseOf(m)
 		cause := d.journalOf(k).Last(func(other *Message) bool { return other.Kind == Response && noticeKeyOf(k.ID, other) == m.Key })
 		m.RequestID = noticeID(m.RequestID)
 		d.buildNotice(k, m, cause)
 	}
 	d.revised = false
+}
+
+// sentElsewhere returns the last request by which our CAD may have given another service the call,
+// since the case last had one.
+func (d *draft) sentElsewhere(k *Case) *Message {
+	return d.Call.Messages.after(cmp.Or(d.journalOf(k).Last((*Message).Live), d.journalOf(k)[0])).Last(func(m *Message) bool {
+		theirs := d.caseOf(m)
+		return theirs != k && !d.site.inbound(theirs) && !theirs.State.Closed() && m.Weight != Doubted && m.Live()
+	})
 }
 
 // heldByCAD is true of a version that our CAD sent, or may have been sent.
@@ -96,7 +109,7 @@ func (d *draft) current() *hl7v3.Request {
 		return nil
 	}
 	r := d.site.MostUrgentFirst(content.Request)
-	addDangers(r, d.standing.Dangers)
+	addDangers(r, d.standing.dangers())
 	if d.site.level(r.Priority.Code) != d.site.level(d.standing.Priority) {
 		d.site.setPriority(r, d.standing.Priority)
 	}
@@ -134,12 +147,12 @@ func (d *draft) handBack(k *Case, notice *Message, rejection *bars.Message) stri
 	} else if k.Status == statusStarted {
 		text += " A clinician there has started, and an outcome may follow."
 	}
-	switch latest := d.latestVersion(); {
+	switch latest, placed := d.latestVersion(), d.sentElsewhere(k); {
 	case latest == nil:
 	case !d.heldByCAD(latest):
 		text += " CHECK: this takes in an update that you may not have had."
-	case d.caseOf(latest) != k && !d.site.inbound(d.caseOf(latest)) && latest.MayHaveArrived():
-		text += " CHECK: you have also sent this call to " + d.site.nameOf(d.caseOf(latest)) + "."
+	case placed != nil:
+		text += " CHECK: you have also sent this call to " + d.site.nameOf(d.caseOf(placed)) + "."
 	case d.Call.Messages.after(notice).has(d.isVersion):
 		text += " CHECK: the call has been updated since."
 	}

@@ -1,6 +1,9 @@
 package call
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // The outbox carries what no sender is waiting for. After a crash in mid-call an item goes again,
 // under the same ids.
@@ -79,7 +82,8 @@ func (e Answered) applyToItem(d *draft, k *Case, m *Message) {
 	d.noteAttempt(k, m, e.Receipt)
 	// A downgrade counts only now that the CAD has it.
 	if m.Kind == Notice && m.delivered() && !d.Call.Messages.has(isQueuedNotice) && d.site.outranks(d.standing.Priority, m.Priority) {
-		d.standing.Priority, d.standing.By = m.Priority, byClinician
+		d.standing.Claims = slices.DeleteFunc(slices.Clone(d.standing.Claims), func(c Claim) bool { return !c.isDanger() })
+		d.standing = d.site.with(d.standing, Claim{By: byClinician, From: m.Key, Priority: m.Priority})
 	}
 }
 

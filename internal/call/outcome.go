@@ -26,7 +26,7 @@ func (d *draft) applyOutcome(k *Case, held *hl7v3.Request, response *Message, ou
 		doubt = "CHECK: this outcome is dated before the last one."
 	case response.Weight != Full:
 		doubt = "CHECK: this outcome may not be from " + d.site.nameOf(k) + ", or not about this call."
-	case !d.clinicianHadLatest(k, outcome) || d.standing.By == byOther:
+	case !d.clinicianHadLatest(k, outcome) || d.standing.Unseen:
 		doubt = "CHECK: the clinician may not have seen your latest update."
 	case d.raisedByAnother(k, response):
 		doubt = "CHECK: there has been another outcome for this call."
@@ -42,18 +42,21 @@ func (d *draft) applyOutcome(k *Case, held *hl7v3.Request, response *Message, ou
 
 	// An upgrade counts at once. A downgrade counts only when the CAD has it.
 	upgraded := d.site.outranks(r.Priority.Code, d.standing.Priority)
-	if upgraded {
-		d.standing.Priority, d.standing.By = r.Priority.Code, byClinician
-	}
 	if upgraded && d.site.isEmergency(r.Priority.Code) {
 		k.raise(Upgraded)
 	}
 	reported, _ := ledger.Dangers()
-	d.standing.Dangers = slices.Concat(d.standing.Dangers, slices.DeleteFunc(slices.Clone(reported), func(danger Danger) bool {
+	reported = slices.DeleteFunc(reported, func(danger Danger) bool {
 		// The response echoes the request, so it may only repeat a danger that has ended since.
 		flag := flagOf(danger)
-		return indexOf(d.standing.Dangers, danger) >= 0 || flag != nil && *flag.in(&r.Flags) != flag.warns
-	}))
+		return flag != nil && *flag.in(&r.Flags) != flag.warns
+	})
+	found := version{by: byClinician, key: noticeKeyOf(k.ID, response), priority: r.Priority.Code, dangers: reported}
+	d.standing = d.site.with(d.standing, d.raising(found.claims())...)
+	if stated := d.site.inPlan(outcome); stated != "" && response.Weight == Full && !d.site.outranks(stated, r.Priority.Code) {
+		// Whoever has the call at this priority or above may yet take that back, but not below the clinician's.
+		d.standing = d.site.with(d.standing, Claim{By: byClinician, From: found.key, Priority: stated})
+	}
 
 	if late := lateness[response.FoundState]; late != "" {
 		r.LeadWith(late)
@@ -86,7 +89,8 @@ func (d *draft) clinicianHadLatest(k *Case, outcome *bars.Message) bool {
 // raisedByAnother reports whether the call stands at a priority that another clinician gave it,
 // which this one has not seen.
 func (d *draft) raisedByAnother(k *Case, response *Message) bool {
-	return d.standing.By == byClinician && d.Call.Messages.has(func(m *Message) bool {
+	byAClinician := func(c Claim) bool { return c.By == byClinician && c.Priority == d.standing.Priority }
+	return slices.ContainsFunc(d.standing.Claims, byAClinician) && d.Call.Messages.has(func(m *Message) bool {
 		isOutcome := m.Kind == Response && m.Status == statusFinished && m.delivered() && d.caseOf(m).timed()
 		return isOutcome && m != response && (m.CaseID != k.ID || m.Weight != Full)
 	})

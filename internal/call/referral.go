@@ -73,18 +73,20 @@ func (e ReferralArrived) weigh(d *draft, k *Case, first *Message) (Weight, *Fail
 			k.raise(AfterClose)
 		}
 	}
-	switch {
-	case m.Kind == bars.Cancellation && weight != Full:
+	if m.Kind == bars.Cancellation && weight != Full {
 		return weight, notTheirs
+	}
+	stale := e.checkStamps(d, others)
+	if stale != nil {
+		weight = Doubted
+	}
+	switch {
 	case m.Kind == bars.Update && m.Validation != k.IsValidation():
 		return weight, AsFailure(bars.BrokenRule.At(m.ServiceRequest.Path()+".category", "an update cannot change between referral and validation"))
 	case k.State.Closed() || k.Status == statusFinished && m.Kind == bars.Cancellation:
 		return weight, d.closed(k)
 	}
-	if stale := e.checkStamps(d, others); stale != nil {
-		return Doubted, stale
-	}
-	return weight, nil
+	return weight, stale
 }
 
 func (e ReferralArrived) fullUnlessReused() Weight {
@@ -115,8 +117,8 @@ func (e ReferralArrived) checkStamps(d *draft, others Journal) *Failure {
 // overtaken, or that reuses an id, is kept only if it raises the call.
 func (e ReferralArrived) takeIn(d *draft, k *Case, weight Weight, refusal *Failure) {
 	earlier := d.standing.Priority
-	if e.Message.Kind == bars.NewRequest && weight == Full {
-		earlier = ""
+	if e.Message.Kind == bars.NewRequest && earlier != "" {
+		earlier = d.site.mostUrgent(earlier, d.site.defaultPriority())
 	}
 	var requestIDs []string
 	for _, m := range d.journalOf(k) {
@@ -128,7 +130,9 @@ func (e ReferralArrived) takeIn(d *draft, k *Case, weight Weight, refusal *Failu
 	if err != nil {
 		refusal = cmp.Or(refusal, Fail(Invalid, "%v", err))
 	}
-	if refusal != nil && weight == Doubted && !d.raises(v) && e.Caller.sameOrganisation(d.site, &d.reader, k) {
+	owners := e.Caller.sameOrganisation(d.site, &d.reader, k)
+	if refusal != nil && weight == Doubted && !d.raises(v) && owners {
+		d.standing.Unseen = d.standing.Unseen || e.reused
 		d.turnAway(refusal)
 		return
 	}
@@ -137,19 +141,22 @@ func (e ReferralArrived) takeIn(d *draft, k *Case, weight Weight, refusal *Failu
 	}
 	m := d.journal(k, e.Arrival, barsKinds[e.Message.Kind], Content{Bundle: e.Message})
 	m.Weight, m.Priority, m.Warnings = weight, v.priority, slices.Concat(e.Warnings, warnings)
+	v.key, v.by, v.doubted = m.Key, d.voice(k), weight == Doubted
+	if v.doubted && !owners {
+		v.by = byOther
+	}
 	switch {
 	case weight == Barred:
 	case err != nil:
 		// It cannot be given to the CAD, but nothing that follows may be less urgent by silence.
 		e.addKeys(d, k)
-		d.standing.Priority, d.revised = d.site.mostUrgent(d.standing.Priority, v.priority), true
+		d.standing, d.revised = d.site.with(d.standing, d.raising(v.claims())...), true
 	default:
 		e.addKeys(d, k)
 		if m.Kind == Update && d.isNewCaseID(k, v.request.CaseID()) {
 			k.raise(OtherCase)
 		}
-		v.mayLower, v.doubted = d.mayLower(k, weight), weight == Doubted
-		next, _ := d.amend(k, v)
+		next, _ := d.amend(v)
 		d.count(next, v.request)
 		m.RequestID = v.request.ID
 		d.keep(m, Sent, Content{Request: v.request})

@@ -59,8 +59,9 @@ func (e *RequestArrived) firstCopy(d *draft, to *Peer) *Message {
 
 func (e RequestArrived) takeIn(d *draft, to *Peer) {
 	r := d.site.MostUrgentFirst(e.Request)
-	v := version{request: r, priority: d.site.urgency(r, e.fallback(d)), dangers: dangersIn(r)}
+	v := version{request: r, priority: d.site.urgency(r, e.fallback(d)), dangers: dangersIn(r), key: e.Key}
 	if e.reused && !d.raises(v) {
+		d.standing.Unseen = true // it may say more in words
 		d.turnAway(e.Refusal)
 		return
 	}
@@ -68,7 +69,13 @@ func (e RequestArrived) takeIn(d *draft, to *Peer) {
 	linked := d.Call.Messages.Last(func(m *Message) bool { return r.Replaces != "" && strings.EqualFold(m.RequestID, r.Replaces) })
 	seenBefore := d.Call.Messages.has(func(m *Message) bool { return m.ContentHash == e.Hash })
 	k, rerouted := e.caseFor(d, to, linked)
-	weight := e.weight(d, k, v, latest)
+	outsider, overtaken := e.fromOutsider(d, k, linked), latest != nil && e.overtaken(d, latest)
+	weight := Doubted
+	if outsider {
+		k.raise(OtherSender)
+	} else if weight = e.weight(d, k, v, latest); !d.isOwned(k) {
+		k.Sender = e.Sender
+	}
 	if linked != nil && e.givesOtherCaseID(d, k, d.caseOf(linked)) {
 		k.raise(OtherCase)
 	}
@@ -82,21 +89,22 @@ func (e RequestArrived) takeIn(d *draft, to *Peer) {
 		d.addKey(k, ByReplaced, r.Replaces)
 	}
 
-	// A request that replaces nothing is a whole account of the call, and takes nothing from earlier ones.
-	next := Standing{Priority: v.priority, Dangers: v.dangers, By: d.voice(k)}
-	passedOn := latest != nil && latest.ContentHash == e.Hash
-	v.doubted = weight == Doubted
-	v.mayLower = d.mayLower(k, weight) && !e.seemsOlder(d, k, latest) || weight == Stale && !d.site.inbound(k)
-	if r.Replaces != "" || !v.mayLower && latest != nil {
-		next, m.Amended = d.amend(k, v)
+	v.by, v.doubted = d.voice(k), weight == Doubted || weight == Full && e.seemsOlder(d, k, latest) || weight == Stale && d.site.inbound(k)
+	if outsider {
+		v.by = byOther
 	}
-	switch {
+	next, amended := d.amend(v)
+	switch passedOn := latest != nil && latest.ContentHash == e.Hash; {
 	case weight != Stale && !passedOn:
 		d.count(next, r)
-	case !seenBefore && d.raises(v):
-		// It has come out of order, so nothing shows that the later version meant to lower it.
-		d.standing = d.merge(d.standing, Standing{Priority: v.priority, Dangers: v.dangers, At: d.standing.At})
-		d.standing.By, d.revised = byOther, true
+	case !seenBefore && (d.raises(v) || !overtaken):
+		// It has come out of order, so nothing shows that the later version meant to take it back.
+		d.standing = d.site.with(d.standing, d.raising(v.claims())...)
+		d.standing.Unseen, d.revised = true, true
+	}
+	m.Amended = amended
+	if k.Status == statusFinished && !k.State.Closed() {
+		k.raise(AfterClose)
 	}
 	if rerouted {
 		k.raise(SecondIncident)
@@ -123,9 +131,9 @@ func (e RequestArrived) takeIn(d *draft, to *Peer) {
 func (e RequestArrived) fallback(d *draft) string {
 	replaces := e.Request.Replaces
 	switch {
-	case replaces == "" || d.standing.Priority == "":
+	case d.standing.Priority == "":
 		return ""
-	case d.Call.Messages.has(func(m *Message) bool { return strings.EqualFold(m.RequestID, replaces) }):
+	case replaces != "" && d.Call.Messages.has(func(m *Message) bool { return strings.EqualFold(m.RequestID, replaces) }):
 		return d.standing.Priority
 	}
 	return d.site.mostUrgent(d.standing.Priority, d.site.defaultPriority())
@@ -169,9 +177,6 @@ func (e RequestArrived) caseFor(d *draft, to *Peer, linked *Message) (k *Case, r
 
 func (e RequestArrived) weight(d *draft, k *Case, v version, latest *Message) Weight {
 	switch {
-	case e.fromOutsider(d, k):
-		k.raise(OtherSender)
-		return Doubted
 	case e.reused:
 		return Doubted
 	case latest == nil, latest.ContentHash == e.Hash:
@@ -186,20 +191,28 @@ func (e RequestArrived) weight(d *draft, k *Case, v version, latest *Message) We
 	return Full
 }
 
+// isOwned is false of a case that has had nothing but an outsider's requests.
+func (d *draft) isOwned(k *Case) bool {
+	return d.journalOf(k).has(func(m *Message) bool { return m.asks() && m.Weight != Doubted && m.Weight != Barred })
+}
+
 // fromOutsider reports whether a request's sender has no part in the call, or not this part.
-func (e RequestArrived) fromOutsider(d *draft, k *Case) bool {
+func (e RequestArrived) fromOutsider(d *draft, k *Case, linked *Message) bool {
+	owned := slices.DeleteFunc(slices.Clone(d.Call.Cases), func(other *Case) bool { return !d.isOwned(other) })
+	outbound := slices.IndexFunc(owned, func(other *Case) bool { return !d.site.inbound(other) })
 	switch {
-	case e.Sender == "" || d.site.isUs(e.Sender):
+	case e.Sender == "" || d.site.isUs(e.Sender) || len(owned) == 0:
 		return false
-	case !d.site.inbound(k):
-		first := slices.IndexFunc(d.Call.Cases, func(other *Case) bool { return !d.site.inbound(other) })
-		return differ(d.Call.Cases[first].Sender, e.Sender)
-	case len(d.journalOf(k)) > 0 || len(d.Call.Cases) == 1:
+	case !d.site.inbound(k) && outbound >= 0:
+		return differ(owned[outbound].Sender, e.Sender)
+	case !d.site.inbound(k) && linked != nil && d.caseOf(linked).Direction == FromBaRS:
+		return false // it replaces a request that was written for our CAD alone
+	case d.site.inbound(k) && slices.Contains(owned, k):
 		return differ(k.Sender, e.Sender)
 	}
-	return d.Call.lastCase(func(other *Case) bool {
-		return other != k && (!differ(other.Sender, e.Sender) || strings.EqualFold(other.Peer, e.Sender))
-	}) == nil
+	return !slices.ContainsFunc(owned, func(other *Case) bool {
+		return !differ(other.Sender, e.Sender) || d.site.inbound(k) && strings.EqualFold(other.Peer, e.Sender)
+	})
 }
 
 // overtaken reports whether a later version than this one has reached us already.
@@ -241,7 +254,10 @@ func (d *draft) describe(k *Case, m *Message, r *hl7v3.Request) {
 		k.raise(OtherPatient) // it stops nothing: the number may be a correction
 	}
 	if m.Weight == Full || m.Sequence == 1 {
-		k.Patient = Patient{NHSNumber: cmp.Or(r.NHSNumber(), k.Patient.NHSNumber), Postcode: r.Postcode(), Complaint: r.Complaint()}
+		k.Patient = Patient{
+			NHSNumber: cmp.Or(r.NHSNumber(), k.Patient.NHSNumber), BirthDate: cmp.Or(birthDate(r), k.Patient.BirthDate),
+			Postcode: r.Postcode(), Complaint: r.Complaint(),
+		}
 	}
 	if k.State == NotDelivered {
 		k.Priority = m.Priority

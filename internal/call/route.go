@@ -26,7 +26,7 @@ var (
 // Destination returns the ODS code that a request is for, which need not be one that we know.
 func (s *Site) Destination(e RequestArrived) string {
 	ods := s.namedInside(e)
-	if path := pathWithODS.FindStringSubmatch(e.Address.Path); path != nil {
+	if path := pathWithODS.FindStringSubmatch(e.Address.Path); path != nil && s.mayBeODS(path[1]) {
 		ods = strings.ToUpper(path[1])
 	} else if s.forwardedToUs(e, ods) {
 		ods = s.Service.ODS
@@ -35,6 +35,20 @@ func (s *Site) Destination(e RequestArrived) string {
 		return s.Service.ODS
 	}
 	return ods
+}
+
+// mayBeODS tells a code, even a mistyped one, from a word such as "Ambulance".
+func (s *Site) mayBeODS(word string) bool {
+	const longest = 6
+	return len(word) <= longest || s.isUs(word) || s.peer(word) != nil
+}
+
+// isPartOf is true of a service's own ODS code and, for a trust, of its sites' codes, which add two characters.
+func isPartOf(sender, service string) bool {
+	if len(service) == 3 && len(sender) == 5 {
+		sender = sender[:3]
+	}
+	return strings.EqualFold(sender, service)
 }
 
 func (s *Site) namedInside(e RequestArrived) string {
@@ -64,7 +78,7 @@ func (s *Site) forwardedToUs(e RequestArrived, named string) bool {
 		return false
 	}
 	passedOn := s.peer(e.Sender) != nil && !strings.EqualFold(e.Sender, e.Request.AuthorODS())
-	return strings.EqualFold(e.Sender, named) || passedOn && len(e.Address.ODS)+len(e.Address.ServiceIDs) == 0
+	return isPartOf(e.Sender, named) || passedOn && len(e.Address.ODS)+len(e.Address.ServiceIDs) == 0
 }
 
 // route returns the service that a request goes to. Our own CAD is one too. With a failure it may be nil.

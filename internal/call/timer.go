@@ -101,6 +101,9 @@ func (d *draft) hasLeft(k *Case) bool {
 	}
 	return since.has(func(m *Message) bool {
 		theirs := d.caseOf(m)
+		if m.Kind == Notice {
+			return m.delivered() && d.site.outranks(m.Priority, asked.Priority) && d.beyondValidation(k, m.Priority)
+		}
 		if !m.asks() || m.Weight == Barred || m.Weight == Doubted && differ(m.Sender, k.Sender) {
 			return false
 		}

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"strings"
 	"testing"
 
 	"github.com/itkbars/itkbars/internal/sample"
@@ -17,11 +18,11 @@ func payloadFor(ods string) []byte {
 
 func TestNeighboursForwardReachesOurCAD(t *testing.T) {
 	t.Parallel()
-	for name, neighbour := range map[string]string{"an ITK peer": "RYD", "a BaRS peer": "AMB123", "no peer": "RYE"} {
+	for name, neighbour := range map[string]string{"an ITK peer": "RYD", "a BaRS peer": "AMB123", "no peer": "RYE", "a peer's site": "RYD01"} {
 		inParallel(t, name, func(t *testing.T) {
 			s, paths := newClockedSite(t), []string{"/", "/itk", "/services/ambulance"}
 			for _, path := range paths {
-				equal(t, "answer at "+path, s.postITK(path, wrap(t, payloadFor(neighbour), neighbour, "")).status, 200)
+				equal(t, "answer at "+path, s.postITK(path, wrap(t, payloadFor(strings.TrimSuffix(neighbour, "01")), neighbour, "")).status, 200)
 			}
 			equal(t, "sent back", len(s.south.Received())+len(s.peer.Received()), 0)
 			equal(t, "at our CAD", len(s.cad.Accepted()), len(paths))
@@ -50,6 +51,7 @@ func TestServiceFileInThePathIsNoODSCode(t *testing.T) {
 	s := newClockedSite(t)
 	s.postITK("/ITK/AmbulanceRequest.svc", wrap(t, payloadFor("RX9"), "Y99001", "")).wantReference("CAD-0001")
 	s.postITK("/ITK/AmbulanceRequest.svc", wrap(t, payloadFor("AMB123"), "RX9", "")).wantReference("BARS-0001")
+	s.postITK("/ITK/Ambulance", wrap(t, payloadFor("RX9"), "Y99001", "")).wantReference("CAD-0002")
 }
 
 func TestOurOtherCodesMeanUs(t *testing.T) {

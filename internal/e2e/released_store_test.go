@@ -37,7 +37,7 @@ var releasedSentences = map[string]string{
 	"outbox-refused":  "A peer refused a message from the outbox. Pass it by phone.",
 	"other-patient":   "A message gave another NHS number than the case had. Check that it is the same patient.",
 	"other-sender":    "A change came from another organisation than made the request. Check that it was theirs to make.",
-	"after-close":     "The other service sent a message about this case after it had closed. Ring it to agree who is responding.",
+	"after-close":     "A message came about this case after it had closed. Ring the other service to agree who is responding.",
 	"breached":        "The validation ran out of time. Check that the call is being dispatched.",
 	"notice-waiting":  "The dispatch system has not yet taken a notice about this call. Tell the dispatcher.",
 	"outbox-retrying": "A message to the other service has not got through, and is being retried.",

@@ -59,7 +59,9 @@ func fixtureChanges(format int) []Change {
 	changes[1].Entries[0].Bodies[call.FarAnswer] = bytes.Repeat([]byte("<compressible/>"), 100)
 	if format >= 3 {
 		changes[1].Case.CallID = "one"
-		changes[0].Case.Standing = &call.Standing{Priority: "R1", By: "cad", Dangers: []call.Danger{{Kind: "SC", Text: "knife"}}, At: changes[0].Case.Created}
+		changes[0].Case.Standing = &call.Standing{Priority: "R1", Claims: []call.Claim{
+			{By: "cad", From: "key", Priority: "R1"}, {By: "cad", From: "key", First: "key", Danger: call.Danger{Kind: "SC", Text: "knife"}},
+		}, Unseen: true, At: changes[0].Case.Created}
 		m := changes[1].Entries[0].Message
 		m.Replaces, m.Weight, m.Amended, m.FoundState = "earlier", call.Doubted, true, call.Breached
 	}

@@ -120,10 +120,10 @@ func (j *judge) sending(to *service, send call.Send, fate fate) {
 	saysUnsafe := r.Flags.SceneSafe == hl7v3.No && strings.Contains(text(r), knife)
 	if v != nil {
 		j.check("No bounce", j.cameFrom[v] != to.name && (to.name != cad || v.author != cad), v.name+" went back to "+to.name)
-		if v.priority == "" && v.replaces != "" && v.mustLevel > 0 {
-			j.check("Silence", level <= max(v.mustLevel, j.floor), v.name+" states no priority, and went lower than the call was")
+		if v.priority == "" && v.mustLevel > 0 {
+			j.check("Silence", level <= max(v.mustLevel, j.floor()), v.name+" states no priority, and went lower than the call was")
 		}
-		if v.scene == "" && v.mustUnsafe && j.unsafe {
+		if v.scene == "" && v.mustUnsafe && j.unsafe() {
 			j.check("Silence", saysUnsafe && strings.Contains(text(r), "earlier"), v.name+" says nothing of the scene, and went without the earlier danger")
 		}
 	}
@@ -132,7 +132,7 @@ func (j *judge) sending(to *service, send call.Send, fate fate) {
 		return
 	}
 	outcome := j.outcomeIn(r)
-	if level > j.floor {
+	if level > j.floor() {
 		j.check("Urgency", j.mayLower(outcome) && level <= levels[outcome.category], "the CAD was sent "+r.Priority.Code+", which is less urgent than the call")
 	}
 	if outcome != nil && !j.mayLower(outcome) && levels[outcome.category] > level {
@@ -144,7 +144,7 @@ func (j *judge) sending(to *service, send call.Send, fate fate) {
 	if strings.Contains(r.Complaint(), "NO AMBULANCE NEEDED") {
 		j.check("Stand-down", j.mayLower(outcome) && outcome.category == "C5", "the CAD was told to stand down without proof")
 	}
-	if kind == call.Notice && j.unsafe {
+	if kind == call.Notice && j.unsafe() {
 		j.check("Silence", r.Flags.SceneSafe == hl7v3.No, "a notice went without the danger")
 	}
 	if strings.Contains(r.Complaint(), "no outcome from") {
@@ -153,12 +153,17 @@ func (j *judge) sending(to *service, send call.Send, fate fate) {
 }
 
 func (j *judge) takenByCAD(r *hl7v3.Request, kind call.Kind) {
+	level := cmp.Or(levels[r.Priority.Code], 2)
 	if outcome := j.outcomeIn(r); outcome != nil && kind == call.Notice {
 		outcome.taken = true
 		if j.mayLower(outcome) {
-			j.floor = max(j.floor, levels[r.Priority.Code])
+			j.revise(func(s *said) bool { return s.level == 0 })
+			j.add(said{by: validator, level: level})
+		} else if level < j.floor() && level == levels[outcome.category] {
+			j.add(said{by: validator, level: level})
 		}
 	}
+	j.tell(r)
 	j.tookBack = j.tookBack || kind == call.Notice || levels[r.Priority.Code] <= 2
 }
 

@@ -13,13 +13,57 @@ import (
 // truth is what the call's versions have said.
 type truth struct {
 	latest *version
-	owner  string // who has the last word
-	floor  int    // the least urgent level that anyone with the right has given
-	unsafe bool
+	said   []said // is replaced, never changed, so that a crash can go back to an earlier truth
 	seen   []*version
 	// withdrawn holds the validations that the CAD left before their time ran out.
 	withdrawn []string
 }
+
+// said is a priority or a danger that nobody with the right has taken back.
+type said struct {
+	by     string
+	level  int  // 0 for a danger
+	toldTo bool // the CAD has been given it
+}
+
+// floor is the least urgent level that the call may have, or 0 before its first version.
+func (t *truth) floor() (level int) {
+	for _, s := range t.said {
+		if s.level > 0 && (level == 0 || s.level < level) {
+			level = s.level
+		}
+	}
+	return level
+}
+
+func (t *truth) unsafe() bool {
+	return slices.ContainsFunc(t.said, func(s said) bool { return s.level == 0 })
+}
+
+// revise changes what has been said. It keeps each item for which change returns true.
+func (t *truth) revise(change func(*said) bool) {
+	var kept []said
+	for _, s := range t.said {
+		if change(&s) {
+			kept = append(kept, s)
+		}
+	}
+	t.said = slices.Clip(kept)
+}
+
+func (t *truth) add(s said) { t.said = append(slices.Clip(t.said), s) }
+
+// tell notes what the CAD learns from a request.
+func (t *truth) tell(r *hl7v3.Request) {
+	level := cmp.Or(levels[r.Priority.Code], 2)
+	t.revise(func(s *said) bool {
+		s.toldTo = s.toldTo || s.level > 0 && level <= s.level || s.level == 0 && r.Flags.SceneSafe == hl7v3.No
+		return true
+	})
+}
+
+// knownTo is true of what someone has said, and for the CAD, also of what it has been given.
+func (s *said) knownTo(who string) bool { return s.by == who || who == cad && s.toldTo }
 
 func (j *judge) knows(requestID string) bool {
 	return slices.Contains(j.w.services[cad].seen, requestID) || slices.ContainsFunc(j.seen, func(v *version) bool { return v.id() == requestID && !v.has("cancelled") })
@@ -40,7 +84,12 @@ func (j *judge) canFollow(v *version, from, to string) bool {
 	case to == cad && from != j.origin && from != stranger, from == north && (v.replaces == "" || odd && j.w.services[north].serviceRequestID == ""):
 		return false
 	case from == stranger:
-		return j.knows(v.replaces) && slices.ContainsFunc(j.seen, func(other *version) bool { return (other.author == cad) == (to != cad) && other.author != north })
+		// Only the CAD is given the v3 form of a BaRS request.
+		replaced := j.w.versionOf(v.replaces)
+		return j.knows(v.replaces) && (replaced == nil || replaced.author != north)
+	}
+	if replaced := j.w.versionOf(v.replaces); from == cad && replaced != nil && replaced.author != cad && !slices.Contains(j.w.services[cad].holds, replaced) {
+		return false // it cannot name a version that it has not been given
 	}
 	return j.knows(v.replaces) || !odd && !j.odd
 }
@@ -72,17 +121,22 @@ func (j *judge) arriving(v *version, from, to string, s step) (before snapshot) 
 	switch {
 	case from != v.author:
 		// The CAD states whatever it was given. That may be taken as its word, or as old news.
-		j.floor = max(j.floor, levels[v.request.Priority.Code])
-		j.unsafe = j.unsafe && v.request.Flags.SceneSafe == hl7v3.No
 		if v == j.seen[len(j.seen)-1] {
 			j.latest = v
 		}
-		if v != j.latest && v.request.Priority.Code == "" {
-			j.floor = max(j.floor, 2)
+		level := levels[v.request.Priority.Code]
+		if v != j.latest {
+			level = cmp.Or(level, 2)
 		}
+		j.revise(func(s *said) bool {
+			if s.level > 0 && s.knownTo(cad) {
+				s.level = max(s.level, level)
+			}
+			return s.level > 0 || !s.knownTo(cad) || v.request.Flags.SceneSafe == hl7v3.No
+		})
 	case !slices.Contains(j.seen, v):
 		j.count(v)
-		j.tookBack = j.tookBack || from == cad && v.replaces != "" && j.floor <= 2
+		j.tookBack = j.tookBack || from == cad && len(j.seen) > 1 && j.floor() <= 2
 		before.first = true
 	}
 	if from == cad && v == j.latest && before.first && to != cad && levels[v.priority] != 0 && levels[v.priority] <= 2 {
@@ -92,36 +146,38 @@ func (j *judge) arriving(v *version, from, to string, s step) (before snapshot) 
 }
 
 func (j *judge) count(v *version) {
-	level, latest, owner := levels[v.priority], j.latest, v.author
+	level, by := levels[v.priority], v.author
 	overtaken := slices.ContainsFunc(j.seen, func(other *version) bool {
-		return other.author == v.author && other.number > v.number && !other.has("cancelled")
+		return !other.has("cancelled") && (other.replaces == v.id() || other.author == v.author && other.number > v.number && v.replaces != "")
 	})
-	foreign := v.author == stranger || v.has("from another organisation")
 	j.seen = append(slices.Clip(j.seen), v)
-	if v.replaces == "" {
-		level = cmp.Or(level, 2)
-	} else if v.author != north && !j.knows(v.replaces) {
-		level = cmp.Or(level, min(j.floor, 2)) // the missing version may have been more urgent
+	if j.latest == nil || v.author != north && !j.knows(v.replaces) {
+		level = cmp.Or(level, min(cmp.Or(j.floor(), 2), 2)) // a missing version may have been more urgent
 	}
 	switch {
-	case v.has("cancelled"):
+	case v.has("cancelled"), overtaken:
 		return
-	case overtaken && v.replaces != "", slices.ContainsFunc(j.seen, func(other *version) bool { return other.replaces == v.id() && !other.has("cancelled") }):
-		return
-	case latest == nil, v.replaces == "" && !foreign && (v.author == cad || v.author == j.owner || v.author == latest.author):
-		j.floor, j.unsafe = cmp.Or(level, 2), v.scene == "unsafe" // a request that replaces nothing is a whole account
-	case !foreign && (v.author == cad || v.author == j.owner || v.author == latest.author):
-		j.floor, j.unsafe = cmp.Or(level, j.floor), v.scene == "unsafe" || j.unsafe && v.scene == ""
-	default:
-		if raises := level > 0 && level < j.floor; raises || foreign && v.scene == "unsafe" && !j.unsafe {
-			owner = cmp.Or(when(foreign, stranger), v.author)
-		} else if owner = j.owner; foreign {
-			v.mustLevel, v.mustUnsafe = j.floor, j.unsafe
+	case v.author == stranger || v.has("from another organisation"):
+		by = stranger
+		if level >= j.floor() {
+			level = 0
+		}
+		if level == 0 && (v.scene != "unsafe" || j.unsafe()) {
+			v.mustLevel, v.mustUnsafe = j.floor(), j.unsafe()
 			return // it adds nothing, so nobody need have had it
 		}
-		j.floor, j.unsafe = min(j.floor, cmp.Or(level, j.floor)), j.unsafe || v.scene == "unsafe"
+	default:
+		j.revise(func(s *said) bool {
+			return !s.knownTo(by) || s.level > 0 && level == 0 || s.level == 0 && v.scene == ""
+		})
 	}
-	j.latest, j.owner, v.mustLevel, v.mustUnsafe = v, owner, j.floor, j.unsafe
+	if level > 0 {
+		j.add(said{by: by, level: level})
+	}
+	if v.scene == "unsafe" && (by != stranger || !j.unsafe()) {
+		j.add(said{by: by})
+	}
+	j.latest, v.mustLevel, v.mustUnsafe = v, j.floor(), j.unsafe()
 }
 
 // leaves notes that the CAD no longer waits for any validation that is open.
