@@ -46,6 +46,8 @@ func (p Parser) Parse(data []byte) (*Element, []Finding, error) {
 }
 
 // Read is Parse for XML that has been parsed already.
+//
+// Deprecated: Its argument is of an internal type. Use [Parser.Parse].
 func (p Parser) Read(root *xmltree.Node) (*Element, []Finding, error) {
 	r := p.reader(nil)
 	return r.finish(r.readXML(root))

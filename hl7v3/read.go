@@ -19,6 +19,9 @@ func Parse(data []byte) (*Request, []Finding, error) {
 }
 
 // Read is Parse for an element that is parsed already, such as an ITK payload.
+//
+// Deprecated: Its argument is of an internal type. Use [Parse], which takes an
+// ITK payload from the envelope's PayloadXML method.
 func Read(root *xmltree.Node) (*Request, []Finding, error) {
 	if root.Name != "AmbulanceRequest" {
 		return nil, nil, finding.New(finding.Unsupported, root.Path(), "not an AmbulanceRequest")

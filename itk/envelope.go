@@ -35,6 +35,9 @@ type Envelope struct {
 // A Declaration binds a Prefix, "" for the default namespace, to a URI.
 type Declaration = xmltree.Namespace
 
+// PayloadXML returns a parsed envelope's payload as a document of its own, in UTF-8, with the namespaces that it inherits.
+func (e *Envelope) PayloadXML() []byte { return e.Payload.Standalone() }
+
 // SenderODS returns the ODS code in the audit identity, or else the one in the
 // sender address, or else "". It is the sender's own claim, not proof.
 func (e *Envelope) SenderODS() string {
@@ -68,6 +71,9 @@ type Parser struct {
 func Parse(data []byte) (*Envelope, []Finding, error) { return Parser{}.Parse(data) }
 
 // Read reads a DistributionEnvelope element, such as a SOAP body, within the default limits.
+//
+// Deprecated: Its argument is of an internal type. Use [Parse], which takes a
+// SOAP body from [soap.Envelope.BodyXML].
 func Read(root *xmltree.Node) (*Envelope, []Finding, error) { return Parser{}.Read(root) }
 
 // Parse reads a bare DistributionEnvelope in any text encoding.
@@ -82,6 +88,9 @@ func (p Parser) Parse(data []byte) (*Envelope, []Finding, error) {
 
 // Read reads a DistributionEnvelope element. It refuses one only if it does
 // not hold exactly one readable payload; faults in the header are warnings.
+//
+// Deprecated: Its argument is of an internal type. Use [Parser.Parse], which takes
+// a SOAP body from [soap.Envelope.BodyXML].
 func (p Parser) Read(root *xmltree.Node) (*Envelope, []Finding, error) {
 	if root == nil || root.Space != Namespace || root.Name != "DistributionEnvelope" {
 		return nil, nil, finding.New(finding.Unsupported, "document", "is not a DistributionEnvelope in the namespace "+Namespace)

@@ -29,7 +29,7 @@ func receive(w http.ResponseWriter, r *http.Request) {
 		refuse(nil, err)
 		return
 	}
-	envelope, _, err := itk.Read(request.Body)
+	envelope, _, err := itk.Parse(request.BodyXML())
 	if err != nil {
 		refuse(request, err)
 		return

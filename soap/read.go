@@ -25,6 +25,9 @@ type Envelope struct {
 	Body *xmltree.Node
 }
 
+// BodyXML returns a parsed envelope's Body as a document of its own, in UTF-8, with the namespaces that it inherits.
+func (e *Envelope) BodyXML() []byte { return e.Body.Standalone() }
+
 // Parse reads an envelope in any text encoding. The findings are warnings.
 func Parse(data []byte) (*Envelope, []Finding, error) {
 	root, warnings, err := xmltree.Parse(data, xmltree.Limits{})
@@ -36,6 +39,8 @@ func Parse(data []byte) (*Envelope, []Finding, error) {
 }
 
 // Read is Parse for a document that is already a tree.
+//
+// Deprecated: Its argument is of an internal type. Use [Parse].
 func Read(root *xmltree.Node) (*Envelope, []Finding, error) {
 	if root == nil || root.Name != "Envelope" {
 		return nil, nil, finding.New(finding.Unsupported, "document", "is not a SOAP Envelope")

@@ -73,29 +73,37 @@ func (f *conversionFlags) options() (o convert.Options, err error) {
 	return o, nil
 }
 
-// convertFile converts the file that args names, or standard input, and prints the warnings of a strict refusal.
-func (f *conversionFlags) convertFile(cmd *cobra.Command, args []string) (*convert.Message, *convert.Result, error) {
+// withInput gives do the options and the file that args names, or standard input.
+// It names the file in an error, and prints the warnings of a strict refusal.
+func (f *conversionFlags) withInput(cmd *cobra.Command, args []string, do func([]byte, convert.Options) error) error {
 	o, err := f.options()
 	if err != nil {
-		return nil, nil, err
+		return err
 	}
-	o.Mapping.Now = time.Now()
 	name, data, err := readInput(cmd, append(args, "-")[0])
 	if err != nil {
-		return nil, nil, err
+		return err
 	}
-	m, err := convert.Read(data, convert.Limits{})
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", name, err)
-	}
-	result, err := m.Convert(o)
+	err = do(data, o)
 	if strict, ok := errors.AsType[*convert.StrictError](err); ok {
 		printFindings(cmd.ErrOrStderr(), "warning", strict.Warnings)
-		return nil, nil, fmt.Errorf("%s: refused, since --strict allows no warnings", name)
+		return fmt.Errorf("%s: refused, since --strict allows no warnings", name)
 	} else if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", name, err)
+		return fmt.Errorf("%s: %w", name, err)
 	}
-	return m, result, nil
+	return nil
+}
+
+// convertFile is for a command that shows the message as it was read, beside its translation.
+func (f *conversionFlags) convertFile(cmd *cobra.Command, args []string) (m *convert.Message, result *convert.Result, err error) {
+	err = f.withInput(cmd, args, func(data []byte, o convert.Options) (err error) {
+		o.Mapping.Now = time.Now()
+		if m, err = convert.Read(data, convert.Limits{}); err == nil {
+			result, err = m.Convert(o)
+		}
+		return err
+	})
+	return m, result, err
 }
 
 // readInput reads a file, or standard input for "-". It stops just past the size limit, which reading then reports.

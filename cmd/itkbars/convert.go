@@ -7,7 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	api "github.com/itkbars/itkbars"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/convert"
 )
 
 func newConvertCommand() *cobra.Command {
@@ -22,17 +24,21 @@ func newConvertCommand() *cobra.Command {
 			"  itkbars convert referral.json --to soap --ledger ledger.json",
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			_, result, err := flags.convertFile(cmd, args)
+			var result *api.Result
+			err := flags.withInput(cmd, args, func(data []byte, o convert.Options) (err error) {
+				result, err = api.Convert(data, api.Options(o))
+				return err
+			})
 			if err != nil {
 				return err
 			}
-			printFindings(cmd.ErrOrStderr(), "warning", result.Ledger.Warnings)
+			printFindings(cmd.ErrOrStderr(), "warning", result.Warnings)
 			if ledger != "" {
 				if err := writeLedger(cmd, ledger, result.Ledger); err != nil {
 					return err
 				}
 			}
-			return writeOutput(cmd, output, result.Body)
+			return writeOutput(cmd, output, result.Output)
 		},
 	}
 	flags.register(cmd)

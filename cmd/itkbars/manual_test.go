@@ -103,19 +103,21 @@ func TestManualCitesTestsThatExist(t *testing.T) {
 func TestImportsRunOneWay(t *testing.T) {
 	_, table, _ := strings.Cut(projectFile(t, "docs/architecture.md"), "| Packages |")
 	table, _, _ = strings.Cut(table, "\n\n")
-	order := captures("`([a-z0-9/]+)`", table)
-	place := func(path string) int {
-		return slices.IndexFunc(order, func(p string) bool { return strings.HasPrefix(path+"/", p+"/") })
+	order := captures("`([a-z0-9/.]+)`", table)
+	place := func(dir string) int {
+		dir = filepath.ToSlash(filepath.Clean(dir))
+		return slices.IndexFunc(order, func(p string) bool { return strings.HasPrefix(dir+"/", p+"/") })
 	}
 	eachGoFile(t, func(path string) {
 		file, err := parser.ParseFile(token.NewFileSet(), path, projectFile(t, path), parser.ImportsOnly)
-		if err != nil || place(path) < 0 {
+		own := place(filepath.Dir(path))
+		if err != nil || own < 0 {
 			t.Fatalf("%s is in no package of docs/architecture.md (%v)", path, err)
 		}
 		for _, spec := range file.Imports {
-			imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), "github.com/itkbars/itkbars/")
-			if ours && !strings.HasSuffix(path, "_test.go") && place(imported) < place(path) {
-				t.Errorf("%s imports %s, which is above it", path, imported)
+			imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), "github.com/itkbars/itkbars")
+			if ours && !strings.HasSuffix(path, "_test.go") && place("."+imported) < own {
+				t.Errorf("%s imports %s, which is above it", path, spec.Path.Value)
 			}
 		}
 	})

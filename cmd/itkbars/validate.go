@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/itkbars/itkbars/internal/convert"
+	api "github.com/itkbars/itkbars"
 	"github.com/itkbars/itkbars/internal/xsd"
 )
 
@@ -67,24 +67,23 @@ func loadSchema(dir string) (*xsd.Schema, error) {
 }
 
 func validateFile(cmd *cobra.Command, path string, schema *xsd.Schema, strict bool) (valid bool) {
-	var m *convert.Message
+	var report *api.Report
 	_, data, err := readInput(cmd, path)
 	if err == nil {
-		m, err = convert.Read(data, convert.Limits{})
+		report, err = api.Validate(data)
 	}
 	out := cmd.OutOrStdout()
 	if err != nil {
 		fmt.Fprintf(out, "%s: error: %v\n", path, err)
 		return false
 	}
-	faults, warnings := m.Validate()
-	if schema != nil && m.Request != nil {
-		faults = append(faults, schema.Validate(m.Payload.Standalone())...)
+	if schema != nil && report.RequestXML != nil {
+		report.Faults = append(report.Faults, schema.Validate(report.RequestXML)...)
 	}
-	printFindings(out, path+": error", faults)
-	printFindings(out, path+": warning", warnings)
-	if valid = len(faults) == 0 && (!strict || len(warnings) == 0); valid {
-		fmt.Fprintf(out, "%s: valid %s\n", path, m.Format)
+	printFindings(out, path+": error", report.Faults)
+	printFindings(out, path+": warning", report.Warnings)
+	if valid = report.Valid() && (!strict || len(report.Warnings) == 0); valid {
+		fmt.Fprintf(out, "%s: valid %s\n", path, report.Format)
 	}
 	return valid
 }

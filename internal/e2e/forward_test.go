@@ -17,7 +17,7 @@ func envelopeOf(t *testing.T, body []byte) *itk.Envelope {
 	if err != nil {
 		t.Fatal(err)
 	}
-	envelope, _, err := itk.Read(message.Body)
+	envelope, _, err := itk.Parse(message.BodyXML())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -40,3 +40,6 @@ func (f Finding) Error() string {
 	}
 	return f.Path + ": " + f.Message
 }
+
+// Is lets a Finding that has only a Kind stand for any of that kind in errors.Is.
+func (f Finding) Is(target error) bool { return target == Finding{Kind: f.Kind} }
