@@ -55,6 +55,7 @@ func parseSOAP(data []byte, limits xmltree.Limits) (*soap.Envelope, error) {
 	if err != nil {
 		return nil, err
 	}
+	//lint:ignore SA1019 soap.Parse takes no limits.
 	envelope, _, err := soap.Read(root)
 	return envelope, err
 }

@@ -82,9 +82,11 @@ func (m *Message) or(err error) (*Message, error) {
 func (m *Message) unwrap(n *xmltree.Node, limits Limits) (err error) {
 	var warnings []finding.Finding
 	if n.Name == "Bundle" || n.Space == "http://hl7.org/fhir" {
+		//lint:ignore SA1019 Parse would read the document a second time.
 		return m.readBundle(limits, func(p fhir.Parser) (*fhir.Element, []finding.Finding, error) { return p.Read(n) })
 	}
 	if n.Name == "Envelope" {
+		//lint:ignore SA1019 Parse would read the document a second time.
 		if m.SOAP, warnings, err = soap.Read(n); err != nil {
 			return err
 		}
@@ -92,6 +94,7 @@ func (m *Message) unwrap(n *xmltree.Node, limits Limits) (err error) {
 	}
 	if n.Name == "DistributionEnvelope" {
 		parser := itk.Parser{MaxBytes: limits.Bytes, MaxDepth: limits.Depth, MaxElements: limits.Elements}
+		//lint:ignore SA1019 Parse would read the document a second time.
 		if m.ITK, warnings, err = parser.Read(n); err != nil {
 			return err
 		}
@@ -101,6 +104,7 @@ func (m *Message) unwrap(n *xmltree.Node, limits Limits) (err error) {
 		return finding.New(finding.Unsupported, n.Path(), "is neither an HL7 v3 Ambulance Request nor a FHIR Bundle")
 	}
 	m.Payload = n
+	//lint:ignore SA1019 Parse would read the document a second time.
 	m.Request, warnings, err = hl7v3.Read(n)
 	m.Format, m.Warnings = cmp.Or(m.Format, V3), append(m.Warnings, warnings...)
 	return err
