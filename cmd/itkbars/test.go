@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -11,7 +12,7 @@ import (
 
 func newTestCommand() *cobra.Command {
 	var tables, junit string
-	var update, coverage bool
+	var update, updateWording, coverage bool
 	cmd := &cobra.Command{
 		Use:   "test DIR",
 		Short: "Run regression cases",
@@ -21,7 +22,10 @@ func newTestCommand() *cobra.Command {
 			"  itkbars test cases --mappings site-mappings --junit report.xml",
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			o := regress.Options{Update: update, Skip: []string{tables, junit}}
+			if update && updateWording {
+				return usageError{errors.New("give either --update or --update-wording")}
+			}
+			o := regress.Options{Update: update, UpdateWording: updateWording, Skip: []string{tables, junit}}
 			if tables != "" {
 				if o.Tables, err = mappings.Load(tables); err != nil {
 					return err
@@ -48,6 +52,7 @@ func newTestCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&update, "update", false, "rewrite each expected output that differs, and show what changed")
+	cmd.Flags().BoolVar(&updateWording, "update-wording", false, "as --update, but only for cases that differ in nothing but wording")
 	cmd.Flags().StringVar(&tables, "mappings", "", "a `DIR` of tables that replace the built-in ones")
 	cmd.Flags().StringVar(&junit, "junit", "", "write a JUnit XML report to `FILE`")
 	cmd.Flags().BoolVar(&coverage, "coverage", false, "list each mapping rule with the cases that exercise it")

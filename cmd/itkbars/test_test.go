@@ -37,6 +37,8 @@ func TestASitePinsItsPriorityTable(t *testing.T) {
 	if report, err := os.ReadFile(junit); err != nil || !strings.Contains(string(report), `tests="1" failures="1"`) {
 		t.Errorf("%v\n%s", err, report)
 	}
+	expect(1, "1 failed (1 changed, 0 to read, 0 in wording only)\n", append(site, "--update-wording")...)
+	expect(2, "give either", append(site, "--update", "--update-wording")...)
 	expect(0, "1 updated", append(site, "--update")...)
 	expect(0, "1 passed, 0 failed\n", site...)
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/finding"
 )
 
@@ -49,38 +50,52 @@ func (a *assertion) prepare() (err error) {
 	return err
 }
 
-func (a *assertion) check(document *node) (failures []Failure) {
+func (a *assertion) check(document *node, ledger []fhirmap.Entry) (failures []Failure) {
 	found := a.path.find(document)
-	fail := func(expected string, actual []string) {
-		failures = append(failures, Failure{a.Path, expected, quoted(actual...)})
+	// Text that a case forbids is never mere wording.
+	wanted, forbidden := Changed, Changed
+	if a.path.leadsToText(document) {
+		wanted, forbidden = Wording, Doubt
+	}
+	fail := func(weight Weight, expected string, actual []string) {
+		failures = append(failures, Failure{a.Path, expected, quoted(actual...), weight})
 	}
 	if len(found) == 0 {
 		if name := a.path.misspelt(document); name != "" {
-			return []Failure{{a.Path, "a path that the output could have", "it has no " + name + " there"}}
+			return []Failure{{a.Path, "a path that the output could have", "it has no " + name + " there", Changed}}
 		}
 	}
 	all := values(found...)
 	if a.Absent && len(found) > 0 {
-		failures = append(failures, Failure{a.Path, nothing, present(found...)})
+		failures = append(failures, Failure{a.Path, nothing, present(found...), forbidden})
 	}
 	switch own := texts(found); {
 	case a.Equals == nil:
 	case a.Equals.isList && !slices.Equal(slices.Sorted(slices.Values(own)), slices.Sorted(slices.Values(a.Equals.texts))):
-		fail("exactly "+quoted(a.Equals.texts...), own)
+		fail(wanted, "exactly "+quoted(a.Equals.texts...), own)
 	case !a.Equals.isList && !slices.Contains(own, a.Equals.texts[0]):
-		fail(quoted(a.Equals.texts...), own)
+		fail(wanted, quoted(a.Equals.texts...), own)
 	}
 	holding := func(text string) []string {
 		return slices.DeleteFunc(slices.Clone(all), func(value string) bool { return !strings.Contains(value, text) })
 	}
 	for _, text := range a.Contains.all() {
 		if len(holding(text)) == 0 {
-			fail("text containing "+quoted(text), all)
+			fail(wanted, "text containing "+quoted(text), all)
 		}
 	}
 	for _, text := range a.Excludes.all() {
 		if with := holding(text); len(with) > 0 || len(all) == 0 {
-			fail("text without "+quoted(text), with)
+			fail(forbidden, "text without "+quoted(text), with)
+		}
+	}
+	if wanted == Wording && len(failures) > 0 {
+		output := values(document)
+		r := rewording{was: slices.Concat(a.Equals.all(), a.Contains.all()), now: output, nowOutput: output, ledger: ledger}
+		failures = append(failures, r.losses()...)
+		if a.Equals != nil { // it gives a whole text, so what has been added is known too
+			r.now, r.wasOutput = all, r.was
+			failures = append(failures, r.gains()...)
 		}
 	}
 	return failures
@@ -132,12 +147,12 @@ func describe(f finding.Finding) string { return fmt.Sprintf("%s (%v)", f.Kind, 
 func checkWarnings(expected []expectedFinding, actual []finding.Finding) (failures []Failure) {
 	for _, e := range expected {
 		if !slices.ContainsFunc(actual, e.matches) {
-			failures = append(failures, Failure{"warnings", e.String(), "no such warning"})
+			failures = append(failures, Failure{"warnings", e.String(), "no such warning", Doubt})
 		}
 	}
 	for _, f := range actual {
 		if !slices.ContainsFunc(expected, func(e expectedFinding) bool { return e.matches(f) }) {
-			failures = append(failures, Failure{"warnings", "no such warning", describe(f)})
+			failures = append(failures, Failure{"warnings", "no such warning", describe(f), Doubt})
 		}
 	}
 	return failures

@@ -38,7 +38,7 @@ func checkAssertions(t *testing.T, text string, cases map[string][2]string) {
 			t.Fatalf("%s: %v", line, err)
 		}
 		var got [2]string
-		for _, f := range s.Assert[0].check(mustTree(t, text)) {
+		for _, f := range s.Assert[0].check(mustTree(t, text), nil) {
 			got = [2]string{f.Expected, f.Actual}
 		}
 		if got != want {
@@ -99,14 +99,14 @@ func TestCompareNamesTheField(t *testing.T) {
 		golden, output string
 		want           []Failure
 	}{
-		{`<a><b c="1"/><b c="2"/></a>`, `<a><b c="1"/><b c="3"/></a>`, []Failure{{"a.b[1].c", `"2"`, `"3"`}}},
-		{`<a><b>1</b><b>2</b></a>`, `<a><b>new</b><b>1</b><b>2</b></a>`, []Failure{{"a.b[0]", nothing, `"new"`}}},
-		{`<a><b/></a>`, `<a></a>`, []Failure{{"a.b", "an empty element", nothing}}},
+		{`<a><b c="1"/><b c="2"/></a>`, `<a><b c="1"/><b c="3"/></a>`, []Failure{{"a.b[1].c", `"2"`, `"3"`, Changed}}},
+		{`<a><b>1</b><b>2</b></a>`, `<a><b>new</b><b>1</b><b>2</b></a>`, []Failure{{"a.b[0]", nothing, `"new"`, Changed}}},
+		{`<a><b/></a>`, `<a></a>`, []Failure{{"a.b", "an empty element", nothing, Changed}}},
 		{bundle(flag), bundle(`{"resource": {"resourceType": "Task", "status": "active"}}`),
-			[]Failure{{"Flag", `"active"`, nothing}, {"Task", nothing, `"active"`}}},
-		{"<a>\n<b/>\n<c/></a>", "<a>\n<c/>\n<b/></a>", []Failure{{"golden, line 2 (layout, order or type)", `"<b/>"`, `"<c/>"`}}},
+			[]Failure{{"Flag", `"active"`, nothing, Changed}, {"Task", nothing, `"active"`, Changed}}},
+		{"<a>\n<b/>\n<c/></a>", "<a>\n<c/>\n<b/></a>", []Failure{{"golden, line 2 (layout, order or type)", `"<b/>"`, `"<c/>"`, Doubt}}},
 	} {
-		if d := cmp.Diff(c.want, compare("golden", []byte(c.golden), []byte(c.output))); d != "" {
+		if d := cmp.Diff(c.want, compare("golden", []byte(c.golden), []byte(c.output), nil)); d != "" {
 			t.Errorf("%s: %s", c.output, d)
 		}
 	}
@@ -125,7 +125,7 @@ func FuzzSpec(f *testing.F) {
 		for _, a := range s.Assert {
 			for _, document := range documents {
 				absent := assertion{Absent: true, path: a.path}
-				if a.check(document) == nil && !a.Absent && absent.check(document) == nil {
+				if a.check(document, nil) == nil && !a.Absent && absent.check(document, nil) == nil {
 					t.Errorf("%s both has a value and is absent", a.Path)
 				}
 			}

@@ -61,9 +61,9 @@ func TestChangedPriorityTableFailsAndNamesTheField(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, want := range map[string]Failure{
-		"to-bars/complete":   {"CarePlan.activity.outcomeCodeableConcept[1].coding.code", `"C2"`, `"C1"`},
-		"to-v3/cancellation": {"AmbulanceRequest.reason.justifyingTriageOutcome.value.code", `"G2"`, `"G3"`},
-		"to-v3/priority-c3":  {"justifyingTriageOutcome.value.code", `exactly "G2"`, `"G3"`},
+		"to-bars/complete":   {"CarePlan.activity.outcomeCodeableConcept[1].coding.code", `"C2"`, `"C1"`, Changed},
+		"to-v3/cancellation": {"AmbulanceRequest.reason.justifyingTriageOutcome.value.code", `"G2"`, `"G3"`, Changed},
+		"to-v3/priority-c3":  {"justifyingTriageOutcome.value.code", `exactly "G2"`, `"G3"`, Changed},
 	} {
 		if o := Run(filepath.Join(fixturesDir, name), Options{Tables: tables})[0]; !slices.Contains(o.Failures, want) {
 			t.Errorf("%s: want %v among\n%s", name, want, o.Detail())

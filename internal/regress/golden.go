@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
@@ -15,19 +16,19 @@ func normal(data []byte) string {
 	return strings.TrimSpace(strings.ReplaceAll(text, "\r\n", "\n"))
 }
 
-// compare holds the output to its golden file, to the letter. The trees only serve to name the fields.
-func compare(name string, golden, output []byte) []Failure {
+// compare holds the output to its golden file, to the letter. The trees only serve to name and weigh the differences.
+func compare(name string, golden, output []byte, ledger []fhirmap.Entry) []Failure {
 	want, got := normal(golden), normal(output)
 	if want == got {
 		return nil
 	}
 	expected, err := parseTree(want)
 	if err != nil {
-		return []Failure{{name, "a message", err.Error()}}
+		return []Failure{{name, "a message", err.Error(), Changed}}
 	}
 	if actual, err := parseTree(got); err == nil {
-		if failures := diff(expected, actual); len(failures) > 0 {
-			return failures
+		if failures := weigh(readApart(expected, ledger), readApart(actual, ledger), ledger); len(failures) > 0 {
+			return gravestFirst(failures)
 		}
 	}
 	wantLines, gotLines := strings.Split(want, "\n"), strings.Split(got, "\n")
@@ -35,24 +36,37 @@ func compare(name string, golden, output []byte) []Failure {
 	for i < min(len(wantLines), len(gotLines))-1 && wantLines[i] == gotLines[i] {
 		i++
 	}
-	return []Failure{{fmt.Sprintf("%s, line %d (layout, order or type)", name, i+1), quoted(wantLines[i]), quoted(gotLines[i])}}
+	return []Failure{{fmt.Sprintf("%s, line %d (layout, order or type)", name, i+1), quoted(wantLines[i]), quoted(gotLines[i]), Doubt}}
+}
+
+// weigh returns the differences of the fields, and then those of the text.
+func weigh(expected, actual reading, ledger []fhirmap.Entry) []Failure {
+	failures := slices.Concat(diff(expected.top, actual.top), diffNotes(expected.notes, actual.notes))
+	r := rewording{values(expected.texts...), values(actual.texts...), values(expected.top), values(actual.top), ledger}
+	if slices.Equal(r.was, r.now) {
+		return failures
+	}
+	if len(failures) == 0 && expected.top.outline() != actual.top.outline() {
+		failures = append(failures, Failure{"the fields", "their order as it was", "another order", Doubt})
+	}
+	return slices.Concat(failures, r.losses(), r.gains(), r.lines())
 }
 
 func diff(expected, actual *node) (failures []Failure) {
 	if expected.value != actual.value {
-		failures = append(failures, Failure{actual.path(), quoted(expected.value), quoted(actual.value)})
+		failures = append(failures, Failure{actual.path(), quoted(expected.value), quoted(actual.value), Changed})
 	}
-	partners := pair(expected.children, actual.children)
-	for _, e := range expected.children {
+	partners := pair(expected.fields(), actual.fields())
+	for _, e := range expected.fields() {
 		if a := partners[e]; a != nil {
 			failures = append(failures, diff(e, a)...)
 		} else {
-			failures = append(failures, Failure{e.subject().path(), present(e.subject()), nothing})
+			failures = append(failures, Failure{e.subject().path(), present(e.subject()), nothing, Changed})
 		}
 	}
-	for _, a := range actual.children {
+	for _, a := range actual.fields() {
 		if partners[a] == nil {
-			failures = append(failures, Failure{a.subject().path(), nothing, present(a.subject())})
+			failures = append(failures, Failure{a.subject().path(), nothing, present(a.subject()), Changed})
 		}
 	}
 	return failures

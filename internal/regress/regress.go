@@ -20,7 +20,9 @@ import (
 type Options struct {
 	Tables *mappings.Tables // nil is the built-in tables
 	Update bool             // write each golden output that differs or is missing
-	Skip   []string         // files and folders that may lie among the cases
+	// UpdateWording writes a golden output only if its case differs in nothing but wording.
+	UpdateWording bool
+	Skip          []string // files and folders that may lie among the cases
 }
 
 // A Report has the outcome of each case, in order of name.
@@ -29,8 +31,8 @@ type Report []Outcome
 // An Outcome is what came of one case.
 type Outcome struct {
 	Name     string
-	Err      error // the case could not be run
-	Failures []Failure
+	Err      error     // the case could not be run
+	Failures []Failure // the gravest first
 	Updated  bool
 	Changes  []Failure       // what updating changed
 	Result   *convert.Result // nil for a refusal
@@ -38,7 +40,10 @@ type Outcome struct {
 }
 
 // A Failure is one difference. It may hold patient data.
-type Failure struct{ Field, Expected, Actual string }
+type Failure struct {
+	Field, Expected, Actual string
+	Weight                  Weight
+}
 
 // Passed reports whether the case ran, and all that it expects holds.
 func (o *Outcome) Passed() bool { return o.Err == nil && len(o.Failures) == 0 }
@@ -59,6 +64,7 @@ func Run(dir string, o Options) (report Report) {
 		}
 		outcome := Outcome{Name: filepath.ToSlash(name)}
 		outcome.Err = outcome.run(f, o)
+		outcome.Failures = gravestFirst(outcome.Failures)
 		report = append(report, outcome)
 	}
 	return report
@@ -77,19 +83,19 @@ func (o *Outcome) run(f folder, run Options) error {
 	refusal, refused := errors.AsType[finding.Finding](err)
 	switch {
 	case refused && s.Refused == nil:
-		o.Failures = []Failure{{"refused", "a translation", describe(refusal)}}
+		o.Failures = []Failure{{"refused", "a translation", describe(refusal), Changed}}
 	case refused && !s.Refused.matches(refusal):
-		o.Failures = []Failure{{"refused", s.Refused.String(), describe(refusal)}}
+		o.Failures = []Failure{{"refused", s.Refused.String(), describe(refusal), Changed}}
 	case refused:
 	case err != nil:
 		return err
 	case s.Refused != nil:
-		o.Failures = []Failure{{"refused", s.Refused.String(), "a translation"}}
+		o.Failures = []Failure{{"refused", s.Refused.String(), "a translation", Changed}}
 	default:
 		if err := o.check(s); err != nil || f.golden == "" && !expectsNothing {
 			return err
 		}
-		return o.checkGolden(f, run.Update)
+		return o.checkGolden(f, run)
 	}
 	return nil
 }
@@ -100,7 +106,7 @@ func (o *Outcome) check(s spec) error {
 		return fmt.Errorf("the output cannot be read: %w", err)
 	}
 	for _, a := range s.Assert {
-		o.Failures = append(o.Failures, a.check(document)...)
+		o.Failures = append(o.Failures, a.check(document, o.Result.Ledger.Entries())...)
 	}
 	if s.Warnings != nil {
 		o.Failures = append(o.Failures, checkWarnings(*s.Warnings, o.Result.Ledger.Warnings)...)
@@ -113,18 +119,19 @@ func (o *Outcome) check(s spec) error {
 	return nil
 }
 
-func (o *Outcome) checkGolden(f folder, update bool) error {
+func (o *Outcome) checkGolden(f folder, run Options) error {
 	var differences []Failure
 	if f.golden != "" {
 		golden, err := os.ReadFile(f.golden)
 		if err != nil {
 			return err
 		}
-		if differences = compare(filepath.Base(f.golden), golden, o.Result.Body); differences == nil {
+		if differences = compare(filepath.Base(f.golden), golden, o.Result.Body, o.Result.Ledger.Entries()); differences == nil {
 			return nil
 		}
 	}
-	if !update {
+	reworded := onlyWording(differences) && onlyWording(o.Failures)
+	if update := run.Update || run.UpdateWording && reworded; !update {
 		o.Failures = append(o.Failures, differences...)
 		return nil
 	}

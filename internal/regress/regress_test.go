@@ -213,7 +213,7 @@ func TestJUnit(t *testing.T) {
 	if err != nil || xml.Unmarshal(document, &suite) != nil || suite.Tests != 3 || suite.Failures != 1 || suite.Errors != 1 {
 		t.Fatalf("%v\n%s", err, document)
 	}
-	const want = `justifyingTriageOutcome.value.code: expected "]]><G4>", actual "R1"`
+	const want = `CHANGED: priority. justifyingTriageOutcome.value.code: expected "]]><G4>", actual "R1"`
 	if c := suite.Cases; c[0].Name != "a&b" || c[0].Failure != nil || c[1].Error == nil || c[2].Failure.Message != want {
 		t.Errorf("%s", document)
 	}

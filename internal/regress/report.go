@@ -42,7 +42,11 @@ func (o *Outcome) Detail() string {
 }
 
 func list(failures []Failure, expected, actual string) string {
+	if len(failures) == 0 {
+		return ""
+	}
 	var text strings.Builder
+	fmt.Fprintf(&text, "  %s\n", verdict(failures))
 	for _, f := range failures[:min(len(failures), maxShown)] {
 		fmt.Fprintf(&text, "  %s\n    %s %s\n    %s %s\n", f.Field, expected, f.Expected, actual, f.Actual)
 	}
@@ -52,11 +56,31 @@ func list(failures []Failure, expected, actual string) string {
 	return text.String()
 }
 
-// Print writes a line for each case, with any differences, and then the totals.
+// rank puts the cases in which a field changed first, and those that passed last.
+func (o *Outcome) rank() Weight {
+	if len(o.Failures) > 0 {
+		return o.Failures[0].Weight
+	} else if o.Err != nil {
+		return Changed
+	}
+	return Wording + 1
+}
+
+// weighed returns the names of the cases that ran, and whose gravest failure has the weight.
+func (r Report) weighed(weight Weight) (names []string) {
+	for _, o := range r {
+		if o.Err == nil && o.rank() == weight {
+			names = append(names, o.Name)
+		}
+	}
+	return names
+}
+
+// Print writes a line for each case, the gravest first, with any differences, and then the totals.
 // With eachRule it also lists the catalogue, with the cases that exercise each rule.
 func (r Report) Print(w io.Writer, eachRule bool) {
 	updated := 0
-	for _, o := range r {
+	for _, o := range slices.SortedStableFunc(slices.Values(r), func(a, b Outcome) int { return int(a.rank() - b.rank()) }) {
 		if o.Updated {
 			updated++
 			fmt.Fprintf(w, "updated %s\n%s", o.Name, list(o.Changes, "was:", "now:"))
@@ -85,7 +109,25 @@ func (r Report) Print(w io.Writer, eachRule bool) {
 	if covered < len(rules) && !eachRule {
 		fmt.Fprint(w, " (--coverage lists them)")
 	}
-	fmt.Fprintf(w, "\n%d passed, %d failed", len(r)-r.Failed(), r.Failed())
+	fmt.Fprintln(w)
+	r.printTotals(w, updated)
+}
+
+func (r Report) printTotals(w io.Writer, updated int) {
+	changed, doubted, reworded := r.weighed(Changed), r.weighed(Doubt), r.weighed(Wording)
+	if len(changed) > 0 {
+		fmt.Fprintf(w, "CHANGED in a priority, flag, place, number or other field: %s\n", strings.Join(changed, ", "))
+	}
+	if len(doubted) > 0 {
+		fmt.Fprintf(w, "READ THIS, as more than wording may have changed: %s\n", strings.Join(doubted, ", "))
+	}
+	if len(reworded) > 0 {
+		fmt.Fprintln(w, "Where only wording moved, --update-wording pins the new output. Edit assertions in "+specFile+" by hand.")
+	}
+	fmt.Fprintf(w, "%d passed, %d failed", len(r)-r.Failed(), r.Failed())
+	if len(changed)+len(doubted)+len(reworded) > 0 {
+		fmt.Fprintf(w, " (%d changed, %d to read, %d in wording only)", len(changed), len(doubted), len(reworded))
+	}
 	if updated > 0 {
 		fmt.Fprintf(w, ", %d updated: review the changes", updated)
 	}
@@ -109,9 +151,12 @@ type junitCase struct {
 }
 
 type junitFault struct {
+	Type    string `xml:"type,attr,omitempty"`
 	Message string `xml:"message,attr"`
 	Detail  string `xml:",chardata"`
 }
+
+var junitTypes = map[Weight]string{Changed: "changed", Doubt: "read", Wording: "wording"}
 
 // JUnit returns the report as JUnit XML. It has no times, so equal runs give equal bytes.
 func (r Report) JUnit() ([]byte, error) {
@@ -120,11 +165,12 @@ func (r Report) JUnit() ([]byte, error) {
 		c := junitCase{Name: o.Name, Class: suite.Name}
 		if o.Err != nil {
 			suite.Errors++
-			c.Error = &junitFault{"the case cannot be run", o.Detail()}
+			c.Error = &junitFault{"", "the case cannot be run", o.Detail()}
 		} else if !o.Passed() {
 			suite.Failures++
 			first := o.Failures[0]
-			c.Failure = &junitFault{fmt.Sprintf("%s: expected %s, actual %s", first.Field, first.Expected, first.Actual), o.Detail()}
+			message := fmt.Sprintf("%s. %s: expected %s, actual %s", verdict(o.Failures), first.Field, first.Expected, first.Actual)
+			c.Failure = &junitFault{junitTypes[first.Weight], message, o.Detail()}
 		}
 		suite.Cases = append(suite.Cases, c)
 	}

@@ -13,6 +13,7 @@ import (
 type node struct {
 	name, value  string
 	resourceType string
+	aside        bool // it is not compared as a field
 	parent       *node
 	children     []*node
 }

@@ -1,0 +1,4 @@
+format: 1
+options:
+  to: uec
+warnings: [endpoint, missing, priority]

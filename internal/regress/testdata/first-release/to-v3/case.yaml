@@ -1,0 +1,4 @@
+format: 1
+options:
+  to: soap
+warnings: []
