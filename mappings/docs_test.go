@@ -20,7 +20,7 @@ func generatedDocs(t *testing.T) string {
 	doc.WriteString("\n## Code tables\n")
 	for _, l := range layouts {
 		data, _ := builtIn.ReadFile(l.name)
-		f, err := parseFile(l.name, data, l.sections)
+		f, err := parseFile(l.name, data, l.sections, l.optional...)
 		if err != nil {
 			t.Fatal(err)
 		}

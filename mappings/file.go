@@ -29,6 +29,7 @@ type section struct {
 
 type row struct {
 	key, value string
+	written    string // the key before it was folded
 	line       int
 }
 
@@ -36,8 +37,9 @@ func (f *file) fault(line int, format string, args ...any) {
 	f.faults = append(f.faults, fmt.Errorf("%s:%d: %s", f.name, max(line, 1), fmt.Sprintf(format, args...)))
 }
 
-// parseFile reads a table that must have exactly the named sections.
-func parseFile(name string, data []byte, sections []string) (*file, error) {
+// parseFile reads a table that must have the required sections, and may have the optional ones.
+func parseFile(name string, data []byte, required []string, optional ...string) (*file, error) {
+	sections := slices.Concat(required, optional)
 	text, _ := xmltree.Decode(data) // editors on Windows add a BOM, or save UTF-16
 	var document, second yaml.Node
 	decoder := yaml.NewDecoder(strings.NewReader(text))
@@ -53,7 +55,7 @@ func parseFile(name string, data []byte, sections []string) (*file, error) {
 		f.fault(second.Line, "a table is one YAML document")
 	}
 	if len(document.Content) == 0 || document.Content[0].Kind != yaml.MappingNode {
-		f.fault(document.Line, "expected the sections %s", strings.Join(sections, ", "))
+		f.fault(document.Line, "expected the sections %s", strings.Join(required, ", "))
 		return nil, errors.Join(f.faults...)
 	}
 	for pair := range slices.Chunk(document.Content[0].Content, 2) {
@@ -71,7 +73,7 @@ func parseFile(name string, data []byte, sections []string) (*file, error) {
 			f.sections[key.Value] = f.parseSection(key, value)
 		}
 	}
-	for _, name := range sections {
+	for _, name := range required {
 		if f.sections[name] == nil {
 			f.fault(1, "the section %s is missing; a file replaces the whole built-in table", name)
 		}
@@ -89,7 +91,7 @@ func (f *file) parseSection(name, node *yaml.Node) *section {
 	}
 	seen := map[string]bool{}
 	for pair := range slices.Chunk(node.Content, 2) {
-		r := row{fold(pair[0].Value), strings.TrimSpace(pair[1].Value), pair[0].Line}
+		r := row{fold(pair[0].Value), strings.TrimSpace(pair[1].Value), pair[0].Value, pair[0].Line}
 		switch {
 		case r.key == "" || r.value == "" || pair[1].Kind != yaml.ScalarNode || pair[1].Tag == "!!null":
 			f.fault(r.line, "expected a row of the form code: value")

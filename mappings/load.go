@@ -22,13 +22,14 @@ type layout struct {
 	name     string
 	sections []string
 	read     func(*Tables, *file)
+	optional []string // sections that are taken from the built-in file if a site's lacks them
 }
 
 var layouts = []layout{
-	{"priority.yaml", []string{"v3_to_arp", "arp_to_v3", "spellings", "defaults"}, (*Tables).readPriorities},
-	{"disposition.yaml", []string{"dx_to_arp"}, (*Tables).readDispositions},
-	{"life-threat.yaml", []string{"nature_of_call", "findings"}, (*Tables).readLifeThreats},
-	{"relationship.yaml", []string{"v3_to_role"}, (*Tables).readRelationships},
+	{"priority.yaml", []string{"v3_to_arp", "arp_to_v3", "spellings", "defaults"}, (*Tables).readPriorities, nil},
+	{"disposition.yaml", []string{"dx_to_arp"}, (*Tables).readDispositions, nil},
+	{"life-threat.yaml", []string{"nature_of_call", "findings"}, (*Tables).readLifeThreats, threatSections},
+	{"relationship.yaml", []string{"v3_to_role"}, (*Tables).readRelationships, nil},
 }
 
 var defaultTables = sync.OnceValue(func() *Tables {
@@ -88,15 +89,26 @@ func load(overrides map[string]string) (*Tables, error) {
 	if err := errors.Join(faults...); err != nil {
 		return nil, err
 	}
-	// fmt prints a map in the order of its keys.
-	t.digest = fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, *t)))
+	// fmt prints a map in the order of its keys, but a pointer as its address.
+	rows := *t
+	rows.threats = nil
+	t.digest = fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, rows)))
 	return t, nil
 }
 
 func (t *Tables) read(l layout, name string, data []byte) error {
-	f, err := parseFile(name, data, l.sections)
+	f, err := parseFile(name, data, l.sections, l.optional...)
 	if err != nil {
 		return err
+	}
+	if len(f.sections) < len(l.sections)+len(l.optional) {
+		data, _ = builtIn.ReadFile(l.name)
+		defaults, err := parseFile(l.name, data, l.sections, l.optional...)
+		if err != nil {
+			return err
+		}
+		maps.Copy(defaults.sections, f.sections)
+		f.sections = defaults.sections
 	}
 	l.read(t, f)
 	return errors.Join(f.faults...)
@@ -162,13 +174,6 @@ func (t *Tables) readDispositions(f *file) {
 		if number, ok := strings.CutPrefix(r.key, "DX"); !ok || number == "" || strings.Trim(number, "0123456789") != "" {
 			f.fault(r.line, "%s is not a Dx code, such as Dx0112", r.key)
 		}
-	}
-}
-
-func (t *Tables) readLifeThreats(f *file) {
-	t.lifeThreats = map[string]string{}
-	for _, r := range slices.Concat(f.sections["nature_of_call"].rows, f.sections["findings"].rows) {
-		t.lifeThreats[r.key], t.lifeThreats[fold(r.value)] = r.value, r.value
 	}
 }
 

@@ -14,6 +14,8 @@ type Tables struct {
 	v3ToARP, arpToV3, spellings, defaults map[string]string
 	dxToARP                               map[string]string
 	lifeThreats                           map[string]string // by code and by meaning
+	threatRows                            map[string]string // what threats was compiled from, for the digest
+	threats                               *threatWords
 	v3ToRole, roleToV3                    map[string]string
 	digest                                string
 }

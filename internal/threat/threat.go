@@ -1,0 +1,125 @@
+// Package threat finds signs of a threat to life in a sender's texts, codes and
+// answers, by the tables of life-threat.yaml. It does no I/O and keeps no state.
+//
+// What it returns is the sender's own words, so it is not safe to log.
+package threat
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/itkbars/itkbars/mappings"
+)
+
+// InCode reports whether a code is a sign of a threat to life.
+func InCode(t *mappings.Tables, code string) bool { return t.ThreatCode(code) }
+
+// InText returns the sender's words for each sign that is not denied, in the
+// past or hypothetical. A doubtful sign counts. Each result is an exact span of
+// the text, of at most 60 bytes, and none is repeated.
+func InText(t *mappings.Tables, text string) []string { return read(t, text).result() }
+
+// An Answer is a question and its answer, or a finding and its value. Each is a
+// wording or a code. A finding with no value is taken to be present.
+type Answer struct{ Question, Value string }
+
+// InAnswers returns the sender's words for each sign in the answers, which are
+// taken together. Where it quotes both, a colon or a space joins a question to its answer.
+func InAnswers(t *mappings.Tables, answers []Answer) []string {
+	var all evidence
+	for _, a := range answers {
+		all.merge(a.read(t))
+	}
+	return all.result()
+}
+
+func (a Answer) read(t *mappings.Tables) evidence {
+	question, value := strings.TrimSpace(a.Question), strings.TrimSpace(a.Value)
+	if question == "" || value == "" {
+		return read(t, question+value)
+	}
+	both := question + ": " + value
+	if strings.HasSuffix(question, "?") || strings.HasSuffix(question, ":") {
+		both = question + " " + value
+	}
+	found := read(t, value)
+	reply := newTerms(t, value).at(0).Role
+	if reply == mappings.ThreatAnswerNo || reply == mappings.ThreatDoubt {
+		// The end of a long question is kept, with the answer.
+		words := tail(both)
+		switch asked := newTerms(t, question).asked(); {
+		case slices.Contains(asked, breathingRow):
+			found.signs = append(found.signs, words)
+		case slices.Contains(asked, unconsciousRow):
+			found.unconscious = words
+		}
+	}
+	if reply == mappings.ThreatAnswerNo {
+		return found
+	}
+	// The question may be the sign, or may put the value in the past, as "PMH" does.
+	together := read(t, both)
+	switch {
+	case len(together.signs) == 0 && len(found.signs) > 0 && newTerms(t, question).endsWithHistory():
+		return together
+	case len(found.signs) > 0:
+		together.signs = nil
+	case len(together.signs) == 0 && InCode(t, question) && !slices.ContainsFunc(newTerms(t, question), isSign):
+		together.signs = []string{head(question)} // a code that is several words, such as 9-E-1
+	}
+	found.merge(together)
+	return found
+}
+
+// The rows of the sections sieve and questions.
+const (
+	breathingRow   = "BREATHING"
+	unconsciousRow = "UNCONSCIOUS"
+)
+
+// evidence holds the words for whole signs, and for the first of each half of the sieve pair.
+type evidence struct {
+	signs              []string
+	unconscious, noisy string
+}
+
+func (e *evidence) merge(other evidence) {
+	e.signs = append(e.signs, other.signs...)
+	if e.unconscious == "" {
+		e.unconscious = other.unconscious
+	}
+	if e.noisy == "" {
+		e.noisy = other.noisy
+	}
+}
+
+func (e evidence) result() (words []string) {
+	if e.unconscious != "" && e.noisy != "" {
+		e.signs = append(e.signs, e.unconscious, e.noisy)
+	}
+	seen := map[string]bool{}
+	for _, sign := range e.signs {
+		if !seen[sign] {
+			seen[sign], words = true, append(words, sign)
+		}
+	}
+	return words
+}
+
+func read(t *mappings.Tables, text string) (found evidence) {
+	if InCode(t, text) {
+		return evidence{signs: []string{head(strings.TrimSpace(text))}}
+	}
+	all := newTerms(t, text)
+	for _, i := range all.standing() {
+		switch words := all.quote(text, i); {
+		case all[i].Role != mappings.ThreatSieve:
+			found.signs = append(found.signs, words)
+		case slices.Contains(all[i].Topics, unconsciousRow):
+			found.merge(evidence{unconscious: words})
+		default:
+			found.merge(evidence{noisy: words})
+		}
+	}
+	return found
+}
