@@ -60,56 +60,80 @@ states:
     not see/hear/feel/detect/tell/get/take/taking (if/whether) breathing/breathe/breath/air,
     not sure/know/clear/confirm (if/whether) breathing/conscious/alive,
     unsure/unknown/unclear/doubt (if/whether) breathing/conscious/alive, ? breathing $,
-    breathing (:) stopped/stop/ceased/absent, breathing (:/?) (caller) (says) no/n/none/nil/false $,
+    breathing (:) (just) stopped/stop/ceased/absent, breathing (:/?) (caller) (says) no/n/none/nil/false $,
     breathing :/? no/n/unknown/unsure, nil/zero/absent breathing,
     nb $, pt/baby/child/is/and/now nb, nb and/nc, nc nb, ncnb, nbnc, apnoeic, apnoea,
-    chest not moving/rising/going, no chest movement/rise, rr/breathing (rate) (:) 0/1/2/3/4/5/6 $
+    chest not moving/rising/going, no chest movement/rise, rr/breathing (rate) (:) 0/1/2/3/4/5/6 $,
+    not see/feel chest moving/move/rising/rise, no breathing/respiratory effort, no air going/getting, quit breathing,
+    breathing not detected/present/seen/felt, last breath
   ineffective breathing: >-
     agonal, gasping, gasps, gurgling, stridor, death rattle, silent chest, suffocating, suffocated,
     barely/hardly/scarcely (able) breathing/breathe, only just breathing, ineffective/inadequate breathing,
     fighting (for) breath/breathe/air, struggling (for) breath/breathe/air,
     breathing (:) ineffective/ineffectively/shallow/slow/slowly/slowing, shallow/slow breathing/breaths,
     occasional/odd breath/breaths/gasp, gaps/pauses (in/between) breathing/breaths, respiratory failure,
-    too breathless speak/talk, asthma (attack) not speak/talk
+    too breathless speak/talk, too tired/weak/exhausted breathe, asthma (attack) not speak/talk,
+    breathing (:) irregular/irregularly/erratic/erratically/intermittent/intermittently/abnormal/abnormally/faint/weak/stopping/failing,
+    irregular/erratic/intermittent/abnormal/faint/weak/minimal breathing/breaths, breathing not normal/effective/right,
+    breathing 1/2/3/4/5/6/7/8 times/per, breathing funny/strangely, rasping, rattling breathing/breaths, gasp, gulping (for) air,
+    cheyne stokes, not get/getting (enough) air, not get/getting words out, not make/making sound/noise, clutching (at) throat/neck
   colour: >-
     turning/turned/going/gone/went/is/looks/hes/shes/now/and blue/purple, blue $, blue and, cyanosed, cyanosis, cyanotic,
-    blue/purple (in/around/round) lips/face/mouth/baby, lips/face/baby/child (turning/going/gone) blue/purple
+    blue/purple (in/around/round) lips/face/mouth/baby, lips/face/baby/child (turning/going/gone) blue/purple,
+    turning/turned/going/gone/went/is/looks/hes/shes/and grey, grey and, lips (turning/going/gone) grey/dark/black,
+    funny/strange/awful colour, blue lipped/tinge/tinged, mottled
   airway: >-
     throat/airway (:) closing/closed/swelling/blocked/obstructed/compromised/compromise, blocked/obstructed/compromised airway,
-    tongue (and) (lips/throat/face) swelling/swollen/swelled, swollen/swelling (of) (lips/face) (and) tongue/airway, swelling (of) throat
+    tongue (and) (lips/throat/face) swelling/swollen/swelled, swollen/swelling (of) (lips/face) (and) tongue/airway, swelling (of) throat,
+    throat (feels/getting/going) tight/tightening/constricting/shut, tight/swollen/closing throat, swallowed tongue, swollen shut
   no pulse: >-
     no/not/without/lost/nil/absent (feel/find/get/detect/palpable/got) pulse/heartbeat/output, pulseless, no heart beat,
     pulse/heartbeat (:/?) absent/lost, pulse/heartbeat (:/?) no/none/nil $, pulse not felt/found/palpable/present,
     heart stopped, heart not beating, no/not (showing) signs/sign (of) life, lifeless, asystole, asystolic, flatlined, flatlining,
     in (cardiac/respiratory/peri/full) arrest, in vf/pea, arresting,
     is/hes/shes/think/thinks/looks/appears/found/possibly/maybe/believed/?/might/may dead/deceased/dying,
-    think/thinks/just/possibly/may/might died, has died $, not alive, cold and stiff
+    think/thinks/just/possibly/may/might died, has died, died in (_) sleep, not alive, cold and stiff,
+    no/not/absent (feel/find/palpable) carotid/circulation, no cardiac output, heart not working/going, stopped heart,
+    sudden/unexpected death, passed away $, dropped dead, rigor mortis, stone cold, found (_) body, not moving (and) cold, no life
   resuscitation: >-
     cpr in progress, cpr/bls/als ongoing/started/commenced/underway, doing/giving/performing/started/starting cpr/bls/resus,
     compressions, mouth mouth, rescue breaths, kiss of life, resuscitating, being resuscitated, bagging,
     pumping/pushing/pressing (on) chest, defib/aed attached/applied/used/on/shocked/shocking, using defib/aed,
-    shock/shocks delivered/given/advised, shocked by/with defib/aed
+    shock/shocks delivered/given/advised, shocked by/with defib/aed,
+    defibrillated, defibbed, being shocked/ventilated/bagged, giving breaths, trying revive, not revive/revived, life support,
+    getting/fetching/fetch/get defib/aed, working on him/her/pt, resus ongoing/started/commenced/underway, resus in progress
   unconscious: >-
     unconscious, unresponsive, unrousable, comatose, coma, out cold, knocked out, non responsive/responding,
     not/stopped (now/longer) conscious/responding/responsive/respond/rousable/awake/reacting,
     no longer conscious/responding/responsive/rousable, not _ or responding/conscious/responsive,
-    no response/responses, no unconscious/unresponsive $, not (get) wake/waking/woken/woke/rouse/roused/awaken,
+    no response/responses, no unconscious/unresponsive $, not (get) wake/waking/woken/woke/rouse/roused/rousing/awaken/wakened/stir/stirring,
     not come/coming/came/bring round/around, not/never regained/regaining consciousness, not get response,
     conscious/awake/responsive/responding (:/?) no/n $, conscious/awake/responsive :/? no/n,
     gcs (of/:) 3/4/5/6/7/8, avpu (:) u/p, barely/hardly conscious/responsive/responding, losing consciousness,
     only responding/responds/responsive pain, floppy, gone/went/and/baby/child limp, limp and/baby,
-    collapsed (and) not moving, motionless
+    collapsed (and) not moving, motionless,
+    collapsed not moving/answering/talking/speaking, not moving $, no movement $, not moving and/or, not get anything out/from, no reaction $,
+    difficult/hard/impossible wake/rouse, not with us, in and out of consciousness, slipping away, zero/nil response,
+    passed/blacked out (and) still, still (passed) out $, not (open/opening) eyes $, nonresponsive
   fitting: >-
     fitting/seizing/convulsing/seizure/seizures now/again/ongoing/continuing, still fitting/seizing/convulsing,
     having/mid/in/into/active/ongoing (another/epileptic/febrile) fit/fits/seizure/seizures/convulsion/convulsions,
     not/never stop/stopped/stopping fitting/seizing/convulsing/choking, fit/seizure not stop/stopped/stopping,
-    fit now/ongoing/lasting, jerking (and) foaming/frothing, foaming/frothing (at) mouth
+    fit now/ongoing/lasting, jerking (and) foaming/frothing, foaming/frothing (at) mouth,
+    fit for/over (last/past/over) NUM, fit still, fit started, eyes rolled/rolling (back), body (_) shaking/jerking/stiff/rigid,
+    shaking/jerking violently, jerking/twitching over/uncontrollably, continuous/prolonged/constant fit/fits/fitting/seizure/seizures
   bleeding: >-
     bleeding (:) heavily/profusely/out/uncontrollably/uncontrolled/badly, spurting, haemorrhaging, exsanguinating,
     blood pumping/pouring/gushing/squirting/spraying/everywhere, pumping/pouring/gushing/squirting (with/out) blood,
     not stop/control bleeding/blood, bleeding/blood (from) (_) not stop/stopping/controlled,
-    losing/lost/vomiting lot/lots/loads/pints/litres (of) blood, large amount/amounts (of) blood, pool of blood
-  water: face down in (_) water/pool/bath/river/pond/canal/lake/sea, under water, underwater, submerged, swept away/out
+    losing/lost/vomiting lot/lots/loads/pints/litres (of) blood, large amount/amounts (of) blood, pool of blood,
+    bleeding lot/lots/loads/everywhere/severely/massively/death, lot/lots/loads/pints/litres/covered (of/in) blood, heavy/heavily bleeding,
+    soaked/soaking through (_) towel/towels/dressing/dressings/bandage/bandages, bleeding not (under) control, gushing, bled out,
+    bleeding from neck/groin/throat/fistula/artery
+  water: >-
+    face down in (_) water/pool/bath/river/pond/canal/lake/sea, under water, underwater, submerged, swept away/out,
+    fell/fallen/jumped/person/man/woman/child/car/body/found in/into water/river/canal/lake/sea/pond/pool/reservoir/harbour,
+    gone under $, bottom of pool, floating in
   birth: >-
     cord (hanging/coming/is) out/showing/visible/presenting/first, cord round/around neck, head (:) out/visible/stuck,
     shoulder/shoulders stuck, feet/foot/bottom (coming) first, baby stuck
@@ -118,7 +142,8 @@ states:
 conditions:
   arrest: >-
     cardiac/respiratory/cardiorespiratory/cardiopulmonary/heart/peri/traumatic/vf/pea/witnessed arrest, arrest, arrested, periarrest,
-    cardiacarrest, ohca, oohca, rosc, vf, ventricular fibrillation, cpr, bls, resuscitation, resuscitated, cot death
+    cardiacarrest, ohca, oohca, rosc, vf, ventricular fibrillation, cpr, bls, resuscitation, resuscitated, cot death,
+    witnessed/in/? ca $, ca at, c arrest, code blue, crash call
   choking: >-
     choking, choked/choke/chokes, choked on _, airway obstruction, heimlich, abdominal thrusts, back blows/slaps,
     stuck/lodged in throat/windpipe/airway
@@ -132,7 +157,9 @@ conditions:
     epipen given/used/administered, used/given/gave epipen
   neck: >-
     hanging, hanged, hung/hang himself/herself/themselves/themself/self, found hung, ligature, ligatured, noose,
-    strangled, strangling, strangulation, asphyxiated, asphyxiation, rope/belt round/around neck
+    strangled, strangling, strangulation, asphyxiated, asphyxiation, rope/belt round/around neck,
+    cord/cable/scarf/sheet/wire/tie (tied/wrapped) round/around neck, suspended from/by, bag over head, cut down $, hangs/hang self,
+    smothered, suffocation
   drowning: drowning, drowned, pulled (out) from/of water/pool/river/pond/canal/lake/sea
   bleeding: >-
     catastrophic/massive/major/severe/arterial/uncontrolled/uncontrollable/dangerous/serious/torrential/profuse bleed/bleeding/haemorrhage,
@@ -142,7 +169,10 @@ conditions:
     stabbed, stab wound/wounds, stabbing $, gunshot, gsw, been/was/man/male/woman/female/pt shot, shot in/himself/herself, impaled,
     electrocuted, electrocution, struck by lightning, hit/struck by train/tram/lorry/hgv/bus, major trauma, polytrauma, ejected,
     arm/leg amputated/severed, traumatic amputation, jumped from/off (_) bridge/building/roof/cliff/balcony/floor,
-    fall/fell/fallen from height, trapped/crushed/pinned under, on fire
+    fall/fell/fallen from height, trapped/crushed/pinned under, on fire,
+    knife/blade (stuck/still) in chest/neck/back/head/stomach/abdomen/belly, knifed, penetrating injury/trauma/wound, run over,
+    under train/tram/lorry/bus/car/tractor, fall/fell/fallen (from/off) (_) roof/bridge/cliff/balcony/scaffold/scaffolding,
+    crushed by/between, thrown from car/vehicle/motorbike, blast injury/injuries, set alight, decapitated
   birth: cord prolapse, prolapsed cord, shoulder dystocia, breech birth/delivery, eclampsia, eclamptic, pph, postpartum haemorrhage
   stated: life threatening, immediate threat/threats life
 
@@ -168,21 +198,22 @@ harmless:
     cpr (:/?) not (in) progress/needed/required/started/given/done/performed, cpr if/should/training/course/class,
     not for/attempt cpr/resuscitation, dna cpr
   responding: >-
-    not responding/respond/responsive (well) antibiotics/treatment/medication/meds/painkillers/paracetamol/analgesia/inhaler/inhalers/texts/messages,
+    not responding/respond/responsive (well) antibiotics/treatment/medication/meds/painkillers/paracetamol/dressings/cream/calpol/ibuprofen/steroids/tablets/analgesia/inhaler/inhalers/texts/messages,
     no response (to/from) antibiotics/treatment/medication/painkillers/gp/surgery/pharmacy, gp/surgery/pharmacy not responding,
     knocked out tooth/teeth, tooth/teeth knocked out, self conscious, conscious/awake :/? no loss of consciousness
   hanging: >-
     hanging (out/up) washing/laundry/clothes/curtains/picture/pictures/wallpaper/decorations/lights/basket/baskets/shelf/mirror/door,
-    hanging up/around/about, nail/toenail/fingernail/skin/tooth/flap/finger hanging
+    hanging up/around/about, hanging on line/phone/hold, nail/toenail/fingernail/skin/tooth/flap/finger hanging
   fitting: >-
     fitting/fitted (new) carpet/carpets/kitchen/bathroom/shelf/shelves/window/windows/door/tyre/light/boiler/bulb/blind/tiles/flooring/room/with,
-    ill/tight/loose/poorly/badly/light/pipe/shop fitting, catheter/pacemaker/coil/stent/icd/cast/dentures fitted/fitting,
+    ill/tight/loose/poorly/badly/light/pipe/shop fitting, catheter/pacemaker/coil/stent/icd/cast/dentures/aid/bra/shoe fitted/fitting,
     coughing/sneezing/giggling fit/fits, fit/fits of, seizure/seizures medication/meds/tablets/clinic/plan, anti seizure,
     seizure/fit free, known seizures/fits
   other: >-
-    black and blue, out of blue, is/and/now blue badge/inhaler/door/car, bruise/toe/finger/ankle/foot (gone/going/turned/turning) blue/purple,
+    black and blue, out of blue, is/and/now blue badge/inhaler/door/car, bruise/toe/toes/finger/fingers/ankle/foot (gone/going/turned/turning) blue/purple,
     battery/phone (nearly) dead/dying/died, drowning in debt/work, choking hazard/risk, anaphylaxis plan/kit/pen/risk, known anaphylaxis,
-    nose bleeding not stop/stopping, pre eclampsia, non life threatening, gasping for drink/tea/cigarette, like/feels on fire
+    nose bleeding not stop/stopping, pre eclampsia, non life threatening, gasping for drink/tea/cigarette, like/feels on fire,
+    arm/leg/hand/foot/finger/shoulder/bowels not moving, foot/toe run over
 
 # Words before a sign that set it aside.
 denials: # the next sign, and any that "or" joins to it
@@ -210,6 +241,7 @@ long_ago:
 ended: # for the signs in the rows that the name lists, and no others
   choking: cleared $, now cleared, now clear, dislodged, coughed (it) up/out, stopped choking
   choking, fitting: (now) stopped/finished/ended/resolved $, now stopped/finished/resolved, stopped/finished/resolved now, episode resolved
+  choking, fitting, unconscious: fine now, now fine
   fitting: stopped/finished fitting/seizing/convulsing, post ictal, postictal, self terminated/resolved
   fitting, unconscious: >-
     now (fully) awake/conscious/alert/responsive/responding/talking/recovered, awake/conscious/alert/responsive now,
@@ -237,7 +269,8 @@ fillers:
   plain: >-
     a, an, the, any, his, their, its, it, to, of, be, been, being, has, have, had, was, were, does, do, did, can, at, all, up,
     currently, actively, really, even, very, yet, ever, able, appear, appears, appearing, seem, seems, think, thinks, look, looks, like,
-    signs, sign, evidence, further, more, reported, obvious, becomes, become, goes, starts, start, develops, recent, that
+    signs, sign, evidence, further, more, reported, obvious, becomes, become, goes, starts, start, develops, recent, that,
+    episode, episodes, concerns, re, appeared, seemed, properly, visibly, visible, apparent, fully, completely, almost, getting
 subjects:
   plain: he, she, they, pt, him, her, them, hes, shes, theyre, is, are, baby, child, person, you, your
 
@@ -245,8 +278,10 @@ subjects:
 spellings:
   not: isnt, arent, wasnt, aint, cant, cannot, couldnt, wont, wouldnt, doesnt, dont, didnt, hasnt, havent, unable, nt, nto
   or: nor
+  colour: color
+  grey: gray
   pt: patient, patients, pts, casualty, individual
-  breathing: breathin, brething, breething, bthing, respiration, respirations, resps
+  breathing: breathin, brthing, brthng, breathng, brething, breething, bthing, respiration, respirations, resps
   respiratory: resp
   unconscious: unco, uncon, uncons, unconc, unconcious, unconsious, unconcius, unconshus, uncouncious
   conscious: concious, consious, consc, conc

@@ -2,6 +2,7 @@ package threat
 
 import (
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,8 +14,8 @@ type complaint struct {
 	threat, heldOut bool
 }
 
-func complaints(t testing.TB) (all []complaint) {
-	data, err := os.ReadFile("testdata/complaints.tsv")
+func complaints(t testing.TB, file string) (all []complaint) {
+	data, err := os.ReadFile("testdata/" + file)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -27,12 +28,9 @@ func complaints(t testing.TB) (all []complaint) {
 }
 
 // score allows no miss, and under one false alarm in ten.
-func score(t *testing.T, heldOut bool) {
+func score(t *testing.T, set []complaint) {
 	var threats, misses, others, alarms int
-	for _, c := range complaints(t) {
-		if c.heldOut != heldOut {
-			continue
-		}
+	for _, c := range set {
 		found := InText(mappings.Default(), c.text)
 		if c.threat {
 			threats++
@@ -54,6 +52,14 @@ func score(t *testing.T, heldOut bool) {
 	}
 }
 
-func TestWorkingComplaints(t *testing.T) { score(t, false) }
+func TestWorkingComplaints(t *testing.T) {
+	score(t, slices.DeleteFunc(complaints(t, "complaints.tsv"), func(c complaint) bool { return c.heldOut }))
+}
 
-func TestHeldOutComplaints(t *testing.T) { score(t, true) }
+func TestHeldOutComplaints(t *testing.T) {
+	score(t, slices.DeleteFunc(complaints(t, "complaints.tsv"), func(c complaint) bool { return !c.heldOut }))
+}
+
+func TestLaterComplaints(t *testing.T) { score(t, complaints(t, "later.tsv")) }
+
+func TestLastComplaints(t *testing.T) { score(t, complaints(t, "last.tsv")) }

@@ -122,7 +122,8 @@ func (ts terms) stated(l lead, i int) bool {
 		return false
 	}
 	before := ts.at(i - 1)
-	return ts[i].Word == "now" || isSign(before) || isOther(before, ".", ",", ":", "and") ||
+	// A clause that opens with another word may be about someone else, as in "unconscious, wife now awake".
+	return ts[i].Word == "now" && !endsClause(ts.at(i-2)) || isSign(before) || isOther(before, ".", ",", ":", "and") ||
 		before.Role == mappings.ThreatBreak || before.Role == mappings.ThreatSubject || before.Word == "has"
 }
 

@@ -30,6 +30,7 @@ func TestSignsThatStand(t *testing.T) {
 		"unconscious absent pulse", "unconscious, none of us can wake him", "previously well, cardiac arrest", "80 year old cardiac arrest",
 		"3 yr old choking", "2 week old seizure", "known to be choking", "at risk adult hanging", "should be ok but fitting",
 		"seizure yesterday and another one now", "anaphylaxis, prev anaphylaxis 2019", "went past unconscious man", "dog bite no pulse",
+		"not just choking", "unconscious, wife now awake",
 	} {
 		if InText(mappings.Default(), text) == nil {
 			t.Errorf("missed: %q", text)
@@ -134,7 +135,7 @@ func TestASitesOwnFindingsAreReadInText(t *testing.T) {
 }
 
 func FuzzInText(f *testing.F) {
-	for _, c := range complaints(f) {
+	for _, c := range complaints(f, "complaints.tsv") {
 		f.Add(c.text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
