@@ -158,7 +158,8 @@ func (j *judge) takenByCAD(r *hl7v3.Request, kind call.Kind) {
 		outcome.taken = true
 		if j.mayLower(outcome) {
 			j.revise(func(s *said) bool { return s.level == 0 })
-			j.add(said{by: validator, level: level})
+			j.add(said{by: validator, level: levels[outcome.category]})
+			j.lenient = true
 		} else if level < j.floor() && level == levels[outcome.category] {
 			j.add(said{by: validator, level: level})
 		}

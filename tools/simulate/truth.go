@@ -15,6 +15,8 @@ type truth struct {
 	latest *version
 	said   []said // is replaced, never changed, so that a crash can go back to an earlier truth
 	seen   []*version
+	// lenient is set once the gateway may rightly hold the call to be more urgent than this does.
+	lenient bool
 	// withdrawn holds the validations that the CAD left before their time ran out.
 	withdrawn []string
 }
@@ -125,6 +127,7 @@ func (j *judge) arriving(v *version, from, to string, s step) (before snapshot) 
 			j.latest = v
 		}
 		level := levels[v.request.Priority.Code]
+		j.lenient = true
 		if v != j.latest {
 			level = cmp.Or(level, 2)
 		}
@@ -136,8 +139,10 @@ func (j *judge) arriving(v *version, from, to string, s step) (before snapshot) 
 		})
 	case !slices.Contains(j.seen, v):
 		j.count(v)
-		j.tookBack = j.tookBack || from == cad && len(j.seen) > 1 && j.floor() <= 2
+		j.tookBack = j.tookBack || from == cad && len(j.seen) > 1 && min(j.floor(), cmp.Or(levels[v.priority], 3)) <= 2
 		before.first = true
+	default:
+		j.lenient = true // a repeat carries what the CAD was given, which may be more urgent
 	}
 	if from == cad && v == j.latest && before.first && to != cad && levels[v.priority] != 0 && levels[v.priority] <= 2 {
 		j.leaves()
@@ -148,7 +153,7 @@ func (j *judge) arriving(v *version, from, to string, s step) (before snapshot) 
 func (j *judge) count(v *version) {
 	level, by := levels[v.priority], v.author
 	overtaken := slices.ContainsFunc(j.seen, func(other *version) bool {
-		return !other.has("cancelled") && (other.replaces == v.id() || other.author == v.author && other.number > v.number && v.replaces != "")
+		return other.replaces == v.id() || other.author == v.author && other.number > v.number && v.replaces != ""
 	})
 	j.seen = append(slices.Clip(j.seen), v)
 	if j.latest == nil || v.author != north && !j.knows(v.replaces) {
@@ -156,6 +161,7 @@ func (j *judge) count(v *version) {
 	}
 	switch {
 	case v.has("cancelled"), overtaken:
+		j.lenient = true
 		return
 	case v.author == stranger || v.has("from another organisation"):
 		by = stranger
@@ -171,10 +177,12 @@ func (j *judge) count(v *version) {
 			return !s.knownTo(by) || s.level > 0 && level == 0 || s.level == 0 && v.scene == ""
 		})
 	}
-	if level > 0 {
+	// What a stranger says stands only if it was news to the gateway.
+	counts := by != stranger || !j.lenient
+	if level > 0 && counts {
 		j.add(said{by: by, level: level})
 	}
-	if v.scene == "unsafe" && (by != stranger || !j.unsafe()) {
+	if v.scene == "unsafe" && counts && (by != stranger || !j.unsafe()) {
 		j.add(said{by: by})
 	}
 	j.latest, v.mustLevel, v.mustUnsafe = v, j.floor(), j.unsafe()
