@@ -26,12 +26,12 @@ var (
 )
 
 // putAddress leaves the locator parts to its caller, or to go as text.
-func (c *toBaRS) putAddress(parent *fhir.Element, a *hl7v3.Address) {
+func (c *toBaRS) putAddress(rule string, parent *fhir.Element, a *hl7v3.Address) {
 	if !slices.ContainsFunc(a.Parts, func(p *hl7v3.Part) bool { return !slices.Contains(locatorParts, p.Kind) }) {
 		return
 	}
 	e := parent.Add("address")
-	c.putUse(e, &a.Use, addressUses, addressTypes)
+	c.putUse(rule, e, &a.Use, addressUses, addressTypes)
 	var street *fhir.Element
 	var streets strings.Builder
 	filled := map[string]bool{}
@@ -45,21 +45,21 @@ func (c *toBaRS) putAddress(parent *fhir.Element, a *hl7v3.Address) {
 				streets.Reset()
 			}
 			street.Value = extend(&streets, " ", part.Value)
-			c.mapTo(street, &part.Value)
-			c.put(fhirx.AddExtension(street, hl7Profile+partExtension+part.Kind), "valueString", &part.Value)
+			c.mapTo(rule, street, &part.Value)
+			c.put(rule, fhirx.AddExtension(street, hl7Profile+partExtension+part.Kind), "valueString", &part.Value)
 		case field != "" && !filled[field]:
 			filled[field] = true
-			c.put(e, field, &part.Value)
+			c.put(rule, e, field, &part.Value)
 		default:
 			street = nil
-			c.mapTo(e.AddValue("line", part.Value), &part.Value)
+			c.mapTo(rule, e.AddValue("line", part.Value), &part.Value)
 		}
 	}
 	// A receiver searches by postcode, and some senders put it in a line.
 	if e.Child("postalCode") == nil {
 		for _, line := range e.All("line") {
 			if postcodeShape.MatchString(line.Value) {
-				c.supply(Derived, e.AddValue("postalCode", line.Value))
+				c.supply(rule, Derived, e.AddValue("postalCode", line.Value))
 				break
 			}
 		}
@@ -67,7 +67,7 @@ func (c *toBaRS) putAddress(parent *fhir.Element, a *hl7v3.Address) {
 }
 
 // putUse maps a list of use codes. If FHIR cannot hold them all, the list also goes as text.
-func (c *toBaRS) putUse(e *fhir.Element, use *string, uses, types pairs) {
+func (c *toBaRS) putUse(rule string, e *fhir.Element, use *string, uses, types pairs) {
 	var target *fhir.Element
 	complete := true
 	for code := range strings.FieldsSeq(*use) {
@@ -85,37 +85,37 @@ func (c *toBaRS) putUse(e *fhir.Element, use *string, uses, types pairs) {
 		}
 	}
 	if complete {
-		c.mapTo(target, use)
+		c.mapTo(rule, target, use)
 	}
 }
 
 // takeAddress reports whether there was an address in use to take.
-func (c *toV3) takeAddress(a *hl7v3.Address, e *fhir.Element) bool {
+func (c *toV3) takeAddress(rule string, a *hl7v3.Address, e *fhir.Element) bool {
 	if e == nil || !c.isCurrent(e) {
 		return false
 	}
 	for _, line := range e.All("line") {
-		if !c.takeStreet(a, line) {
-			c.takePart(&a.Parts, "streetAddressLine", line)
+		if !c.takeStreet(rule, a, line) {
+			c.takePart(rule, &a.Parts, "streetAddressLine", line)
 		}
 	}
 	hasLines := len(a.Parts) > 0
 	for _, field := range addressFields {
-		c.takePart(&a.Parts, field[0], e.Child(field[1]))
+		c.takePart(rule, &a.Parts, field[0], e.Child(field[1]))
 	}
 	if text := e.Child("text"); repeats(fhirx.Value(text), a.String()) {
 		c.ignore("repeat", text)
 	} else if !hasLines {
 		var line []*hl7v3.Part
-		c.takePart(&line, "streetAddressLine", text)
+		c.takePart(rule, &line, "streetAddressLine", text)
 		a.Parts = append(line, a.Parts...)
 	}
 	if len(a.Parts) == 0 {
 		return false
 	}
-	c.takeAs(&a.Use, addressUses.toV3(fhirx.Token(e, "use")), e.Child("use"))
+	c.takeAs(rule, &a.Use, addressUses.toV3(fhirx.Token(e, "use")), e.Child("use"))
 	if kind := addressTypes.toV3(fhirx.Token(e, "type")); kind != "" {
-		c.takeAs(&a.Use, words.Join(" ", a.Use, kind), e.Child("type"))
+		c.takeAs(rule, &a.Use, words.Join(" ", a.Use, kind), e.Child("type"))
 	} else if fhirx.Token(e, "type") == "both" {
 		c.ignore("use", e.Child("type"))
 	}
@@ -123,7 +123,7 @@ func (c *toV3) takeAddress(a *hl7v3.Address, e *fhir.Element) bool {
 }
 
 // takeStreet takes the parts of a line, if together they are the whole of it.
-func (c *toV3) takeStreet(a *hl7v3.Address, line *fhir.Element) bool {
+func (c *toV3) takeStreet(rule string, a *hl7v3.Address, line *fhir.Element) bool {
 	var kinds, texts []string
 	for _, e := range line.All("extension") {
 		_, kind, _ := strings.Cut(e.Get("url"), partExtension)
@@ -136,7 +136,7 @@ func (c *toV3) takeStreet(a *hl7v3.Address, line *fhir.Element) bool {
 		return false
 	}
 	for i, e := range line.All("extension") {
-		c.takePart(&a.Parts, kinds[i], e.Child("valueString"))
+		c.takePart(rule, &a.Parts, kinds[i], e.Child("valueString"))
 	}
 	c.ignore("repeat", line)
 	return true

@@ -19,7 +19,6 @@ func nationalQuestionnaire(response *fhir.Element) string {
 }
 
 func (c *toV3) describeAnswers(response *fhir.Element) {
-	c.rule = "answers"
 	form, national := c.formOf(response), nationalQuestionnaire(response)
 	title := c.say(extensionValue(response, "questionnaireresponse-reason"))
 	heading := strings.TrimSuffix(cmp.Or(title, words.OneLine(form.Get("title")), "Answers"), " Questionnaire")
@@ -31,7 +30,7 @@ func (c *toV3) describeAnswers(response *fhir.Element) {
 			asked, given := formItem(form, item.Get("linkId")), c.sayAnswers(item, form)
 			// The national answers, such as "Not breathing", need no question.
 			if national != "" && c.speaksForItself(item, given) {
-				c.ignore(c.rule, item.Child("text"))
+				c.ignore("answers", item.Child("text"))
 				answers = append(answers, given)
 			} else if question := cmp.Or(c.quote(item.Child("text")), words.OneLine(asked.Get("text"))); given != "" {
 				answers = append(answers, cmp.Or(question, "Question "+item.Get("linkId")+":")+" "+given)
@@ -47,7 +46,7 @@ func (c *toV3) describeAnswers(response *fhir.Element) {
 		}
 	}
 	walk(response)
-	c.note(rankClinical, c.statementOf(response, heading, words.Join("; ", answers...)))
+	c.note("answers", rankClinical, c.statementOf(response, heading, words.Join("; ", answers...)))
 }
 
 func (c *toV3) sayAnswers(item, form *fhir.Element) string {

@@ -117,16 +117,16 @@ func findOID(concept *fhir.Element, oid string) *fhir.Element {
 	return nil
 }
 
-func (c *toBaRS) putCoding(e *fhir.Element, code *hl7v3.Code) {
-	c.mapTo(e.AddValue("system", systemOf(code.System)), &code.System)
-	c.mapTo(e.AddValue("code", strings.Join(strings.Fields(code.Code), " ")), &code.Code)
-	c.putDisplay(e, &code.Display)
+func (c *toBaRS) putCoding(rule string, e *fhir.Element, code *hl7v3.Code) {
+	c.mapTo(rule, e.AddValue("system", systemOf(code.System)), &code.System)
+	c.mapTo(rule, e.AddValue("code", strings.Join(strings.Fields(code.Code), " ")), &code.Code)
+	c.putDisplay(rule, e, &code.Display)
 }
 
 // putDisplay gives every coding a display, as NHS England's assurance tests
 // demand. With no meaning to hand, it is the code again.
-func (c *toBaRS) putDisplay(e *fhir.Element, field *string) {
-	if c.put(e, "display", field) != nil {
+func (c *toBaRS) putDisplay(rule string, e *fhir.Element, field *string) {
+	if c.put(rule, e, "display", field) != nil {
 		return
 	}
 	code, meaning := e.Get("code"), ""
@@ -136,7 +136,7 @@ func (c *toBaRS) putDisplay(e *fhir.Element, field *string) {
 	case hl7v3.OIDLanguage:
 		meaning = languageName(code)
 	}
-	c.supply(Derived, e.AddValue("display", cmp.Or(meaning, code)))
+	c.supply(rule, Derived, e.AddValue("display", cmp.Or(meaning, code)))
 }
 
 // display returns a coding's display, unless it only repeats the code.
@@ -150,34 +150,34 @@ func (c *toV3) display(coding *fhir.Element) *fhir.Element {
 }
 
 // putConcept adds a CodeableConcept, or returns nil if the code says nothing.
-func (c *toBaRS) putConcept(parent *fhir.Element, name string, code *hl7v3.Code) *fhir.Element {
+func (c *toBaRS) putConcept(rule string, parent *fhir.Element, name string, code *hl7v3.Code) *fhir.Element {
 	if code.Code == "" && code.Display == "" && code.Text == "" {
 		return nil
 	}
 	e := parent.Add(name)
 	if code.Code != "" || code.Display != "" {
-		c.putCoding(e.Add("coding"), code)
+		c.putCoding(rule, e.Add("coding"), code)
 	}
-	c.put(e, "text", &code.Text)
+	c.put(rule, e, "text", &code.Text)
 	return e
 }
 
 // takeCoding maps a coding that v3 can hold: one word, from a system with an OID.
-func (c *toV3) takeCoding(code *hl7v3.Code, e *fhir.Element) bool {
+func (c *toV3) takeCoding(rule string, code *hl7v3.Code, e *fhir.Element) bool {
 	oid, text := rootOf(e.Get("system")), fhirx.Value(e.Child("code"))
 	if !isOID(oid) || len(strings.Fields(text)) != 1 {
 		return false
 	}
-	c.takeAs(&code.System, oid, e.Child("system"))
-	c.take(&code.Display, c.display(e))
-	return c.take(&code.Code, e.Child("code"))
+	c.takeAs(rule, &code.System, oid, e.Child("system"))
+	c.take(rule, &code.Display, c.display(e))
+	return c.take(rule, &code.Code, e.Child("code"))
 }
 
 // takeConcept maps the first coding that v3 can hold, with the concept's text.
-func (c *toV3) takeConcept(code *hl7v3.Code, concept *fhir.Element) bool {
+func (c *toV3) takeConcept(rule string, code *hl7v3.Code, concept *fhir.Element) bool {
 	for _, e := range concept.All("coding") {
-		if c.takeCoding(code, e) {
-			c.take(&code.Text, concept.Child("text"))
+		if c.takeCoding(rule, code, e) {
+			c.take(rule, &code.Text, concept.Child("text"))
 			return true
 		}
 	}
@@ -185,8 +185,8 @@ func (c *toV3) takeConcept(code *hl7v3.Code, concept *fhir.Element) bool {
 }
 
 // meant records that a coding has been understood, and stands for a field's value.
-func (c *toV3) meant(field *string, text string, e *fhir.Element) {
-	c.takeAs(field, text, e.Child("code"))
+func (c *toV3) meant(rule string, field *string, text string, e *fhir.Element) {
+	c.takeAs(rule, field, text, e.Child("code"))
 	c.ignore("code-wording", e.Child("system"), e.Child("display"))
 }
 
@@ -197,7 +197,7 @@ func (c *toV3) known(rule string, e *fhir.Element) {
 }
 
 // putID adds an Identifier. One whose root is no OID or UUID is left to go as text.
-func (c *toBaRS) putID(parent *fhir.Element, id *hl7v3.ID) {
+func (c *toBaRS) putID(rule string, parent *fhir.Element, id *hl7v3.ID) {
 	system := systemOf(id.Root)
 	if system == "" || id.Extension == "" && !strings.HasPrefix(system, "urn:") {
 		return
@@ -205,56 +205,56 @@ func (c *toBaRS) putID(parent *fhir.Element, id *hl7v3.ID) {
 	e := parent.Add("identifier")
 	if id.Extension == "" {
 		e.AddValue("system", uriSystem)
-		c.mapTo(e.AddValue("value", system), &id.Root)
+		c.mapTo(rule, e.AddValue("value", system), &id.Root)
 	} else {
-		c.mapTo(e.AddValue("system", system), &id.Root)
-		c.put(e, "value", &id.Extension)
+		c.mapTo(rule, e.AddValue("system", system), &id.Root)
+		c.put(rule, e, "value", &id.Extension)
 	}
-	c.putAuthority(e, &id.Authority)
+	c.putAuthority(rule, e, &id.Authority)
 }
 
 // putAuthority gives the issuer an Organization of its own, since some validators refuse a reference to nothing.
-func (c *toBaRS) putAuthority(identifier *fhir.Element, authority *string) {
+func (c *toBaRS) putAuthority(rule string, identifier *fhir.Element, authority *string) {
 	if *authority == "" {
 		return
 	}
 	if c.issuers[*authority] == nil {
 		c.issuers[*authority] = c.add("Organization", "issuer "+*authority)
-		c.put(c.issuers[*authority], "name", authority)
+		c.put(rule, c.issuers[*authority], "name", authority)
 	}
 	refer(identifier, "assigner", c.issuers[*authority])
-	c.put(identifier, "assigner.display", authority)
+	c.put(rule, identifier, "assigner.display", authority)
 }
 
-func (c *toV3) takeAuthority(authority *string, identifier *fhir.Element) {
+func (c *toV3) takeAuthority(rule string, authority *string, identifier *fhir.Element) {
 	assigner := identifier.Child("assigner")
-	if name := c.m.Resolve(assigner).Child("name"); c.take(authority, assigner.Child("display")) && fhirx.Value(name) == fhirx.Value(assigner.Child("display")) {
+	if name := c.m.Resolve(assigner).Child("name"); c.take(rule, authority, assigner.Child("display")) && fhirx.Value(name) == fhirx.Value(assigner.Child("display")) {
 		c.ignore("repeat", name, assigner.Child("reference"))
 	}
 }
 
 // takeID maps an Identifier that is in use. One from a system with no OID goes
 // under localRoot, if there is one, as issued by the sender.
-func (c *toV3) takeID(e *fhir.Element, localRoot string) *hl7v3.ID {
+func (c *toV3) takeID(rule string, e *fhir.Element, localRoot string) *hl7v3.ID {
 	id, system, number := &hl7v3.ID{}, e.Child("system"), e.Child("value")
 	switch root := rootOf(fhirx.Value(system)); {
 	case fhirx.Value(number) == "" || !c.isCurrent(e):
 		return nil
 	case fhirx.Value(system) == uriSystem && rootOf(fhirx.Value(number)) != "":
-		c.takeAs(&id.Root, rootOf(fhirx.Value(number)), system, number)
+		c.takeAs(rule, &id.Root, rootOf(fhirx.Value(number)), system, number)
 	case root != "":
-		c.takeAs(&id.Root, root, system)
-		c.take(&id.Extension, number)
+		c.takeAs(rule, &id.Root, root, system)
+		c.take(rule, &id.Extension, number)
 	case localRoot != "":
-		c.takeAs(&id.Root, localRoot, system)
-		c.take(&id.Extension, number)
+		c.takeAs(rule, &id.Root, localRoot, system)
+		c.take(rule, &id.Extension, number)
 		if e.Get("assigner.display") == "" {
-			c.supply(Derived, &id.Authority, c.senderAuthority())
+			c.supply(rule, Derived, &id.Authority, c.senderAuthority())
 		}
 	default:
 		return nil
 	}
-	c.takeAuthority(&id.Authority, e)
+	c.takeAuthority(rule, &id.Authority, e)
 	return id
 }
 

@@ -42,7 +42,6 @@ func inCallOrder(telecoms []*hl7v3.Telecom) (sorted []*hl7v3.Telecom, best int) 
 
 // contacts ranks the holder of the EC number first, then the caller, then the patient.
 func (c *toBaRS) contacts() {
-	c.rule = "contact"
 	caller := cmp.Or(c.r.Informant, &hl7v3.Role{})
 	callers, callerOrder := inCallOrder(caller.Telecoms)
 	own, ownOrder := inCallOrder(c.r.Patient.Telecoms)
@@ -65,35 +64,36 @@ func hasUsable(telecoms []*hl7v3.Telecom) bool {
 	})
 }
 
-func (c *toBaRS) contact(telecoms []*hl7v3.Telecom) *fhir.Element {
+func (c *toBaRS) contact(rule string, telecoms []*hl7v3.Telecom) *fhir.Element {
 	contact := c.patient.Add("contact")
 	rank := strconv.Itoa(len(c.patient.All("contact")))
-	c.supply(Derived, fhirx.AddExtension(contact, ukProfile+rankExtension).AddValue("valuePositiveInt", rank))
+	c.supply(rule, Derived, fhirx.AddExtension(contact, ukProfile+rankExtension).AddValue("valuePositiveInt", rank))
 	for i, t := range telecoms {
-		c.putTelecom(contact, t, i+1)
+		c.putTelecom(rule, contact, t, i+1)
 	}
 	return contact
 }
 
 func (c *toBaRS) ownContact(telecoms []*hl7v3.Telecom) {
-	if c.rule = "contact"; hasUsable(telecoms) {
-		fhirx.AddConcept(c.contact(telecoms), "relationship", roleCodes, "ONESELF", "self")
+	if hasUsable(telecoms) {
+		fhirx.AddConcept(c.contact("contact", telecoms), "relationship", roleCodes, "ONESELF", "self")
 	}
 }
 
 // callerContact leaves a caller of whom only the relationship is known to go as text. FHIR allows no such contact.
 func (c *toBaRS) callerContact(caller *hl7v3.Role, telecoms []*hl7v3.Telecom) {
-	if c.rule = "caller"; !hasUsable(telecoms) && len(caller.Name.Parts) == 0 {
+	const rule = "caller"
+	if !hasUsable(telecoms) && len(caller.Name.Parts) == 0 {
 		return
 	}
-	contact := c.contact(telecoms)
-	c.putName(contact, &caller.Name)
+	contact := c.contact(rule, telecoms)
+	c.putName(rule, contact, &caller.Name)
 	if len(caller.Addresses) > 0 {
-		c.putAddress(contact, caller.Addresses[0])
+		c.putAddress(rule, contact, caller.Addresses[0])
 	}
-	relationship := c.putConcept(contact, "relationship", &caller.Code)
+	relationship := c.putConcept(rule, contact, "relationship", &caller.Code)
 	if role, meaning := c.Tables.Role(caller.Code.Code); role != "" && caller.Code.System == hl7v3.OIDRelationship {
-		c.supply(Derived, fhirx.Coding(relationship.Add("coding"), roleCodes, role, meaning))
+		c.supply(rule, Derived, fhirx.Coding(relationship.Add("coding"), roleCodes, role, meaning))
 		slices.Reverse(relationship.Children) // the standard's code first
 	}
 	fhirx.AddConcept(contact, "relationship", hl7Codes+"v3-ParticipationType", callerCode, "informant")
@@ -101,7 +101,7 @@ func (c *toBaRS) callerContact(caller *hl7v3.Role, telecoms []*hl7v3.Telecom) {
 
 // serviceContact stands in for the rank 1 contact that BaRS requires.
 func (c *toBaRS) serviceContact() {
-	c.rule = "service-contact"
+	const rule = "service-contact"
 	c.warn(finding.Contact, at(v3Encounter), noNumber+"; the sending service is given as the contact")
 	number := ""
 	for _, role := range append([]*hl7v3.Role{c.r.CallBack}, c.r.Authors...) {
@@ -112,11 +112,11 @@ func (c *toBaRS) serviceContact() {
 			_, number = splitTelecom(telecoms[0])
 		}
 	}
-	contact := c.contact(nil)
-	c.supply(Defaulted, contact.Set("relationship.text", serviceLabel))
+	contact := c.contact(rule, nil)
+	c.supply(rule, Defaulted, contact.Set("relationship.text", serviceLabel))
 	refer(contact, "organization", c.sender)
 	if number = cmp.Or(number, c.Sender.Phone); number != "" {
-		c.supply(Derived, contact.Set("telecom.value", number))
+		c.supply(rule, Derived, contact.Set("telecom.value", number))
 		contact.Set("telecom.system", "phone")
 		contact.Set("telecom.rank", "1")
 	}
@@ -151,12 +151,11 @@ func (c *toV3) contacts() {
 			caller = contacts[i]
 		}
 	}
-	c.rule = "contact"
 	for _, holder := range holders {
 		if holder == c.patient || isSelf(holder) {
-			c.known(c.rule, fhirx.FindCoding(holder, "relationship.coding", "ONESELF"))
+			c.known("contact", fhirx.FindCoding(holder, "relationship.coding", "ONESELF"))
 			for _, e := range c.usableTelecoms(holder) {
-				c.r.Patient.Telecoms = append(c.r.Patient.Telecoms, c.takeTelecom(e, e == first))
+				c.r.Patient.Telecoms = append(c.r.Patient.Telecoms, c.takeTelecom("contact", e, e == first))
 			}
 		}
 	}
@@ -181,23 +180,23 @@ func (c *toV3) firstPhone(holders []*fhir.Element) *fhir.Element {
 
 // takeCaller fills v3's one place for a person other than the patient. It holds one number.
 func (c *toV3) takeCaller(contact, first *fhir.Element) {
-	c.rule = "caller"
+	const rule = "caller"
 	role := &hl7v3.Role{}
 	c.r.Informant = role
-	c.takeName(&role.Name, contact.Child("name"))
-	if address := (&hl7v3.Address{}); c.takeAddress(address, contact.Child("address")) {
+	c.takeName(rule, &role.Name, contact.Child("name"))
+	if address := (&hl7v3.Address{}); c.takeAddress(rule, address, contact.Child("address")) {
 		role.Addresses = append(role.Addresses, address)
 	}
 	if first.Parent() == contact {
-		role.Telecoms = append(role.Telecoms, c.takeTelecom(first, true))
+		role.Telecoms = append(role.Telecoms, c.takeTelecom(rule, first, true))
 	} else if telecoms := c.usableTelecoms(contact); len(telecoms) > 0 {
-		role.Telecoms = append(role.Telecoms, c.takeTelecom(telecoms[0], false))
+		role.Telecoms = append(role.Telecoms, c.takeTelecom(rule, telecoms[0], false))
 	}
 
-	c.known(c.rule, fhirx.FindCoding(contact, "relationship.coding", callerCode))
+	c.known(rule, fhirx.FindCoding(contact, "relationship.coding", callerCode))
 	for _, relationship := range contact.All("relationship") {
 		if role.Code.Code == "" {
-			c.takeConcept(&role.Code, relationship)
+			c.takeConcept(rule, &role.Code, relationship)
 		}
 	}
 	for _, e := range contact.All("relationship.coding") {
@@ -206,9 +205,9 @@ func (c *toV3) takeCaller(contact, first *fhir.Element) {
 		switch {
 		case code == "" || lastSegment(e.Get("system")) != "v3-rolecode":
 		case role.Code.Code == "":
-			c.takeAs(&role.Code.Code, code, e.Child("code"))
-			c.takeAs(&role.Code.System, hl7v3.OIDRelationship, e.Child("system"))
-			c.take(&role.Code.Display, e.Child("display"))
+			c.takeAs(rule, &role.Code.Code, code, e.Child("code"))
+			c.takeAs(rule, &role.Code.System, hl7v3.OIDRelationship, e.Child("system"))
+			c.take(rule, &role.Code.Display, e.Child("display"))
 		case strings.EqualFold(carried, e.Get("code")):
 			c.known("repeat", e)
 		}
@@ -216,7 +215,6 @@ func (c *toV3) takeCaller(contact, first *fhir.Element) {
 }
 
 func (c *toV3) describeContact(contact *fhir.Element, isInformant bool, index int) {
-	c.rule = "other-contact"
 	rank := extensionValue(contact, rankExtension)
 	c.ignore("use", rank)
 	heading := "Other contact"
@@ -231,7 +229,7 @@ func (c *toV3) describeContact(contact *fhir.Element, isInformant bool, index in
 		heading = "Contact that may be out of date"
 	}
 	said := words.Join("; ", append([]string{c.sayAll(contact, "name", "relationship", "telecom")}, c.details(contact)...)...)
-	if l := c.note(rankContact, labelled(heading, said)); l != nil {
+	if l := c.note("other-contact", rankContact, labelled(heading, said)); l != nil {
 		l.order = min(rankNumber(rank), 1000)*1000 + index
 	}
 }

@@ -52,14 +52,14 @@ func isOrigin(locator string) bool { return strings.Trim(locator, "XYxy0+-., ") 
 
 // putCoordinates reports whether it could read the locator. One that it cannot goes as text.
 func (c *toBaRS) putCoordinates(field *string) bool {
-	c.rule = "coordinates"
+	const rule = "coordinates"
 	if m := gridSpelling.FindStringSubmatch(*field); m != nil {
 		if grid, ok := parsePoint(m[1], m[2]); ok && osgrid.Plausible(grid.a, grid.b) {
-			c.mapTo(c.locator("eastings", decimal(grid.a)), field)
-			c.mapTo(c.locator("northings", decimal(grid.b)), field)
+			c.mapTo(rule, c.locator("eastings", decimal(grid.a)), field)
+			c.mapTo(rule, c.locator("northings", decimal(grid.b)), field)
 			latitude, longitude := osgrid.ToWGS84(grid.a, grid.b)
-			c.supply(Derived, c.incident.Set("position.latitude", degrees(latitude)))
-			c.supply(Derived, c.incident.Set("position.longitude", degrees(longitude)))
+			c.supply(rule, Derived, c.incident.Set("position.latitude", degrees(latitude)))
+			c.supply(rule, Derived, c.incident.Set("position.longitude", degrees(longitude)))
 			return true
 		}
 	}
@@ -69,8 +69,8 @@ func (c *toBaRS) putCoordinates(field *string) bool {
 			if isSwapped {
 				c.warn(finding.Location, c.pathOf(field), swapped)
 			}
-			c.mapTo(c.incident.Set("position.latitude", decimal(position.a)), field)
-			c.mapTo(c.incident.Set("position.longitude", decimal(position.b)), field)
+			c.mapTo(rule, c.incident.Set("position.latitude", decimal(position.a)), field)
+			c.mapTo(rule, c.incident.Set("position.longitude", decimal(position.b)), field)
 			return true
 		}
 	}
@@ -80,7 +80,7 @@ func (c *toBaRS) putCoordinates(field *string) bool {
 
 // coordinates returns a location's place as v3 spells it, with the elements that
 // it stands for. What it doubts it leaves to go as text.
-func (c *toV3) coordinates(location *fhir.Element) (locator string, sources []*fhir.Element) {
+func (c *toV3) coordinates(rule string, location *fhir.Element) (locator string, sources []*fhir.Element) {
 	eastings, northings := locatorValue(location, "eastings"), locatorValue(location, "northings")
 	latitude, longitude := location.Find("position.latitude"), location.Find("position.longitude")
 	grid, hasGrid := parsePoint(fhirx.Value(eastings), fhirx.Value(northings))
@@ -105,7 +105,7 @@ func (c *toV3) coordinates(location *fhir.Element) (locator string, sources []*f
 		c.warn(finding.Location, latitude.Parent().Path, "the position and the grid reference disagree; the grid reference was taken")
 		c.quote(latitude)
 		c.quote(longitude)
-		c.note(rankHandling, "CHECK THE LOCATION: "+gridLocator(grid)+" was also given as "+gridLocator(converted)+", which is another place.")
+		c.note(rule, rankHandling, "CHECK THE LOCATION: "+gridLocator(grid)+" was also given as "+gridLocator(converted)+", which is another place.")
 		return gridLocator(grid), []*fhir.Element{eastings, northings}
 	case hasGrid:
 		if hasPosition {

@@ -72,7 +72,6 @@ var london = sync.OnceValue(func() *time.Location {
 type conversion struct {
 	Options
 	ledger *Ledger
-	rule   string // the catalogue's id for the step in hand
 }
 
 func newConversion(o Options) conversion {

@@ -72,19 +72,17 @@ func (c *toBaRS) flag(name, category string, subject *fhir.Element, profiles ...
 }
 
 func (c *toBaRS) flags() {
-	c.rule = "scene-safety"
 	scene, safe := c.flag("SS", "SS", c.incident, nhsProfile+"BARSFlag-scene-safety"), (*string)(&c.r.Flags.SceneSafe)
 	switch c.r.Flags.SceneSafe {
 	case hl7v3.Yes:
-		c.mapTo(fhirx.AddConcept(scene, "code", sceneCodes, "S", "The Scene is safe"), safe)
+		c.mapTo("scene-safety", fhirx.AddConcept(scene, "code", sceneCodes, "S", "The Scene is safe"), safe)
 	case hl7v3.No:
-		c.mapTo(fhirx.AddConcept(scene, "code", sceneCodes, "U", "The Scene is unsafe"), safe)
-		c.supply(Defaulted, scene.Set("code.text", unsafeText))
+		c.mapTo("scene-safety", fhirx.AddConcept(scene, "code", sceneCodes, "U", "The Scene is unsafe"), safe)
+		c.supply("scene-safety", Defaulted, scene.Set("code.text", unsafeText))
 	default:
-		c.supply(Defaulted, fhirx.AddConcept(scene, "code", sceneCodes, "UNK", "Unknown"))
+		c.supply("scene-safety", Defaulted, fhirx.AddConcept(scene, "code", sceneCodes, "UNK", "Unknown"))
 	}
 
-	c.rule = "hazard"
 	for _, h := range hazards(&c.r.Flags) {
 		switch *h.field {
 		case hl7v3.Yes:
@@ -93,11 +91,11 @@ func (c *toBaRS) flags() {
 				subject = c.patient
 			}
 			flag := c.flag(h.code, "CW", subject)
-			c.mapTo(fhirx.AddConcept(flag, "code", systemOf(hl7v3.OIDFlag), h.code, h.text), (*string)(h.field))
+			c.mapTo("hazard", fhirx.AddConcept(flag, "code", systemOf(hl7v3.OIDFlag), h.code, h.text), (*string)(h.field))
 			flag.Set("code.text", h.text)
 		case hl7v3.No:
 			observation := c.observation(hl7v3.OIDFlag, h.code, h.text)
-			c.put(observation, "valueBoolean", (*string)(h.field))
+			c.put("hazard", observation, "valueBoolean", (*string)(h.field))
 		}
 	}
 }
@@ -170,7 +168,7 @@ func (c *toV3) sceneState(flag *fhir.Element) (hl7v3.Flag, *fhir.Element) {
 }
 
 func (c *toV3) sceneSafety() {
-	c.rule = "scene-safety"
+	const rule = "scene-safety"
 	field := (*string)(&c.r.Flags.SceneSafe)
 	var safe []*fhir.Element
 	doubted := false
@@ -178,39 +176,39 @@ func (c *toV3) sceneSafety() {
 		if !isSceneFlag(flag) || c.standing(flag) == withdrawn {
 			continue
 		}
-		c.known(c.rule, fhirx.FindCoding(flag, "category.coding", "SS"))
+		c.known(rule, fhirx.FindCoding(flag, "category.coding", "SS"))
 		switch state, by := c.sceneState(flag); {
 		case state == hl7v3.No:
-			c.takeAs(field, string(hl7v3.No), by.Child("code"))
+			c.takeAs(rule, field, string(hl7v3.No), by.Child("code"))
 			c.stock(by, stockUnsafe)
 			if text := flag.Find("code.text"); fhirx.Value(text) == unsafeText {
 				c.ignore("code-wording", text)
 			}
-			c.note(rankUnsafe, words.Join(": ", "SCENE UNSAFE", c.statement(flag, "", "code")))
+			c.note(rule, rankUnsafe, words.Join(": ", "SCENE UNSAFE", c.statement(flag, "", "code")))
 		case state == hl7v3.Yes && c.reassures(flag):
 			safe = append(safe, flag)
 		default:
 			if doubted = true; state == hl7v3.Unknown {
-				c.ignore(c.rule, by.Child("code"))
+				c.ignore(rule, by.Child("code"))
 				c.stock(by, stockUnknown)
 			}
-			c.note(rankWarning, labelled(sceneInDoubt, c.statement(flag, "", "code")))
+			c.note(rule, rankWarning, labelled(sceneInDoubt, c.statement(flag, "", "code")))
 		}
 	}
 	for _, flag := range safe {
 		c.stock(flag.Find("code.coding"), "the scene is safe")
 		if doubted || c.r.Flags.SceneSafe == hl7v3.No {
 			c.quote(flag.Find("code.coding.code")) // S alone would tell a dispatcher nothing
-			c.note(rankWarning, c.statement(flag, "Disputed report that the scene is safe", "code"))
+			c.note(rule, rankWarning, c.statement(flag, "Disputed report that the scene is safe", "code"))
 			continue
 		}
-		c.takeAs(field, string(hl7v3.Yes), flag.Find("code.coding.code"))
-		c.note(rankWarning, labelled("Scene reported safe, with this comment", c.statement(flag, "", "code")))
+		c.takeAs(rule, field, string(hl7v3.Yes), flag.Find("code.coding.code"))
+		c.note(rule, rankWarning, labelled("Scene reported safe, with this comment", c.statement(flag, "", "code")))
 	}
 }
 
 func (c *toV3) hazard(h hazard) {
-	c.rule = "hazard"
+	const rule = "hazard"
 	field := (*string)(h.field)
 	var denials []*fhir.Element
 	doubted := false
@@ -219,7 +217,7 @@ func (c *toV3) hazard(h hazard) {
 			continue
 		}
 		if h.agency(resource) != nil {
-			c.supply(Derived, field, string(hl7v3.Yes)) // the flag itself goes into a note
+			c.supply(rule, Derived, field, string(hl7v3.Yes)) // the flag itself goes into a note
 		}
 		if h.coding(resource) == nil {
 			continue
@@ -241,10 +239,11 @@ func (c *toV3) hazard(h hazard) {
 }
 
 func (c *toV3) takeHazard(h hazard, state hl7v3.Flag, resource *fhir.Element) {
+	const rule = "hazard"
 	coding := findOID(resource.Child("code"), hl7v3.OIDFlag)
-	c.takeAs((*string)(h.field), string(state), coding.Child("code"), resource.Child("valueBoolean"))
+	c.takeAs(rule, (*string)(h.field), string(state), coding.Child("code"), resource.Child("valueBoolean"))
 	c.stock(coding, h.text+" flag")
-	c.known(c.rule, fhirx.FindCoding(resource, "category.coding", "CW"))
+	c.known(rule, fhirx.FindCoding(resource, "category.coding", "CW"))
 	if text := resource.Find("code.text"); fhirx.Value(text) == h.text {
 		c.ignore("code-wording", text)
 	}
@@ -252,7 +251,7 @@ func (c *toV3) takeHazard(h hazard, state hl7v3.Flag, resource *fhir.Element) {
 	if state == hl7v3.No {
 		heading += ": no. Comment"
 	}
-	c.note(rankWarning, labelled(heading, c.statement(resource, "", "code")))
+	c.note(rule, rankWarning, labelled(heading, c.statement(resource, "", "code")))
 }
 
 var agencies = map[string]string{
@@ -262,7 +261,6 @@ var agencies = map[string]string{
 
 // describeFlag puts any other Flag into a note: a special patient note, unless it is about the call.
 func (c *toV3) describeFlag(flag *fhir.Element) {
-	c.rule = "flag"
 	category := flag.Find("category.coding")
 	code := strings.ToUpper(fhirx.Value(category.Child("code")))
 	heading, known := flagCategories[code]
@@ -277,13 +275,12 @@ func (c *toV3) describeFlag(flag *fhir.Element) {
 	}
 	switch {
 	case code == "API" && c.standing(flag) != withdrawn:
-		c.rule = "patient-note"
-		c.carriedNote(rankPatient, hl7v3.NotePatient, flag, c.statement(flag, "", "code"))
+		c.carriedNote("patient-note", rankPatient, hl7v3.NotePatient, flag, c.statement(flag, "", "code"))
 	case code == "RS":
-		c.note(rankBackground, c.statement(flag, heading, "code"))
+		c.note("flag", rankBackground, c.statement(flag, heading, "code"))
 	case code == "AC" || code == "SS" || code == "CW" || !c.concerns(flag, c.patient):
-		c.note(rankWarning, c.statement(flag, heading, "code"))
+		c.note("flag", rankWarning, c.statement(flag, heading, "code"))
 	default:
-		c.note(rankPatientWarning, c.statement(flag, heading, "code"))
+		c.note("flag", rankPatientWarning, c.statement(flag, heading, "code"))
 	}
 }

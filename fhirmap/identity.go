@@ -35,13 +35,11 @@ func (c *toBaRS) firstRequestID() string {
 
 func (c *toBaRS) identity() {
 	r := c.r
-	c.rule = "request-id"
-	c.supply(Derived, c.bundle.AddValue("id", c.bundleID))
-	if !c.putRequestID(&r.ID, "") {
+	c.supply("request-id", Derived, c.bundle.AddValue("id", c.bundleID))
+	if !c.putRequestID("request-id", &r.ID, "") {
 		c.warn(finding.Invalid, at(v3Root+"/id"), "the request id is not a UUID, so one was derived")
 	}
 
-	c.rule = "replacement"
 	reason := "new"
 	switch {
 	case c.History != nil && len(c.History.RequestIDs) > 0:
@@ -53,21 +51,20 @@ func (c *toBaRS) identity() {
 			"for the first of its case, and lacks the first clock start and the receiver's ids")
 	default:
 		c.warn(finding.History, c.pathOf(&r.Replaces), "the replaced request is not known, so this one goes as new")
-		c.remark(unseenOriginal+" Earlier request: "+r.Replaces, &r.Replaces)
+		c.remark("replacement", unseenOriginal+" Earlier request: "+r.Replaces, &r.Replaces)
 	}
 	if reason == "update" {
-		c.putRequestID(&r.Replaces, replacedUse)
+		c.putRequestID("replacement", &r.Replaces, replacedUse)
 	}
-	c.supply(Derived, fhirx.AddConcept(c.header, "reason", nhsCodes+"message-reason-bars", reason, words.Capital(reason)))
+	c.supply("replacement", Derived, fhirx.AddConcept(c.header, "reason", nhsCodes+"message-reason-bars", reason, words.Capital(reason)))
 
-	c.rule = "stage"
 	switch r.Stage.Code {
 	case hl7v3.StageInterim:
-		c.mapTo(c.encounter.AddValue("status", "in-progress"), &r.Stage.Code, &r.Stage.System, &r.Stage.Display)
+		c.mapTo("stage", c.encounter.AddValue("status", "in-progress"), &r.Stage.Code, &r.Stage.System, &r.Stage.Display)
 	case hl7v3.StageFinal:
-		c.mapTo(c.encounter.AddValue("status", "triaged"), &r.Stage.Code, &r.Stage.System, &r.Stage.Display)
+		c.mapTo("stage", c.encounter.AddValue("status", "triaged"), &r.Stage.Code, &r.Stage.System, &r.Stage.Display)
 	default:
-		c.supply(Defaulted, c.encounter.AddValue("status", "triaged"))
+		c.supply("stage", Defaulted, c.encounter.AddValue("status", "triaged"))
 		c.unknownCode("stage", r.Stage.Code, at(v3Root+"/code"), "the request is neither interim nor final; it goes as final")
 	}
 	c.caseIDs()
@@ -76,14 +73,14 @@ func (c *toBaRS) identity() {
 // replacedUse marks the id of the request that this one replaces.
 const replacedUse = "old"
 
-func (c *toBaRS) putRequestID(field *string, use string) bool {
+func (c *toBaRS) putRequestID(rule string, field *string, use string) bool {
 	if !ids.IsUUID(*field) {
 		return false
 	}
 	e := c.request.Add("identifier")
 	e.AddValue("use", use)
 	e.AddValue("system", uriSystem)
-	c.mapTo(e.AddValue("value", "urn:uuid:"+strings.ToLower(*field)), field)
+	c.mapTo(rule, e.AddValue("value", "urn:uuid:"+strings.ToLower(*field)), field)
 	return true
 }
 
@@ -94,20 +91,19 @@ func uniqueFirst(a, b *hl7v3.ID) int {
 }
 
 func (c *toBaRS) caseIDs() {
-	c.rule = "case-id"
 	c.encounter.AddValue("id", strings.TrimPrefix(c.encounter.Parent().Get("fullUrl"), "urn:uuid:"))
 	journey := deriveID(c.bundleID, "journey")
 	for _, id := range slices.SortedStableFunc(slices.Values(c.r.Case.IDs), uniqueFirst) {
-		c.putID(c.encounter, id)
+		c.putID("case-id", c.encounter, id)
 		if id.Root == hl7v3.OIDJourney && ids.IsUUID(id.Extension) {
 			journey = strings.ToLower(id.Extension)
 		}
 	}
-	c.rule = "journey-id"
-	c.supply(Derived, c.encounter.Set("episodeOfCare.reference", "EpisodeOfCare/"+journey))
+	c.supply("journey-id", Derived, c.encounter.Set("episodeOfCare.reference", "EpisodeOfCare/"+journey))
 }
 
 func (c *toV3) identity() {
+	const rule = "stage"
 	r, header := c.r, c.m.Header
 	c.ignore("bars-structure", c.m.Bundle.Child("type"), header.Child("definition"))
 	c.ignoreWhole("bars-structure", header.Child("response"), c.m.Bundle.Child("signature"))
@@ -115,15 +111,14 @@ func (c *toV3) identity() {
 	c.known("replacement", header.Find("reason.coding"))
 	c.known("bars-structure", c.encounter.Child("class"))
 
-	c.rule = "stage"
 	r.Stage.System = hl7v3.OIDSNOMED
 	switch status := c.encounter.Child("status"); fhirx.Token(c.encounter, "status") {
 	case "in-progress":
-		c.takeAs(&r.Stage.Code, hl7v3.StageInterim, status)
+		c.takeAs(rule, &r.Stage.Code, hl7v3.StageInterim, status)
 	case "triaged", "finished", "complete":
-		c.takeAs(&r.Stage.Code, hl7v3.StageFinal, status)
+		c.takeAs(rule, &r.Stage.Code, hl7v3.StageFinal, status)
 	default:
-		c.supply(Defaulted, &r.Stage.Code, hl7v3.StageFinal)
+		c.supply(rule, Defaulted, &r.Stage.Code, hl7v3.StageFinal)
 	}
 	c.caseIDs()
 	c.replacement()
@@ -143,10 +138,10 @@ func (c *toV3) ignoreRecord(encounter *fhir.Element) {
 }
 
 // carriedID returns the element that holds a v3 request id, and the id.
-func (c *toV3) carriedID(use string) (*fhir.Element, string) {
+func (c *toV3) carriedID(rule, use string) (*fhir.Element, string) {
 	for _, e := range c.m.ServiceRequest.All("identifier") {
 		if id := bars.V3RequestID(e); id != "" && fhirx.Token(e, "use") == use {
-			c.ignore(c.rule, e.Child("use"))
+			c.ignore(rule, e.Child("use"))
 			return e, id
 		}
 	}
@@ -154,52 +149,48 @@ func (c *toV3) carriedID(use string) (*fhir.Element, string) {
 }
 
 func (c *toV3) replacement() {
-	c.rule = "request-id"
-	if e, id := c.carriedID(""); e != nil {
+	if e, id := c.carriedID("request-id", ""); e != nil {
 		used := c.History != nil && slices.ContainsFunc(c.History.RequestIDs, func(s string) bool { return strings.EqualFold(s, id) })
 		// A cancellation or response echoes the id of the request that it follows.
 		if used || c.m.Kind == bars.Cancellation || c.m.Kind == bars.Response {
-			c.ignore(c.rule, e.Child("system"), e.Child("value"))
+			c.ignore("request-id", e.Child("system"), e.Child("value"))
 		} else {
-			c.takeAs(&c.r.ID, id, e.Child("system"), e.Child("value"))
+			c.takeAs("request-id", &c.r.ID, id, e.Child("system"), e.Child("value"))
 		}
 	}
 
-	c.rule = "replacement"
-	e, carried := c.carriedID(replacedUse)
+	e, carried := c.carriedID("replacement", replacedUse)
 	if c.m.Kind == bars.Cancellation || c.m.Kind == bars.Response {
-		c.ignore(c.rule, e.Child("system"), e.Child("value"))
-		e, carried = c.carriedID("")
+		c.ignore("replacement", e.Child("system"), e.Child("value"))
+		e, carried = c.carriedID("replacement", "")
 	}
 	switch {
 	case c.original != nil:
 	case c.History != nil && len(c.History.RequestIDs) > 0:
-		c.ignore(c.rule, e.Child("system"), e.Child("value"))
-		c.supply(Derived, &c.r.Replaces, strings.ToUpper(c.History.RequestIDs[len(c.History.RequestIDs)-1]))
+		c.ignore("replacement", e.Child("system"), e.Child("value"))
+		c.supply("replacement", Derived, &c.r.Replaces, strings.ToUpper(c.History.RequestIDs[len(c.History.RequestIDs)-1]))
 	case c.History == nil && carried != "":
-		c.takeAs(&c.r.Replaces, carried, e.Child("system"), e.Child("value"))
+		c.takeAs("replacement", &c.r.Replaces, carried, e.Child("system"), e.Child("value"))
 	case c.m.Kind != bars.NewRequest:
-		c.ignore(c.rule, e.Child("system"), e.Child("value"))
+		c.ignore("replacement", e.Child("system"), e.Child("value"))
 		c.warn(finding.History, c.m.Header.Child("reason").Path, "the request that this one replaces is not known, so it has no replacementOf")
 		reference := c.quote(c.m.ReceiverEncounter().Find("identifier.value"))
-		c.note(rankHandling, words.Join(" ", unseenOriginal, labelled("Receiver's reference", reference)))
+		c.note("replacement", rankHandling, words.Join(" ", unseenOriginal, labelled("Receiver's reference", reference)))
 	}
 }
 
 // requestID comes last, since an id that is not carried is derived from all the rest.
 func (c *toV3) requestID() {
 	if c.r.ID == "" {
-		c.rule = "request-id"
-		c.supply(Derived, &c.r.ID, strings.ToUpper(deriveID(strings.ToLower(c.m.ID()), string(c.r.XML()))))
+		c.supply("request-id", Derived, &c.r.ID, strings.ToUpper(deriveID(strings.ToLower(c.m.ID()), string(c.r.XML()))))
 	}
 }
 
 func (c *toV3) caseIDs() {
-	c.rule = "case-id"
 	ids := &c.r.Case.IDs
 	root := hl7v3.OIDCaseUnique
 	for _, e := range c.encounter.All("identifier") {
-		if id := c.takeID(e, root); id != nil {
+		if id := c.takeID("case-id", e, root); id != nil {
 			if *ids = append(*ids, id); id.Root == root {
 				root = hl7v3.OIDCaseLocal
 			}
@@ -207,18 +198,17 @@ func (c *toV3) caseIDs() {
 	}
 	if c.r.CaseID() == "" {
 		id := &hl7v3.ID{Root: hl7v3.OIDCaseUnique}
-		c.supply(Derived, &id.Extension, strings.ToUpper(cmp.Or(c.m.JourneyID(), c.m.ID(), deriveID(c.sent.String()))))
-		c.supply(Derived, &id.Authority, c.senderAuthority())
+		c.supply("case-id", Derived, &id.Extension, strings.ToUpper(cmp.Or(c.m.JourneyID(), c.m.ID(), deriveID(c.sent.String()))))
+		c.supply("case-id", Derived, &id.Authority, c.senderAuthority())
 		*ids = append(*ids, id)
 	}
 	slices.SortStableFunc(*ids, uniqueFirst)
 
 	// Release 2.1 does not define the journey id, so it is an id only if it came from v3 as one.
-	c.rule = "journey-id"
 	journey, episode := c.m.JourneyID(), c.encounter.Find("episodeOfCare.reference")
 	if journey == deriveID(c.m.ID(), "journey") || slices.ContainsFunc(*ids, func(id *hl7v3.ID) bool { return strings.EqualFold(id.Extension, journey) }) {
-		c.ignore(c.rule, episode)
+		c.ignore("journey-id", episode)
 	} else if c.quote(episode) != "" {
-		c.note(rankBackground, "Journey id: "+journey)
+		c.note("journey-id", rankBackground, "Journey id: "+journey)
 	}
 }

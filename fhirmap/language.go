@@ -20,21 +20,21 @@ func languageName(code string) string {
 }
 
 func (c *toBaRS) languages() {
-	c.rule = "language"
+	const rule = "language"
 	for _, l := range c.r.Patient.Languages {
 		if l.Code.Code == "" {
 			continue
 		}
 		e := c.patient.Add("communication")
-		c.putConcept(e, "language", &l.Code)
+		c.putConcept(rule, e, "language", &l.Code)
 		if l.Preferred == hl7v3.Yes || l.Preferred == hl7v3.No {
-			c.put(e, "preferred", (*string)(&l.Preferred))
+			c.put(rule, e, "preferred", (*string)(&l.Preferred))
 		}
 		if l.Mode.Code != "" || l.Proficiency.Code != "" {
 			proficiency := fhirx.AddExtension(e, hl7Profile+"patient-proficiency")
 			for i, code := range []*hl7v3.Code{&l.Proficiency, &l.Mode} {
 				if code.Code != "" {
-					c.putCoding(fhirx.AddExtension(proficiency, []string{"level", "type"}[i]).Add("valueCoding"), code)
+					c.putCoding(rule, fhirx.AddExtension(proficiency, []string{"level", "type"}[i]).Add("valueCoding"), code)
 				}
 			}
 		}
@@ -42,26 +42,26 @@ func (c *toBaRS) languages() {
 }
 
 func (c *toV3) languages() {
-	c.rule = "language"
+	const rule = "language"
 	for _, e := range c.patient.All("communication") {
 		l, spoken := &hl7v3.Language{}, e.Find("language.coding")
 		system, code := lastSegment(spoken.Get("system")), fhirx.Token(spoken, "code")
 		switch {
 		case len(code) == 2 && (strings.HasSuffix(system, "humanlanguage") || system == "urn:ietf:bcp:47"):
 			// The field has no room for the name, which only a local code such as q4 needs.
-			c.takeAs(&l.Code.Code, code, spoken.Child("code"))
-			if c.takeAs(&l.Code.System, hl7v3.OIDLanguage, spoken.Child("system")); code[0] != 'q' {
+			c.takeAs(rule, &l.Code.Code, code, spoken.Child("code"))
+			if c.takeAs(rule, &l.Code.System, hl7v3.OIDLanguage, spoken.Child("system")); code[0] != 'q' {
 				c.ignore("code-wording", spoken.Child("display"))
 			}
-		case !c.takeConcept(&l.Code, e.Child("language")):
+		case !c.takeConcept(rule, &l.Code, e.Child("language")):
 			continue
 		}
 		if preferred := fhirx.Token(e, "preferred"); preferred == "true" || preferred == "false" {
-			c.takeAs((*string)(&l.Preferred), preferred, e.Child("preferred"))
+			c.takeAs(rule, (*string)(&l.Preferred), preferred, e.Child("preferred"))
 		}
 		for _, proficiency := range extensions(e, "patient-proficiency") {
-			c.takeCoding(&l.Proficiency, extensionValue(proficiency, "level"))
-			c.takeCoding(&l.Mode, extensionValue(proficiency, "type"))
+			c.takeCoding(rule, &l.Proficiency, extensionValue(proficiency, "level"))
+			c.takeCoding(rule, &l.Mode, extensionValue(proficiency, "type"))
 			break
 		}
 		c.r.Patient.Languages = append(c.r.Patient.Languages, l)

@@ -59,8 +59,7 @@ func (c *toV3) leftovers() {
 			c.describe(resource)
 		}
 	}
-	c.rule = "leftover"
-	c.note(rankBackground, c.statement(c.m.Bundle, "Message"))
+	c.note("leftover", rankBackground, c.statement(c.m.Bundle, "Message"))
 }
 
 func (c *toV3) describe(resource *fhir.Element) {
@@ -84,8 +83,7 @@ func (c *toV3) describe(resource *fhir.Element) {
 			s = style{"leftover", rankLog, words.Capital(words.Split(resource.ResourceType)), []string{"code", "name"}}
 		}
 	}
-	c.rule = s.rule
-	c.note(s.rank, c.statement(resource, s.heading, s.principal...))
+	c.note(s.rule, s.rank, c.statement(resource, s.heading, s.principal...))
 }
 
 // describeType deals with the types that need more than a style.
@@ -94,12 +92,11 @@ func (c *toV3) describeType(resource *fhir.Element) bool {
 	case "Flag":
 		c.describeFlag(resource)
 	case "Observation":
-		c.rule = "clinical"
 		heading, result := c.say(resource.Child("code")), c.say(resource.Choice("value"))
 		if result == "" && resource.Child("dataAbsentReason") == nil {
 			heading, result = "Observation", heading
 		}
-		c.note(rankClinical, c.statementOf(resource, heading, result))
+		c.note("clinical", rankClinical, c.statementOf(resource, heading, result))
 	case "QuestionnaireResponse":
 		c.describeAnswers(resource)
 	case "Questionnaire":
@@ -109,7 +106,6 @@ func (c *toV3) describeType(resource *fhir.Element) bool {
 	case "Practitioner":
 		c.describeStaff(resource)
 	case "Organization", "HealthcareService":
-		c.rule = "other-party"
 		if active := resource.Child("active"); fhirx.Value(active) == "true" {
 			c.ignore("status", active)
 		}
@@ -117,7 +113,7 @@ func (c *toV3) describeType(resource *fhir.Element) bool {
 		if c.taken[resource.Child("name")] != 0 {
 			heading = cmp.Or(nameOf(resource), heading)
 		}
-		c.note(rankBackground, c.statement(resource, heading, "name"))
+		c.note("other-party", rankBackground, c.statement(resource, heading, "name"))
 	default:
 		return false
 	}
@@ -126,12 +122,12 @@ func (c *toV3) describeType(resource *fhir.Element) bool {
 
 // describeConsent passes over the implied consent to direct care that every request has.
 func (c *toV3) describeConsent(consent *fhir.Element) {
-	c.rule = "consent"
+	const rule = "consent"
 	if c.standing(consent) == plain && consent.Child("provision") == nil {
-		c.known(c.rule, fhirx.FindCoding(consent, "scope.coding", "patient-privacy"))
-		c.known(c.rule, fhirx.FindCoding(consent, "category.coding", "DRC"))
-		c.known(c.rule, fhirx.FindCoding(consent, "policyRule.coding", "IMPLIED"))
-		c.ignore(c.rule, consent.Child("dateTime"))
+		c.known(rule, fhirx.FindCoding(consent, "scope.coding", "patient-privacy"))
+		c.known(rule, fhirx.FindCoding(consent, "category.coding", "DRC"))
+		c.known(rule, fhirx.FindCoding(consent, "policyRule.coding", "IMPLIED"))
+		c.ignore(rule, consent.Child("dateTime"))
 	}
-	c.note(rankBackground, c.statement(consent, "Consent", "category"))
+	c.note(rule, rankBackground, c.statement(consent, "Consent", "category"))
 }

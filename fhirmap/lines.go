@@ -58,21 +58,21 @@ type line struct {
 }
 
 // note adds a line, which stands for all that has been quoted since the last. It returns nil for "".
-func (c *toV3) note(r rank, text string) *line {
+func (c *toV3) note(rule string, r rank, text string) *line {
 	if text == "" {
-		c.link(Ignored, c.rule, nil, c.quoted...)
+		c.link(Ignored, rule, nil, c.quoted...)
 		c.quoted = nil
 		return nil
 	}
-	l := &line{rank: r, text: text, kind: r.kind(), fate: Narrative, rule: c.rule, sources: c.quoted}
+	l := &line{rank: r, text: text, kind: r.kind(), fate: Narrative, rule: rule, sources: c.quoted}
 	c.lines, c.quoted = append(c.lines, l), nil
 	return l
 }
 
 // carriedNote adds what is a note on both sides. Such notes keep the order of
 // supportingInfo, or else of time, or with no resource that in which they come.
-func (c *toV3) carriedNote(r rank, kind string, resource *fhir.Element, text string) {
-	l := c.note(r, text)
+func (c *toV3) carriedNote(rule string, r rank, kind string, resource *fhir.Element, text string) {
+	l := c.note(rule, r, text)
 	if l == nil {
 		return
 	}

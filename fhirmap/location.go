@@ -52,37 +52,33 @@ func (c *toBaRS) locator(name, text string) *fhir.Element {
 
 func (c *toBaRS) location() {
 	l, e := &c.r.Location, c.incident
-	c.rule = "gazetteer"
 	for _, id := range l.IDs {
-		if id.Root != hl7v3.OIDUPRN || c.mapTo(c.locator("UPRN", id.Extension), &id.Root, &id.Extension) == nil {
-			c.putID(e, id)
+		if id.Root != hl7v3.OIDUPRN || c.mapTo("gazetteer", c.locator("UPRN", id.Extension), &id.Root, &id.Extension) == nil {
+			c.putID("gazetteer", e, id)
 		}
 	}
 	placed := false
 	var description strings.Builder
 	for _, part := range l.Address.Parts {
-		switch c.rule = "gazetteer"; part.Kind {
+		switch part.Kind {
 		case "addressKey":
-			if c.mapTo(c.locator("PAF", part.Value), &part.Value) != nil && len(part.Value) > 8 {
+			if c.mapTo("gazetteer", c.locator("PAF", part.Value), &part.Value) != nil && len(part.Value) > 8 {
 				c.warn(finding.Location, c.pathOf(&part.Value), "the address key goes as a PAF key, but is too long for one and may be a UPRN")
 			}
 		case "additionalLocator":
 			placed = placed || c.putCoordinates(&part.Value)
 		case "desc":
-			c.rule = "place"
-			c.mapTo(e.Set("description", extend(&description, "\n", part.Value)), &part.Value)
+			c.mapTo("place", e.Set("description", extend(&description, "\n", part.Value)), &part.Value)
 		}
 	}
 
-	c.rule = "incident-address"
-	if c.putAddress(e, &l.Address); l.Address.Use == "PHYS" && e.Child("address") == nil {
-		c.link(Ignored, nil, &l.Address.Use)
+	if c.putAddress("incident-address", e, &l.Address); l.Address.Use == "PHYS" && e.Child("address") == nil {
+		c.link("incident-address", Ignored, nil, &l.Address.Use)
 	}
-	c.rule = "place"
-	c.put(e, "name", &l.Name)
-	c.putConcept(e, "physicalType", &l.Type)
+	c.put("place", e, "name", &l.Name)
+	c.putConcept("place", e, "physicalType", &l.Type)
 	if !saysWhere(e) {
-		c.supply(Defaulted, e.AddValue("description", "The location could not be read. See the notes."))
+		c.supply("place", Defaulted, e.AddValue("description", "The location could not be read. See the notes."))
 	}
 	fhirx.AddConcept(e, "type", nhsCodes+"location-types-bars", "ILOC", locationTypes["ILOC"])
 	where := c.encounter.Add("location")
@@ -169,9 +165,8 @@ func (c *toV3) findIncident() *fhir.Element {
 }
 
 func (c *toV3) doubtLocation(location *fhir.Element, why string) {
-	c.rule = "other-location"
 	c.warn(finding.Location, location.Path, why)
-	c.note(rankHandling, "CHECK THE LOCATION: "+why+".")
+	c.note("other-location", rankHandling, "CHECK THE LOCATION: "+why+".")
 }
 
 func (c *toV3) location() {
@@ -183,7 +178,6 @@ func (c *toV3) location() {
 			c.otherLocation(location)
 		}
 	}
-	c.rule = "place"
 	for _, where := range c.encounter.All("location") {
 		if c.m.Resolve(where.Child("location")) != c.incident {
 			continue
@@ -191,54 +185,47 @@ func (c *toV3) location() {
 		if status := where.Child("status"); fhirx.Token(where, "status") == "active" {
 			c.ignore("status", status)
 		} else if c.quote(status) != "" {
-			c.note(rankHandling, "THE INCIDENT LOCATION IS NOT CONFIRMED: its status is "+fhirx.Value(status)+".")
+			c.note("place", rankHandling, "THE INCIDENT LOCATION IS NOT CONFIRMED: its status is "+fhirx.Value(status)+".")
 		} else if !c.m.Validation { // Application 6 marks a provisional location by leaving the status out
-			c.note(rankHandling, "The sender has not confirmed the incident location.")
+			c.note("place", rankHandling, "The sender has not confirmed the incident location.")
 		}
 	}
 }
 
 func (c *toV3) incidentLocation() {
 	l, e := &c.r.Location, c.incident
-	c.rule = "gazetteer"
-	if id := (&hl7v3.ID{Root: hl7v3.OIDUPRN}); c.take(&id.Extension, locatorValue(e, "UPRN")) {
+	if id := (&hl7v3.ID{Root: hl7v3.OIDUPRN}); c.take("gazetteer", &id.Extension, locatorValue(e, "UPRN")) {
 		l.IDs = append(l.IDs, id)
 	}
 	for _, identifier := range e.All("identifier") {
 		if isOID(rootOf(identifier.Get("system"))) {
-			if id := c.takeID(identifier, ""); id != nil {
+			if id := c.takeID("gazetteer", identifier, ""); id != nil {
 				l.IDs = append(l.IDs, id)
 			}
 		}
 	}
 
-	c.rule = "incident-address"
 	c.ignore("use", e.Find("address.type"))
-	c.takeAddress(&l.Address, e.Child("address"))
-	c.rule = "place"
-	c.takePart(&l.Address.Parts, "desc", e.Child("description"))
-	c.take(&l.Name, e.Child("name"))
-	c.takeConcept(&l.Type, e.Child("physicalType"))
+	c.takeAddress("incident-address", &l.Address, e.Child("address"))
+	c.takePart("place", &l.Address.Parts, "desc", e.Child("description"))
+	c.take("place", &l.Name, e.Child("name"))
+	c.takeConcept("place", &l.Type, e.Child("physicalType"))
 	_, kind := locationType(e)
-	c.known(c.rule, kind)
-	c.rule = "gazetteer"
-	c.takePart(&l.Address.Parts, "addressKey", locatorValue(e, "PAF"))
+	c.known("place", kind)
+	c.takePart("gazetteer", &l.Address.Parts, "addressKey", locatorValue(e, "PAF"))
 
-	c.rule = "coordinates"
 	part := &hl7v3.Part{Kind: "additionalLocator"}
-	if locator, sources := c.coordinates(e); c.takeAs(&part.Value, locator, sources...) {
+	if locator, sources := c.coordinates("coordinates", e); c.takeAs("coordinates", &part.Value, locator, sources...) {
 		l.Address.Parts = append(l.Address.Parts, part)
 	}
 	if len(l.Address.Parts) > 0 && l.Address.Use == "" {
-		c.rule = "incident-address"
-		c.supply(Defaulted, &l.Address.Use, "PHYS")
+		c.supply("incident-address", Defaulted, &l.Address.Use, "PHYS")
 	}
 
-	c.rule = "other-location"
 	rest := c.statementOf(e, "", c.sayLocators(e))
-	c.note(rankAccess, labelled("Incident location", rest))
+	c.note("other-location", rankAccess, labelled("Incident location", rest))
 	if !locates(l) { // what3words, or coordinates in doubt, must not leave the location blank
-		c.supply(Derived, &l.Name, words.OneLine(rest))
+		c.supply("other-location", Derived, &l.Name, words.OneLine(rest))
 	}
 }
 
@@ -251,8 +238,7 @@ func (c *toV3) sayLocators(location *fhir.Element) string {
 }
 
 func (c *toV3) otherLocation(location *fhir.Element) {
-	c.rule = "other-location"
-	locator, sources := c.coordinates(location)
+	locator, sources := c.coordinates("other-location", location)
 	for _, e := range sources {
 		c.quote(e)
 	}
@@ -264,7 +250,7 @@ func (c *toV3) otherLocation(location *fhir.Element) {
 		heading = "Also given as the incident location"
 	}
 	place := words.Join("; ", c.sayAll(location, "name", "address"), locator, c.sayLocators(location))
-	if l := c.note(rankAccess, c.statementOf(location, heading, place)); l != nil && code == "RLOC" {
+	if l := c.note("other-location", rankAccess, c.statementOf(location, heading, place)); l != nil && code == "RLOC" {
 		l.order = -1 // where the crew should go comes first
 	}
 }

@@ -16,12 +16,12 @@ var (
 )
 
 // putName adds a HumanName, or returns nil. A name with plain text in it is also written whole.
-func (c *toBaRS) putName(parent *fhir.Element, name *hl7v3.Name) *fhir.Element {
+func (c *toBaRS) putName(rule string, parent *fhir.Element, name *hl7v3.Name) *fhir.Element {
 	if len(name.Parts) == 0 {
 		return nil
 	}
 	e := parent.Add("name")
-	c.mapTo(e.AddValue("use", nameUses.toFHIR(name.Use)), &name.Use)
+	c.mapTo(rule, e.AddValue("use", nameUses.toFHIR(name.Use)), &name.Use)
 	var family, text *fhir.Element
 	var families strings.Builder
 	for _, part := range name.Parts {
@@ -32,14 +32,14 @@ func (c *toBaRS) putName(parent *fhir.Element, name *hl7v3.Name) *fhir.Element {
 				family = e.Add("family")
 			}
 			family.Value = extend(&families, " ", part.Value)
-			c.mapTo(family, &part.Value)
+			c.mapTo(rule, family, &part.Value)
 		case slices.Contains(nameKinds, part.Kind):
-			c.mapTo(e.AddValue(part.Kind, part.Value), &part.Value)
+			c.mapTo(rule, e.AddValue(part.Kind, part.Value), &part.Value)
 		default:
 			if text == nil {
 				text = e.Set("text", name.String())
 			}
-			c.mapTo(text, &part.Value)
+			c.mapTo(rule, text, &part.Value)
 		}
 	}
 	return e
@@ -55,25 +55,25 @@ func extend(text *strings.Builder, separator, part string) string {
 }
 
 // takeName reports whether there was a name to take.
-func (c *toV3) takeName(name *hl7v3.Name, e *fhir.Element) bool {
+func (c *toV3) takeName(rule string, name *hl7v3.Name, e *fhir.Element) bool {
 	for _, kind := range nameKinds {
 		for _, source := range e.All(kind) {
-			c.takePart(&name.Parts, kind, source)
+			c.takePart(rule, &name.Parts, kind, source)
 		}
 	}
 	if text := e.Child("text"); len(name.Parts) == 0 {
-		c.takePart(&name.Parts, "", text)
+		c.takePart(rule, &name.Parts, "", text)
 	} else if repeats(fhirx.Value(text), name.String()) {
 		c.ignore("repeat", text)
 	}
 	if len(name.Parts) > 0 {
-		c.takeAs(&name.Use, nameUses.toV3(fhirx.Token(e, "use")), e.Child("use"))
+		c.takeAs(rule, &name.Use, nameUses.toV3(fhirx.Token(e, "use")), e.Child("use"))
 	}
 	return len(name.Parts) > 0
 }
 
-func (c *toV3) takePart(parts *[]*hl7v3.Part, kind string, source *fhir.Element) {
-	if part := (&hl7v3.Part{Kind: kind}); c.take(&part.Value, source) {
+func (c *toV3) takePart(rule string, parts *[]*hl7v3.Part, kind string, source *fhir.Element) {
+	if part := (&hl7v3.Part{Kind: kind}); c.take(rule, &part.Value, source) {
 		*parts = append(*parts, part)
 	}
 }

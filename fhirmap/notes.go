@@ -38,8 +38,8 @@ type remark struct {
 	fields     []*string
 }
 
-func (c *toBaRS) remark(text string, fields ...*string) {
-	c.remarks = append(c.remarks, remark{text, c.rule, fields})
+func (c *toBaRS) remark(rule, text string, fields ...*string) {
+	c.remarks = append(c.remarks, remark{text, rule, fields})
 	for _, field := range fields {
 		c.fates[field] = cmp.Or(c.fates[field], Narrative)
 	}
@@ -72,29 +72,26 @@ func (c *toBaRS) notes() {
 	for _, n := range c.r.Notes {
 		switch {
 		case n.Text == "":
-			c.rule = "null-flavor"
-			c.link(Ignored, nil, &n.Kind)
+			c.link("null-flavor", Ignored, nil, &n.Kind)
 		case n.Kind == hl7v3.NoteComplaint:
 		case n.Kind == hl7v3.NotePatient:
-			c.rule = "patient-note"
 			flag := c.flag(c.noteName(n.Kind, n.Text), "API", c.patient)
-			c.mapTo(flag.Set("code.text", n.Text), &n.Kind, &n.Text)
+			c.mapTo("patient-note", flag.Set("code.text", n.Text), &n.Kind, &n.Text)
 			refer(c.request, "supportingInfo", flag)
 		default:
-			c.rule = "note"
 			topic := topics.toFHIR(cmp.Or(n.Kind, hl7v3.NoteOther))
 			if topic == "" {
 				topic = n.Kind
 				c.unknownCode("note", n.Kind, c.pathOf(&n.Kind), "the kind of note is not known; it goes as the topic")
 			}
-			c.mapTo(c.note(topic, n.Text), &n.Kind, &n.Text)
+			c.mapTo("note", c.note(topic, n.Text), &n.Kind, &n.Text)
 		}
 	}
 }
 
 // complaint makes the one Condition that a referral has.
 func (c *toBaRS) complaint() {
-	c.rule = "complaint"
+	const rule = "complaint"
 	var text string
 	var texts strings.Builder
 	var fields []*string
@@ -108,7 +105,7 @@ func (c *toBaRS) complaint() {
 	}
 	if c.validation {
 		if text != "" {
-			c.mapTo(c.note(topics.toFHIR(hl7v3.NoteComplaint), text), fields...)
+			c.mapTo(rule, c.note(topics.toFHIR(hl7v3.NoteComplaint), text), fields...)
 		}
 		return
 	}
@@ -117,20 +114,18 @@ func (c *toBaRS) complaint() {
 	fhirx.AddConcept(condition, "category", snomed, presentingComplaint, "Presenting complaint")
 	c.about(condition, c.patient)
 	refer(c.plan, "addresses", condition)
-	if c.mapTo(condition.Set("code.text", text), fields...) == nil {
-		c.supply(Defaulted, condition.Set("code.text", noComplaint))
+	if c.mapTo(rule, condition.Set("code.text", text), fields...) == nil {
+		c.supply(rule, Defaulted, condition.Set("code.text", noComplaint))
 	}
 }
 
 // leftovers carries the remarks, and then every value that no step has taken.
 func (c *toBaRS) leftovers() {
 	for _, r := range c.remarks {
-		c.rule = r.rule
 		target := c.note(remarkTopic, r.text)
-		c.link(Narrative, target, r.fields...)
-		c.supply(Derived, target)
+		c.link(r.rule, Narrative, target, r.fields...)
+		c.supply(r.rule, Derived, target)
 	}
-	c.rule = "leftover"
 	var left []hl7v3.Value
 	for _, v := range c.values {
 		switch {
@@ -147,7 +142,7 @@ func (c *toBaRS) leftovers() {
 	target := c.note(leftoverTopic, hl7v3.Describe(inPathOrder(left)))
 	for _, v := range left {
 		if c.fates[v.Field] == "" { // unexpected values share the nil field
-			c.links, c.fates[v.Field] = append(c.links, link{v.Field, target, Narrative, c.rule}), Narrative
+			c.links, c.fates[v.Field] = append(c.links, link{v.Field, target, Narrative, "leftover"}), Narrative
 		}
 	}
 }
@@ -182,7 +177,6 @@ func (c *toV3) notes() {
 }
 
 func (c *toV3) complaint() {
-	c.rule = "complaint"
 	addressed := map[*fhir.Element]bool{}
 	for _, reference := range c.plan.All("addresses") {
 		addressed[c.m.Resolve(reference)] = true
@@ -190,8 +184,8 @@ func (c *toV3) complaint() {
 	for _, condition := range c.all("Condition") {
 		category := fhirx.FindCoding(condition, "category.coding", presentingComplaint)
 		if (category != nil || addressed[condition]) && c.standing(condition) != withdrawn && c.concerns(condition, c.patient) {
-			c.known(c.rule, category)
-			c.carriedNote(rankComplaint, hl7v3.NoteComplaint, condition, c.statement(condition, "", "code"))
+			c.known("complaint", category)
+			c.carriedNote("complaint", rankComplaint, hl7v3.NoteComplaint, condition, c.statement(condition, "", "code"))
 		}
 	}
 }
@@ -201,7 +195,6 @@ func (c *toV3) ensureComplaint() {
 	if slices.ContainsFunc(c.lines, func(l *line) bool { return l.rank == rankComplaint }) {
 		return
 	}
-	c.rule = "complaint"
 	var found []string
 	for _, response := range c.all("QuestionnaireResponse") {
 		if nationalQuestionnaire(response) == "noc" && c.standing(response) == plain {
@@ -223,11 +216,10 @@ func (c *toV3) ensureComplaint() {
 		found = append(found, "See the other notes for the reason for the call")
 	}
 	found = append(found, noComplaint)
-	c.note(rankComplaint, words.OneLine(cmp.Or(found...)))
+	c.note("complaint", rankComplaint, words.OneLine(cmp.Or(found...)))
 }
 
 func (c *toV3) communication(e *fhir.Element) {
-	c.rule = "note"
 	topic := e.Find("topic.text")
 	kind, heading := topics.toV3(fhirx.Value(topic)), ""
 	if kind != "" && c.standing(e) != withdrawn {
@@ -236,7 +228,7 @@ func (c *toV3) communication(e *fhir.Element) {
 		heading = "Call log"
 	}
 	if sent := e.Child("sent"); heading == "" {
-		c.ignore(c.rule, sent)
+		c.ignore("note", sent)
 	} else {
 		heading = words.Join(" at ", heading, c.say(sent))
 	}
@@ -244,7 +236,7 @@ func (c *toV3) communication(e *fhir.Element) {
 	for _, payload := range e.All("payload") {
 		texts = append(texts, c.say(payload.Choice("content")))
 	}
-	c.carriedNote(rankOf(kind), kind, e, c.statementOf(e, heading, words.Join("\n", texts...)))
+	c.carriedNote("note", rankOf(kind), kind, e, c.statementOf(e, heading, words.Join("\n", texts...)))
 }
 
 // planNote takes a note that a validation request carries in its plan, behind its topic.
@@ -254,9 +246,8 @@ func (c *toV3) planNote(e *fhir.Element) bool {
 	if !c.m.Validation || kind == "" || text == "" {
 		return false
 	}
-	c.rule = "note"
 	c.quote(e)
-	c.carriedNote(rankOf(kind), kind, nil, text)
+	c.carriedNote("note", rankOf(kind), kind, nil, text)
 	return true
 }
 

@@ -10,8 +10,8 @@ import (
 )
 
 // notice puts text at the head of the complaint, after any earlier notice.
-func (c *toV3) notice(text string) {
-	if l := c.note(rankNotice, words.Sentence(text)); l != nil {
+func (c *toV3) notice(rule, text string) {
+	if l := c.note(rule, rankNotice, words.Sentence(text)); l != nil {
 		l.order = len(c.lines)
 	}
 }
@@ -19,16 +19,14 @@ func (c *toV3) notice(text string) {
 func (c *toV3) notices() {
 	request := c.m.ServiceRequest
 	if c.m.Kind == bars.Cancellation {
-		c.rule = "cancellation"
 		c.quote(request.Child("status"))
-		c.notice(words.Join(": ", "CANCELLED BY SENDER", c.sayAll(request, "reasonCode")))
+		c.notice("cancellation", words.Join(": ", "CANCELLED BY SENDER", c.sayAll(request, "reasonCode")))
 	}
 
 	if c.m.Kind == bars.Response { // it may echo a request that was withdrawn
 		c.ignore("outcome-echo", request.Child("status"))
 	}
 
-	c.rule = "caution"
 	for _, part := range []struct {
 		name     string
 		resource *fhir.Element
@@ -37,14 +35,13 @@ func (c *toV3) notices() {
 		{"triage outcome", c.plan}, {"patient record", c.patient}, {"incident location", c.incident},
 	} {
 		if part.resource != nil {
-			c.notice(labelled("CAUTION, the "+part.name+" is marked", c.qualifier(part.resource)))
+			c.notice("caution", labelled("CAUTION, the "+part.name+" is marked", c.qualifier(part.resource)))
 		}
 	}
 
-	c.rule = "use-case"
 	for _, e := range request.All("category.coding") {
 		if code := fhirx.Token(e, "code"); code == "referral" || code == "validation" || bars.UseCaseDisplay(code) != "" {
-			c.known(c.rule, e)
+			c.known("use-case", e)
 		}
 	}
 	heading := map[string]string{"a6t2": "CALL ASSIST REQUEST", "a6t3": "MUTUAL AID REQUEST"}[c.m.UseCase]
@@ -53,16 +50,15 @@ func (c *toV3) notices() {
 		if fhirx.Value(wording) == bars.UseCaseDisplay(c.m.UseCase) {
 			c.ignore("code-wording", wording)
 		}
-		c.notice(words.Join(": ", heading, c.quote(wording)))
+		c.notice("use-case", words.Join(": ", heading, c.quote(wording)))
 	}
 
-	c.rule = "breach-time"
 	switch period := request.Child("occurrencePeriod"); {
 	case c.m.Validation && c.m.Kind != bars.NewRequest && c.m.Kind != bars.Update:
-		c.ignore(c.rule, period.Child("start"), period.Child("end"))
+		c.ignore("breach-time", period.Child("start"), period.Child("end"))
 	case c.m.Validation:
-		c.ignore(c.rule, period.Child("start"))
+		c.ignore("breach-time", period.Child("start"))
 		end := period.Child("end")
-		c.notice("FOR VALIDATION BY " + cmp.Or(c.spokenTime(c.quote(end), end), "a time that was not given"))
+		c.notice("breach-time", "FOR VALIDATION BY "+cmp.Or(c.spokenTime(c.quote(end), end), "a time that was not given"))
 	}
 }

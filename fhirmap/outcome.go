@@ -36,11 +36,10 @@ func ApplyOutcome(original *hl7v3.Request, response *fhir.Element, o Options) (*
 	r.Stage = hl7v3.Code{Code: hl7v3.StageFinal, System: hl7v3.OIDSNOMED}
 	r.Priority, r.ExtraPriorities = read.Priority, nil
 	kept := []*string{&r.Priority.Code, &r.Priority.System, &r.Priority.Display, &r.Priority.Text, &r.Case.Summary}
-	c.rule = "outcome"
 	if d, old := &r.Disposition, original.Disposition; read.Disposition.Code != "" {
 		*d, kept = read.Disposition, append(kept, &d.Code, &d.System, &d.Display, &d.Text)
 		if old.Code != d.Code {
-			c.note(rankTriage, labelled("Disposition before validation", words.Join(" ", old.Code, old.Display)))
+			c.note("outcome", rankTriage, labelled("Disposition before validation", words.Join(" ", old.Code, old.Display)))
 		}
 	}
 	if !strings.Contains(original.Case.Summary, read.Case.Summary) {
@@ -54,7 +53,7 @@ func ApplyOutcome(original *hl7v3.Request, response *fhir.Element, o Options) (*
 	}
 
 	for i, n := range original.Notes {
-		if l := c.note(rankOf(n.Kind), n.Text); l != nil {
+		if l := c.note("outcome", rankOf(n.Kind), n.Text); l != nil {
 			l.kind, l.alone, l.order = n.Kind, n.Kind != hl7v3.NoteComplaint, i-len(original.Notes)-1_000_000
 		}
 	}
@@ -101,13 +100,14 @@ func (c *toV3) noteDifferences() {
 			}
 		}
 	}
-	if c.rule = "outcome"; len(different) > 0 {
-		c.note(rankHandling, "CHECK, the validating service has other details:\n"+hl7v3.Describe(different))
+	if len(different) > 0 {
+		c.note("outcome", rankHandling, "CHECK, the validating service has other details:\n"+hl7v3.Describe(different))
 	}
 }
 
 // outcomePriority lowers a priority only on a clear ARP code. Short of that, it can only rise.
 func (c *toV3) outcomePriority(u urgency) {
+	const rule = "priority"
 	was, before := c.statedPriority(c.original)
 	category := u.stated
 	if category == "" || u.unclear {
@@ -126,7 +126,7 @@ func (c *toV3) outcomePriority(u urgency) {
 	case category == u.stated:
 		c.setPriority(u)
 	default:
-		c.supply(Derived, &c.r.Priority.Code, c.Tables.V3Priority(category))
+		c.supply(rule, Derived, &c.r.Priority.Code, c.Tables.V3Priority(category))
 	}
 }
 
@@ -156,7 +156,7 @@ func (c *toV3) standsDown(u urgency) bool {
 }
 
 func (c *toV3) outcomeNotice(u urgency) {
-	c.rule = "outcome"
+	const rule = "outcome"
 	standsDown := c.standsDown(u)
 	if strings.HasPrefix(fhirx.Token(c.plan, "status"), "complete") && !standsDown {
 		c.completedPlan(u.stated)
@@ -168,7 +168,7 @@ func (c *toV3) outcomeNotice(u urgency) {
 
 	cited := c.m.Report().AmbulanceRequestID
 	for _, encounter := range c.all("Encounter") {
-		c.known(c.rule, fhirx.FindCoding(encounter, "reasonCode.coding", "validation-triage-outcome"))
+		c.known(rule, fhirx.FindCoding(encounter, "reasonCode.coding", "validation-triage-outcome"))
 		id := encounter.Find("identifier.value")
 		if encounter != c.encounter && encounter != c.m.ReceiverEncounter() && fhirx.Value(id) == cited {
 			c.quote(id)
@@ -178,7 +178,7 @@ func (c *toV3) outcomeNotice(u urgency) {
 	if c.m.CitesAmbulanceRequest() {
 		change += ". ALREADY SENT AS " + cmp.Or(after("AMBULANCE REQUEST", cited), "A SEPARATE AMBULANCE REQUEST") + ": do not dispatch twice"
 	}
-	c.notice("VALIDATED: " + change)
+	c.notice(rule, "VALIDATED: "+change)
 }
 
 func (c *toV3) priorityChange(u urgency) string {
@@ -206,8 +206,9 @@ func (c *toV3) priorityChange(u urgency) string {
 
 // completedPlan tells of a plan whose status says that nothing more is needed, where its outcome does not.
 func (c *toV3) completedPlan(stated mappings.Category) {
+	const rule = "outcome"
 	if outranks(stated, "C5") {
-		c.note(rankHandling, "The plan is marked completed, which means no further action, but its category is "+string(stated)+".")
+		c.note(rule, rankHandling, "The plan is marked completed, which means no further action, but its category is "+string(stated)+".")
 	}
 	if stated != "" {
 		return
@@ -217,7 +218,7 @@ func (c *toV3) completedPlan(stated mappings.Category) {
 	if said := cmp.Or(d.Display, d.Text, c.r.Case.Summary, d.Code); said != "" && !c.history().Unseen {
 		text += `: "` + shorten(said) + `"`
 	}
-	c.note(rankNotice, text+".").order = -1 // before any other notice
+	c.note(rule, rankNotice, text+".").order = -1 // before any other notice
 }
 
 // shorten cuts text to the whole words that fit a notice.

@@ -20,21 +20,21 @@ func hasODS(o *hl7v3.Organisation) bool {
 }
 
 // organisation adds an Organization, or returns nil for one with neither code nor name.
-func (c *toBaRS) organisation(name string, o *hl7v3.Organisation) *fhir.Element {
+func (c *toBaRS) organisation(rule, name string, o *hl7v3.Organisation) *fhir.Element {
 	if !hasODS(o) && o.Name == "" {
 		return nil
 	}
 	e := c.add("Organization", name)
 	if hasODS(o) {
-		c.mapTo(addIdentifier(e, odsSystem, o.ID.Extension), &o.ID.Root, &o.ID.Extension)
+		c.mapTo(rule, addIdentifier(e, odsSystem, o.ID.Extension), &o.ID.Root, &o.ID.Extension)
 		if o.ID.Root == hl7v3.OIDSite {
-			c.mapTo(addIdentifier(e, siteSystem, o.ID.Extension), &o.ID.Root)
+			c.mapTo(rule, addIdentifier(e, siteSystem, o.ID.Extension), &o.ID.Root)
 		}
 	}
-	c.put(e, "name", &o.Name)
-	c.putConcept(e, "type", &o.Type)
-	c.putAddress(e, &o.Address)
-	c.putTelecoms(e, o.Telecoms)
+	c.put(rule, e, "name", &o.Name)
+	c.putConcept(rule, e, "type", &o.Type)
+	c.putAddress(rule, e, &o.Address)
+	c.putTelecoms(rule, e, o.Telecoms)
 	return e
 }
 
@@ -49,36 +49,36 @@ func addIdentifier(parent *fhir.Element, system, text string) *fhir.Element {
 
 // end returns one end of the message, and its Organization. That is the
 // request's own if it has the same ODS code, and otherwise the configured one.
-func (c *toBaRS) end(name string, s Service, own *hl7v3.Organisation) (_ Service, organisation *fhir.Element, isOwn bool) {
+func (c *toBaRS) end(rule, name string, s Service, own *hl7v3.Organisation) (_ Service, organisation *fhir.Element, isOwn bool) {
 	if s.ODS == "" {
 		s = c.lookUp(func(s Service) bool { return s.ODS != "" && strings.EqualFold(s.ODS, own.ID.Extension) })
 	}
 	if s.ODS == "" || strings.EqualFold(s.ODS, own.ID.Extension) {
-		organisation = c.organisation(name, own)
+		organisation = c.organisation(rule, name, own)
 	}
 	if isOwn = organisation != nil; isOwn {
 		s.ODS, s.Name = cmp.Or(s.ODS, own.ID.Extension), cmp.Or(s.Name, own.Name)
 	} else {
 		organisation = c.add("Organization", name)
 	}
-	c.rule = "endpoint"
 	s.Name = cmp.Or(s.Name, s.ODS, "Not known")
 	if !isOwn {
-		c.supply(Defaulted, addIdentifier(organisation, odsSystem, s.ODS))
+		c.supply("endpoint", Defaulted, addIdentifier(organisation, odsSystem, s.ODS))
 	}
 	if organisation.Child("name") == nil {
-		c.supply(Defaulted, organisation.AddValue("name", s.Name))
+		c.supply("endpoint", Defaulted, organisation.AddValue("name", s.Name))
 	}
 	return s, organisation, isOwn
 }
 
 func (c *toBaRS) endpoint(parent *fhir.Element, s Service) {
+	const rule = "endpoint"
 	endpoint := bars.Endpoint(s.ServiceID)
 	if s.ServiceID == "" {
 		endpoint = odsSystem + "|" + cmp.Or(strings.Join(strings.Fields(s.ODS), ""), unknownODS)
 		c.warn(finding.Endpoint, at("MessageHeader."+parent.Name+".endpoint"), "no service id is configured, so the ODS code stands in for it")
 	}
-	c.supply(Derived, parent.AddValue("endpoint", endpoint))
+	c.supply(rule, Derived, parent.AddValue("endpoint", endpoint))
 }
 
 // parties maps the first author who is no device, and the first recipient. Any others go as text.
@@ -91,8 +91,7 @@ func (c *toBaRS) parties() {
 		recipient = c.r.Recipients[0]
 	}
 
-	c.rule = "author"
-	sender, organisation, isAuthors := c.end("sender", c.Sender, &author.Organisation)
+	sender, organisation, isAuthors := c.end("author", "sender", c.Sender, &author.Organisation)
 	c.sender = organisation
 	refer(c.header, "sender", organisation)
 	source := c.header.Add("source")
@@ -103,8 +102,7 @@ func (c *toBaRS) parties() {
 		source.Set("contact.value", sender.Phone)
 	}
 
-	c.rule = "recipient"
-	receiver, organisation, _ := c.end("receiver", c.Receiver, &recipient.Organisation)
+	receiver, organisation, _ := c.end("recipient", "receiver", c.Receiver, &recipient.Organisation)
 	destination := c.header.Add("destination")
 	c.endpoint(destination, receiver)
 	refer(destination, "receiver", organisation)
@@ -117,17 +115,16 @@ func (c *toBaRS) parties() {
 	refer(service, "providedBy", organisation)
 	refer(c.request, "performer", service)
 
-	c.rule = "author"
 	employer := c.sender
 	if !isAuthors {
-		employer = cmp.Or(c.organisation("author", &author.Organisation), employer)
+		employer = cmp.Or(c.organisation("author", "author", &author.Organisation), employer)
 	}
-	c.author(author, employer)
+	c.author("author", author, employer)
 }
 
-func (c *toBaRS) author(author *hl7v3.Role, organisation *fhir.Element) {
-	if !c.putTime(c.request, "authoredOn", &author.Time) {
-		c.supply(Defaulted, c.request.AddValue("authoredOn", c.sent))
+func (c *toBaRS) author(rule string, author *hl7v3.Role, organisation *fhir.Element) {
+	if !c.putTime(rule, c.request, "authoredOn", &author.Time) {
+		c.supply(rule, Defaulted, c.request.AddValue("authoredOn", c.sent))
 	}
 	person := c.add("Practitioner", "")
 	refer(c.request, "requester", person)
@@ -135,23 +132,23 @@ func (c *toBaRS) author(author *hl7v3.Role, organisation *fhir.Element) {
 	for _, id := range author.IDs {
 		// UK Core allows one id of each national kind.
 		if kind := systems.toFHIR(id.Root); kind == "" || !kinds[kind] {
-			c.putID(person, id)
+			c.putID(rule, person, id)
 			kinds[kind] = id.Extension != ""
 		}
 	}
-	c.putName(person, &author.Name)
-	c.putTelecoms(person, author.Telecoms)
+	c.putName(rule, person, &author.Name)
+	c.putTelecoms(rule, person, author.Telecoms)
 	for _, address := range author.Addresses {
-		c.putAddress(person, address)
+		c.putAddress(rule, person, address)
 	}
 	role := c.add("PractitionerRole", "")
 	refer(role, "practitioner", person)
 	refer(role, "organization", organisation)
-	c.putConcept(role, "code", &author.Code)
+	c.putConcept(rule, role, "code", &author.Code)
 }
 
 // takeOrganisation takes only one with an ODS code, without which v3 cannot hold it.
-func (c *toV3) takeOrganisation(o *hl7v3.Organisation, e *fhir.Element) bool {
+func (c *toV3) takeOrganisation(rule string, o *hl7v3.Organisation, e *fhir.Element) bool {
 	if e == nil || e.ResourceType != "Organization" {
 		return false
 	}
@@ -159,24 +156,24 @@ func (c *toV3) takeOrganisation(o *hl7v3.Organisation, e *fhir.Element) bool {
 		for _, id := range e.All("identifier") {
 			code := words.OneLine(id.Get("value"))
 			if bars.SameSystem(fhirx.Value(id.Child("system")), scheme[0]) && code != "" && cmp.Or(o.ID.Extension, code) == code {
-				c.takeAs(&o.ID.Root, scheme[1], id.Child("system"))
-				c.take(&o.ID.Extension, id.Child("value"))
+				c.takeAs(rule, &o.ID.Root, scheme[1], id.Child("system"))
+				c.take(rule, &o.ID.Extension, id.Child("value"))
 			}
 		}
 	}
 	if !hasODS(o) {
 		return false
 	}
-	c.take(&o.Name, e.Child("name"))
+	c.take(rule, &o.Name, e.Child("name"))
 	return true
 }
 
 // identify fills in an organisation from the first candidate that has an ODS code, or else from the configuration.
-func (c *toV3) identify(o *hl7v3.Organisation, known Service, path string, candidates ...*fhir.Element) {
+func (c *toV3) identify(rule string, o *hl7v3.Organisation, known Service, path string, candidates ...*fhir.Element) {
 	for _, e := range candidates {
-		if c.takeOrganisation(o, e) {
+		if c.takeOrganisation(rule, o, e) {
 			if kind := e.Child("type"); findOID(kind, oidOrganisationType) != nil && o != &c.r.Authors[0].Organisation {
-				c.takeConcept(&o.Type, kind)
+				c.takeConcept(rule, &o.Type, kind)
 			}
 			return
 		}
@@ -185,13 +182,13 @@ func (c *toV3) identify(o *hl7v3.Organisation, known Service, path string, candi
 		c.warn(finding.Endpoint, at(c.m.Header.Path()+path), "the organisation has no ODS code")
 	}
 	o.ID.Root = hl7v3.OIDOrganisation
-	c.supply(Defaulted, &o.ID.Extension, cmp.Or(known.ODS, unknownODS))
+	c.supply(rule, Defaulted, &o.ID.Extension, cmp.Or(known.ODS, unknownODS))
 	for _, e := range candidates {
-		if c.take(&o.Name, e.Child("name")) {
+		if c.take(rule, &o.Name, e.Child("name")) {
 			return
 		}
 	}
-	c.supply(Defaulted, &o.Name, known.Name)
+	c.supply(rule, Defaulted, &o.Name, known.Name)
 }
 
 const oidOrganisationType = nationalOID + "17.191"
@@ -205,40 +202,37 @@ func (c *toV3) parties() {
 	author, recipient := &hl7v3.Role{}, &hl7v3.Role{}
 	c.r.Authors, c.r.Recipients = []*hl7v3.Role{author}, []*hl7v3.Role{recipient}
 
-	c.rule = "author"
 	role := c.follow(request, "requester", "PractitionerRole")
 	if c.requester = cmp.Or(c.follow(request, "requester", "Practitioner"), c.follow(role, "practitioner", "Practitioner")); role == nil {
 		if roles := c.rolesOf(c.requester); len(roles) == 1 {
 			role = roles[0]
 		}
 	}
-	c.author(author, role)
+	c.author("author", author, role)
 	sender, employer := c.m.Resolve(header.Child("sender")), c.m.Resolve(role.Child("organization"))
 	known := c.service(c.m.SourceID())
 	known.ODS = cmp.Or(c.m.SenderODS(), known.ODS)
-	c.identify(&author.Organisation, known, ".sender", employer, sender)
+	c.identify("author", &author.Organisation, known, ".sender", employer, sender)
 	if c.taken[employer.Find("identifier.value")] != 0 {
 		c.ignore("reference", role.Find("organization.reference"))
 	}
 
-	c.rule = "endpoint"
 	source := header.Child("source")
-	c.ignore(c.rule, source.Child("endpoint"), source.Child("software"), source.Child("version"), header.Find("destination.endpoint"))
+	c.ignore("endpoint", source.Child("endpoint"), source.Child("software"), source.Child("version"), header.Find("destination.endpoint"))
 	if c.ignore("reference", header.Find("sender.reference")); fhirx.Value(source.Child("name")) == nameOf(sender) || source.Get("software") == "itkbars" {
 		c.ignore("repeat", source.Child("name"))
 	}
 	sentBy := words.Join(", ", c.quote(sender.Child("name")), c.sayAll(sender, "identifier"), c.quote(source.Child("name")), c.say(source.Child("contact")))
-	c.note(rankContact, labelled("Sent by", sentBy)).last()
+	c.note("endpoint", rankContact, labelled("Sent by", sentBy)).last()
 
 	// A receiver needs no note of its own names and ids.
-	c.rule = "recipient"
 	service := c.follow(request, "performer", "HealthcareService")
 	names := []*fhir.Element{c.follow(header, "destination.receiver", "Organization"), c.follow(service, "providedBy", "Organization")}
 	known = cmp.Or(c.Receiver, c.service(c.m.DestinationID()))
 	known.ODS = cmp.Or(c.m.ReceiverODS(), known.ODS)
-	c.identify(&recipient.Organisation, known, ".destination.receiver", names...)
+	c.identify("recipient", &recipient.Organisation, known, ".destination.receiver", names...)
 	for _, e := range append(names, service) {
-		c.ignore(c.rule, slices.Concat(e.All("name"), e.All("identifier.system"), e.All("identifier.value"))...)
+		c.ignore("recipient", slices.Concat(e.All("name"), e.All("identifier.system"), e.All("identifier.value"))...)
 	}
 }
 
@@ -254,30 +248,29 @@ func (c *toV3) rolesOf(person *fhir.Element) []*fhir.Element {
 	return c.roles[person]
 }
 
-func (c *toV3) author(author *hl7v3.Role, role *fhir.Element) {
-	if !c.takeTime(&author.Time, c.m.ServiceRequest.Child("authoredOn")) {
-		c.supply(Defaulted, &author.Time, c.r.Time)
+func (c *toV3) author(rule string, author *hl7v3.Role, role *fhir.Element) {
+	if !c.takeTime(rule, &author.Time, c.m.ServiceRequest.Child("authoredOn")) {
+		c.supply(rule, Defaulted, &author.Time, c.r.Time)
 	}
 	for _, e := range c.requester.All("identifier") {
 		if isOID(rootOf(e.Get("system"))) {
-			if id := c.takeID(e, ""); id != nil {
+			if id := c.takeID(rule, e, ""); id != nil {
 				author.IDs = append(author.IDs, id)
 			}
 		}
 	}
-	c.takeName(&author.Name, c.requester.Child("name"))
-	author.Telecoms = c.takeTelecoms(c.requester)
+	c.takeName(rule, &author.Name, c.requester.Child("name"))
+	author.Telecoms = c.takeTelecoms(rule, c.requester)
 	for _, e := range c.requester.All("address") {
-		if address := (&hl7v3.Address{}); c.takeAddress(address, e) {
+		if address := (&hl7v3.Address{}); c.takeAddress(rule, address, e) {
 			author.Addresses = append(author.Addresses, address)
 		}
 	}
-	c.takeConcept(&author.Code, role.Child("code"))
+	c.takeConcept(rule, &author.Code, role.Child("code"))
 }
 
 // describeStaff says a person together with their roles.
 func (c *toV3) describeStaff(person *fhir.Element) {
-	c.rule = "other-party"
 	var roles []string
 	for _, role := range c.rolesOf(person) {
 		c.ignore("reference", role.Find("practitioner.reference"))
@@ -288,5 +281,5 @@ func (c *toV3) describeStaff(person *fhir.Element) {
 	if person == c.requester {
 		heading = words.Join(" ", "Author", nameOf(person))
 	}
-	c.note(rankBackground, c.statementOf(person, heading, words.Join("; ", append([]string{c.sayAll(person, "name", "telecom")}, roles...)...)))
+	c.note("other-party", rankBackground, c.statementOf(person, heading, words.Join("; ", append([]string{c.sayAll(person, "name", "telecom")}, roles...)...)))
 }

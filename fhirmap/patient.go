@@ -61,48 +61,43 @@ func (c *toBaRS) patientDetails() {
 	p := &c.r.Patient
 	c.patientIDs()
 
-	c.rule = "patient-name"
 	marked := slices.ContainsFunc(p.Names, func(name *hl7v3.Name) bool { return name.Use == "L" })
 	for i, name := range p.Names {
 		// Receivers look for the official name, and v3 seldom marks one.
-		if e := c.putName(c.patient, name); i == 0 && name.Use == "" && !marked {
-			c.supply(Defaulted, e.AddValue("use", "official"))
+		if e := c.putName("patient-name", c.patient, name); i == 0 && name.Use == "" && !marked {
+			c.supply("patient-name", Defaulted, e.AddValue("use", "official"))
 		}
 	}
 
-	c.rule = "patient-sex"
 	if gender := sexes.toFHIR(p.Sex.Code); gender != "" {
-		e := c.mapTo(c.patient.AddValue("gender", gender), &p.Sex.Code, &p.Sex.System)
+		e := c.mapTo("patient-sex", c.patient.AddValue("gender", gender), &p.Sex.Code, &p.Sex.System)
 		if repeats(p.Sex.Display, gender+" "+sexNames[p.Sex.Code]) { // any other wording goes as text
-			c.mapTo(e, &p.Sex.Display)
+			c.mapTo("patient-sex", e, &p.Sex.Display)
 		}
 	} else if p.Sex.Code != "" {
 		c.unknownCode("sex", p.Sex.Code, c.pathOf(&p.Sex.Code), "the code is not known; it travels as text")
 	}
 
-	c.rule = "patient-birth"
 	if born, ok := c.time(&p.BirthTime); ok {
 		day := born
 		day.Digits = min(day.Digits, dayDigits)
-		if date := c.mapTo(c.patient.AddValue("birthDate", dateTime(day)), &p.BirthTime); born.Digits > dayDigits {
-			c.putTime(fhirx.AddExtension(date, hl7Profile+"patient-birthTime"), "valueDateTime", &p.BirthTime)
+		if date := c.mapTo("patient-birth", c.patient.AddValue("birthDate", dateTime(day)), &p.BirthTime); born.Digits > dayDigits {
+			c.putTime("patient-birth", fhirx.AddExtension(date, hl7Profile+"patient-birthTime"), "valueDateTime", &p.BirthTime)
 		}
 	}
 
-	c.rule = "patient-address"
 	for _, address := range p.Addresses {
-		c.putAddress(c.patient, address)
+		c.putAddress("patient-address", c.patient, address)
 	}
 	c.languages()
 
-	c.rule = "gp-practice"
-	if practice := c.organisation("practice", &p.Practice); practice != nil {
+	if practice := c.organisation("gp-practice", "practice", &p.Practice); practice != nil {
 		refer(c.patient, "generalPractitioner", practice)
 	}
 }
 
 func (c *toBaRS) patientIDs() {
-	c.rule = "patient-id"
+	const rule = "patient-id"
 	// UK Core allows one NHS number. A verified one takes the place; any other keeps its OID.
 	var chosen *hl7v3.ID
 	for _, id := range c.r.Patient.IDs {
@@ -112,14 +107,14 @@ func (c *toBaRS) patientIDs() {
 		number := numberSpacing.Replace(id.Extension)
 		if !validNHSNumber(number) {
 			c.warn(finding.NHSNumber, c.pathOf(&id.Extension), "the NHS number fails its check")
-			c.remark(badNumber)
+			c.remark(rule, badNumber)
 		}
 		if len(number) == 10 && isDigits(number) && (chosen == nil || chosen.Root != id.Root && id.Root == hl7v3.OIDNHSNumber) {
 			chosen = id
 		}
 	}
 	if c.numbersDiffer(&c.r.Patient, at(v3Encounter+"/recordTarget")) {
-		c.remark(twoNumbers)
+		c.remark(rule, twoNumbers)
 	}
 	if chosen != nil {
 		e := c.patient.Add("identifier")
@@ -128,14 +123,14 @@ func (c *toBaRS) patientIDs() {
 			status, display = verified, "Number present and verified"
 		}
 		extension := fhirx.AddExtension(e, ukProfile+verificationExtension)
-		c.mapTo(fhirx.AddConcept(extension, "valueCodeableConcept", ukCodes+"UKCore-NHSNumberVerificationStatus", status, display), &chosen.Root)
+		c.mapTo(rule, fhirx.AddConcept(extension, "valueCodeableConcept", ukCodes+"UKCore-NHSNumberVerificationStatus", status, display), &chosen.Root)
 		e.AddValue("system", nhsSystem)
-		c.mapTo(e.AddValue("value", numberSpacing.Replace(chosen.Extension)), &chosen.Extension)
-		c.putAuthority(e, &chosen.Authority)
+		c.mapTo(rule, e.AddValue("value", numberSpacing.Replace(chosen.Extension)), &chosen.Extension)
+		c.putAuthority(rule, e, &chosen.Authority)
 	}
 	for _, id := range c.r.Patient.IDs {
 		if id != chosen {
-			c.putID(c.patient, id)
+			c.putID(rule, c.patient, id)
 		}
 	}
 }
@@ -160,58 +155,52 @@ func (c *toV3) patientDetails() {
 	}
 
 	if death := c.patient.Choice("deceased"); death != nil && !strings.EqualFold(fhirx.Value(death), "false") {
-		c.rule = "patient-details"
-		c.note(rankWarning, labelled("Patient recorded as deceased", c.say(death)))
+		c.note("patient-details", rankWarning, labelled("Patient recorded as deceased", c.say(death)))
 	}
 
-	c.rule = "patient-name"
 	for _, use := range [][]string{{"official"}, {"usual", ""}, {"old", "maiden"}} {
 		for _, e := range c.patient.All("name") {
-			if name := (&hl7v3.Name{}); slices.Contains(use, fhirx.Token(e, "use")) && c.takeName(name, e) {
+			if name := (&hl7v3.Name{}); slices.Contains(use, fhirx.Token(e, "use")) && c.takeName("patient-name", name, e) {
 				p.Names = append(p.Names, name)
 			}
 		}
 	}
 
-	c.rule = "patient-sex"
-	if c.takeAs(&p.Sex.Code, sexes.toV3(fhirx.Token(c.patient, "gender")), c.patient.Child("gender")) {
+	if c.takeAs("patient-sex", &p.Sex.Code, sexes.toV3(fhirx.Token(c.patient, "gender")), c.patient.Child("gender")) {
 		p.Sex.System, p.Sex.Display = hl7v3.OIDSex, sexNames[p.Sex.Code]
 	}
 
-	c.rule = "patient-birth"
 	date := c.patient.Child("birthDate")
-	if exact := extensionValue(date, "patient-birthTime"); strings.HasPrefix(fhirx.Value(exact), fhirx.Value(date)) && c.takeTime(&p.BirthTime, exact) {
+	if exact := extensionValue(date, "patient-birthTime"); strings.HasPrefix(fhirx.Value(exact), fhirx.Value(date)) && c.takeTime("patient-birth", &p.BirthTime, exact) {
 		c.ignore("repeat", date)
 	} else {
-		c.takeTime(&p.BirthTime, date)
+		c.takeTime("patient-birth", &p.BirthTime, date)
 	}
 
-	c.rule = "patient-address"
 	for _, e := range c.patient.All("address") {
-		if address := (&hl7v3.Address{}); c.takeAddress(address, e) {
+		if address := (&hl7v3.Address{}); c.takeAddress("patient-address", address, e) {
 			p.Addresses = append(p.Addresses, address)
 		}
 	}
 	c.languages()
 
-	c.rule = "gp-practice"
 	for _, reference := range c.patient.All("generalPractitioner") {
-		if practice := c.m.Resolve(reference); p.Practice.ID.Root == "" && c.takeOrganisation(&p.Practice, practice) {
+		if practice := c.m.Resolve(reference); p.Practice.ID.Root == "" && c.takeOrganisation("gp-practice", &p.Practice, practice) {
 			c.ignore("reference", reference.Child("reference"))
-			c.takeAddress(&p.Practice.Address, practice.Child("address"))
-			p.Practice.Telecoms = c.takeTelecoms(practice)
+			c.takeAddress("gp-practice", &p.Practice.Address, practice.Child("address"))
+			p.Practice.Telecoms = c.takeTelecoms("gp-practice", practice)
 		}
 	}
 }
 
 func (c *toV3) patientIDs() {
-	c.rule = "patient-id"
+	const rule = "patient-id"
 	p := &c.r.Patient
 	for _, e := range c.patient.All("identifier") {
 		if lastSegment(e.Get("system")) == "nhs-number" && c.isCurrent(e) && fhirx.Value(e.Child("value")) != "" {
 			p.IDs = append(p.IDs, c.takeNHSNumber(e))
 		} else if root := rootOf(e.Get("system")); e.Get("system") != uriSystem && (root == "" || isOID(root)) {
-			if id := c.takeID(e, hl7v3.OIDLocalPerson); id != nil {
+			if id := c.takeID(rule, e, hl7v3.OIDLocalPerson); id != nil {
 				p.IDs = append(p.IDs, id)
 				if scheme := extensionLabel(e.Get("system")); root == "" && scheme != "" {
 					id.Authority += " " + bracketed(scheme)
@@ -220,31 +209,32 @@ func (c *toV3) patientIDs() {
 		}
 	}
 	if c.numbersDiffer(p, c.patient.Path) {
-		c.note(rankContact, twoNumbers)
+		c.note(rule, rankContact, twoNumbers)
 	}
 	if !p.Identified() {
 		id := &hl7v3.ID{Root: hl7v3.OIDLocalPerson}
-		c.supply(Derived, &id.Extension, "UNKNOWN-"+c.r.CaseReference())
-		c.supply(Derived, &id.Authority, c.senderAuthority())
+		c.supply(rule, Derived, &id.Extension, "UNKNOWN-"+c.r.CaseReference())
+		c.supply(rule, Derived, &id.Authority, c.senderAuthority())
 		p.IDs = append(p.IDs, id)
 	}
 }
 
 // takeNHSNumber takes a number as verified only if the message says that it is.
 func (c *toV3) takeNHSNumber(e *fhir.Element) *hl7v3.ID {
+	const rule = "patient-id"
 	id := &hl7v3.ID{}
-	c.takeAs(&id.Root, hl7v3.OIDNHSNumberUnverified, e.Child("system"))
-	c.takeAs(&id.Extension, cmp.Or(numberSpacing.Replace(words.OneLine(e.Get("value"))), "-"), e.Child("value"))
-	c.takeAuthority(&id.Authority, e)
+	c.takeAs(rule, &id.Root, hl7v3.OIDNHSNumberUnverified, e.Child("system"))
+	c.takeAs(rule, &id.Extension, cmp.Or(numberSpacing.Replace(words.OneLine(e.Get("value"))), "-"), e.Child("value"))
+	c.takeAuthority(rule, &id.Authority, e)
 	switch status := extensionValue(e, verificationExtension).Child("coding"); fhirx.Token(status, "code") {
 	case verified, "01":
-		c.meant(&id.Root, hl7v3.OIDNHSNumber, status)
+		c.meant(rule, &id.Root, hl7v3.OIDNHSNumber, status)
 	case notTraced, "02":
-		c.meant(&id.Root, hl7v3.OIDNHSNumberUnverified, status)
+		c.meant(rule, &id.Root, hl7v3.OIDNHSNumberUnverified, status)
 	}
 	if !validNHSNumber(id.Extension) {
 		c.warn(finding.NHSNumber, e.Child("value").Path, "the NHS number fails its check")
-		c.note(rankContact, badNumber)
+		c.note(rule, rankContact, badNumber)
 	}
 	return id
 }

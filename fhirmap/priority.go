@@ -70,7 +70,6 @@ func Implied(r *hl7v3.Request, o Options) mappings.Category {
 }
 
 func (c *toBaRS) priority() {
-	c.rule = "priority"
 	chosen, stated := c.statedPriority(c.r)
 	unclear := false
 	for _, code := range priorities(c.r) {
@@ -93,21 +92,20 @@ func (c *toBaRS) priority() {
 			fallback, because = worded, fromWording
 		}
 		if category = mostUrgent(stated, fallback); category != stated {
-			c.rule = "priority-default"
 			c.warn(finding.Priority, at(v3Root+"/reason"), "there is no usable priority; "+string(category)+" was set "+because)
-			c.remark("NO USABLE PRIORITY WAS SENT. " + string(category) + " was set " + because + ".")
-			c.supply(Defaulted, fhirx.Coding(c.outcome().Add("coding"), arpCodes, string(category), category.Display()))
+			c.remark("priority-default", "NO USABLE PRIORITY WAS SENT. "+string(category)+" was set "+because+".")
+			c.supply("priority-default", Defaulted, fhirx.Coding(c.outcome().Add("coding"), arpCodes, string(category), category.Display()))
 			return
 		}
 	}
 	arp := fhirx.Coding(c.outcome().Add("coding"), arpCodes, string(category), category.Display())
-	c.mapTo(arp, &chosen.Code, &chosen.System)
+	c.mapTo("priority", arp, &chosen.Code, &chosen.System)
 	if spelling, _ := c.Tables.Priority(chosen.Code); spelling != string(category) {
 		outcome := c.outcome()
 		e := outcome.Add("coding")
-		c.mapTo(fhirx.Coding(e, systemOf(priorityOID(spelling)), spelling, ""), &chosen.Code)
-		c.putDisplay(e, &chosen.Display)
-		c.put(outcome, "text", &chosen.Text)
+		c.mapTo("priority", fhirx.Coding(e, systemOf(priorityOID(spelling)), spelling, ""), &chosen.Code)
+		c.putDisplay("priority", e, &chosen.Display)
+		c.put("priority", outcome, "text", &chosen.Text)
 	}
 }
 
@@ -163,7 +161,7 @@ func (c *toV3) readUrgency() urgency {
 }
 
 func (c *toV3) priority(u urgency) {
-	c.rule = "priority"
+	const rule = "priority"
 	var all []string
 	for _, e := range u.statedBy {
 		_, category := c.Tables.Priority(c.quote(e.Child("code")))
@@ -174,10 +172,10 @@ func (c *toV3) priority(u urgency) {
 	if all = slices.Compact(all); len(all) > 1 {
 		c.warn(finding.Priority, c.planPath, "there is more than one priority; the most urgent was taken")
 	}
-	c.note(rankHandling, labelled("ARP category", strings.Join(all, ", ")))
+	c.note(rule, rankHandling, labelled("ARP category", strings.Join(all, ", ")))
 	for _, e := range u.unknown {
 		c.ignore("code-wording", e.Child("system"))
-		c.note(rankHandling, labelled("Priority that is not understood", distinct(", ", c.quote(e.Child("code")), c.quote(e.Child("display")))))
+		c.note(rule, rankHandling, labelled("Priority that is not understood", distinct(", ", c.quote(e.Child("code")), c.quote(e.Child("display")))))
 	}
 
 	if c.original != nil {
@@ -185,18 +183,18 @@ func (c *toV3) priority(u urgency) {
 	} else if code := c.fallback(u); code == "" {
 		c.setPriority(u)
 	} else {
-		c.supply(Defaulted, &c.r.Priority.Code, code)
+		c.supply(rule, Defaulted, &c.r.Priority.Code, code)
 	}
 	c.r.Priority.System = cmp.Or(c.r.Priority.System, priorityOID(c.r.Priority.Code))
 	if u.carried != nil && c.taken[u.carried.Child("code")] == 0 {
-		c.rule = "priority"
 		c.ignore("code-wording", u.carried.Child("system"))
-		c.note(rankTriage, "Earlier priority: "+distinct(" ", c.quote(u.carried.Child("code")), c.quote(u.carried.Child("display"))))
+		c.note(rule, rankTriage, "Earlier priority: "+distinct(" ", c.quote(u.carried.Child("code")), c.quote(u.carried.Child("display"))))
 	}
 }
 
 // setPriority prefers the carried v3 code, which may be finer, while it still agrees with the ARP code.
 func (c *toV3) setPriority(u urgency) {
+	const rule = "priority"
 	p := &c.r.Priority
 	var codes []*fhir.Element
 	for _, e := range u.statedBy {
@@ -204,12 +202,12 @@ func (c *toV3) setPriority(u urgency) {
 			codes = append(codes, e.Child("code"))
 		}
 	}
-	c.takeAs(&p.Code, c.Tables.V3Priority(u.stated), codes...)
+	c.takeAs(rule, &p.Code, c.Tables.V3Priority(u.stated), codes...)
 	if spelling, category := c.Tables.Priority(u.carried.Get("code")); category == u.stated {
-		c.takeAs(&p.Code, spelling, u.carried.Child("code"))
-		c.takeAs(&p.System, priorityOID(spelling), u.carried.Child("system"))
-		c.take(&p.Display, c.display(u.carried))
-		c.take(&p.Text, u.carried.Parent().Child("text"))
+		c.takeAs(rule, &p.Code, spelling, u.carried.Child("code"))
+		c.takeAs(rule, &p.System, priorityOID(spelling), u.carried.Child("system"))
+		c.take(rule, &p.Display, c.display(u.carried))
+		c.take(rule, &p.Text, u.carried.Parent().Child("text"))
 	}
 	if len(u.lifeThreats) > 0 && u.stated.Level() > c.Tables.LifeThreatCategory().Level() {
 		c.warn(finding.Priority, c.planPath, "a finding suggests a threat to life, but the sender's lower priority stands")
@@ -248,9 +246,8 @@ func (c *toV3) fallback(u urgency) string {
 	if earlier != "" && !outranks(category, earlier) {
 		code, set, detail = earlierCode, earlierCode+" stands from an earlier version", ""
 	}
-	c.rule = "priority-default"
 	c.warn(finding.Priority, c.planPath, "there is no usable priority; "+set)
-	c.note(rankHandling, "NO USABLE PRIORITY WAS SENT. "+words.Join(": ", set, detail)+".")
+	c.note("priority-default", rankHandling, "NO USABLE PRIORITY WAS SENT. "+words.Join(": ", set, detail)+".")
 	return code
 }
 

@@ -37,27 +37,27 @@ func isPhone(t *hl7v3.Telecom) bool {
 }
 
 // putTelecom gives a telecom a rank, unless that is 0. One with a strange scheme is left to go as text.
-func (c *toBaRS) putTelecom(parent *fhir.Element, t *hl7v3.Telecom, rank int) {
+func (c *toBaRS) putTelecom(rule string, parent *fhir.Element, t *hl7v3.Telecom, rank int) {
 	system, text := splitTelecom(t)
 	if system == "" {
 		return
 	}
 	e := parent.Add("telecom")
 	e.AddValue("system", system)
-	c.mapTo(e.AddValue("value", text), &t.Value)
+	c.mapTo(rule, e.AddValue("value", text), &t.Value)
 	if rank > 0 {
 		e.AddValue("rank", strconv.Itoa(rank))
 	}
-	c.putUse(e, &t.Use, telecomUses, nil)
+	c.putUse(rule, e, &t.Use, telecomUses, nil)
 }
 
 // putTelecoms is for staff and organisations, where rank 1 only stands for the preferred mark.
-func (c *toBaRS) putTelecoms(parent *fhir.Element, telecoms []*hl7v3.Telecom) {
+func (c *toBaRS) putTelecoms(rule string, parent *fhir.Element, telecoms []*hl7v3.Telecom) {
 	for _, t := range telecoms {
 		if t.Preferred() {
-			c.putTelecom(parent, t, 1)
+			c.putTelecom(rule, parent, t, 1)
 		} else {
-			c.putTelecom(parent, t, 0)
+			c.putTelecom(rule, parent, t, 0)
 		}
 	}
 }
@@ -94,26 +94,26 @@ func (c *toV3) usableTelecoms(parent *fhir.Element) []*fhir.Element {
 }
 
 // takeTelecom writes a preferred number with the use EC alone, since a CAD may compare the whole attribute.
-func (c *toV3) takeTelecom(e *fhir.Element, preferred bool) *hl7v3.Telecom {
+func (c *toV3) takeTelecom(rule string, e *fhir.Element, preferred bool) *hl7v3.Telecom {
 	t, scheme, text := &hl7v3.Telecom{}, c.schemeOf(e), words.OneLine(fhirx.Value(e.Child("value")))
 	text = strings.TrimPrefix(text, scheme+":")
 	if scheme != "mailto" && strings.Trim(text, "0123456789+-() ") == "" {
 		text = strings.ReplaceAll(text, " ", "") // a URL has no spaces
 	}
-	c.takeAs(&t.Value, scheme+":"+text, e.Child("system"), e.Child("value"))
+	c.takeAs(rule, &t.Value, scheme+":"+text, e.Child("system"), e.Child("value"))
 	if preferred {
-		c.takeAs(&t.Use, "EC", e.Child("rank"))
+		c.takeAs(rule, &t.Use, "EC", e.Child("rank"))
 		c.ignore("use", e.Child("use"))
 	} else {
-		c.takeAs(&t.Use, telecomUses.toV3(fhirx.Token(e, "use")), e.Child("use"))
+		c.takeAs(rule, &t.Use, telecomUses.toV3(fhirx.Token(e, "use")), e.Child("use"))
 		c.ignore("use", e.Child("rank"))
 	}
 	return t
 }
 
-func (c *toV3) takeTelecoms(parent *fhir.Element) (telecoms []*hl7v3.Telecom) {
+func (c *toV3) takeTelecoms(rule string, parent *fhir.Element) (telecoms []*hl7v3.Telecom) {
 	for _, e := range c.usableTelecoms(parent) {
-		telecoms = append(telecoms, c.takeTelecom(e, rankNumber(e.Child("rank")) == 1))
+		telecoms = append(telecoms, c.takeTelecom(rule, e, rankNumber(e.Child("rank")) == 1))
 	}
 	return telecoms
 }

@@ -57,22 +57,22 @@ func instant(t hl7v3.Time) string {
 
 func (c *toBaRS) time(field *string) (hl7v3.Time, bool) { return c.parseTime(*field, c.pathOf(field)) }
 
-func (c *toBaRS) putTime(parent *fhir.Element, path string, field *string) bool {
+func (c *toBaRS) putTime(rule string, parent *fhir.Element, path string, field *string) bool {
 	t, ok := c.time(field)
 	if ok {
-		c.mapTo(parent.Set(path, dateTime(t)), field)
+		c.mapTo(rule, parent.Set(path, dateTime(t)), field)
 	}
 	return ok
 }
 
 // putPeriod leaves an end that comes before its start to go as text, since FHIR forbids it.
-func (c *toBaRS) putPeriod(parent *fhir.Element, name string, start, end *string, otherwise string) {
+func (c *toBaRS) putPeriod(rule string, parent *fhir.Element, name string, start, end *string, otherwise string) {
 	until, ok := c.time(end)
-	if !c.putTime(parent, name+".start", start) {
+	if !c.putTime(rule, parent, name+".start", start) {
 		if t, err := hl7v3.ParseTime(otherwise, c.Zone); err == nil && ok && until.Instant.Before(t.Instant) {
 			otherwise = dateTime(until)
 		}
-		c.supply(Defaulted, parent.Set(name+".start", otherwise))
+		c.supply(rule, Defaulted, parent.Set(name+".start", otherwise))
 	}
 	if !ok {
 		return
@@ -84,13 +84,13 @@ func (c *toBaRS) putPeriod(parent *fhir.Element, name string, start, end *string
 		c.warn(finding.Time, c.pathOf(end), "the end is not clearly after the start; it travels as text")
 		return
 	}
-	c.putTime(parent, name+".end", end)
+	c.putTime(rule, parent, name+".end", end)
 }
 
 func (c *toBaRS) requestTime() hl7v3.Time {
-	c.rule = "request-time"
+	const rule = "request-time"
 	if t, ok := c.time(&c.r.Time); ok {
-		c.mapTo(c.bundle.AddValue("timestamp", instant(t)), &c.r.Time)
+		c.mapTo(rule, c.bundle.AddValue("timestamp", instant(t)), &c.r.Time)
 		return t
 	}
 	t, fate := c.now(), Defaulted
@@ -99,27 +99,24 @@ func (c *toBaRS) requestTime() hl7v3.Time {
 			t, fate = other, Derived
 		}
 	}
-	c.supply(fate, c.bundle.AddValue("timestamp", instant(t)))
+	c.supply(rule, fate, c.bundle.AddValue("timestamp", instant(t)))
 	c.warn(finding.Time, at(v3Root+"/effectiveTime"), "the request has no usable time; that of the case, or else of its receipt, was taken")
-	c.remark("The request had no usable time, so its clock start is an estimate.")
+	c.remark(rule, "The request had no usable time, so its clock start is an estimate.")
 	return t
 }
 
 func (c *toBaRS) times() {
-	c.rule = "clock-start"
 	c.clockStart = c.sent
 	if c.History != nil {
 		if first, err := hl7v3.ParseTime(c.History.ClockStart, c.Zone); err == nil {
 			c.clockStart = instant(first)
 		}
 	}
-	c.supply(Derived, c.plan.Set("period.start", c.clockStart))
+	c.supply("clock-start", Derived, c.plan.Set("period.start", c.clockStart))
 
-	c.rule = "case-time"
-	c.putPeriod(c.encounter, "period", &c.r.Case.Start, &c.r.Case.End, c.clockStart)
+	c.putPeriod("case-time", c.encounter, "period", &c.r.Case.Start, &c.r.Case.End, c.clockStart)
 
 	if c.validation {
-		c.rule = "breach-time"
 		start, end := c.now(), exactly(c.Breach)
 		if c.Breach.IsZero() || c.Now.IsZero() {
 			start, _ = hl7v3.ParseTime(c.sent, c.Zone)
@@ -130,29 +127,28 @@ func (c *toBaRS) times() {
 		} else if end.Instant.Before(start.Instant) {
 			start = end
 		}
-		c.supply(Derived, c.request.Set("occurrencePeriod.start", instant(start)))
-		c.supply(Defaulted, c.request.Set("occurrencePeriod.end", instant(end)))
+		c.supply("breach-time", Derived, c.request.Set("occurrencePeriod.start", instant(start)))
+		c.supply("breach-time", Defaulted, c.request.Set("occurrencePeriod.end", instant(end)))
 	}
 }
 
 func (c *toV3) time(e *fhir.Element) (hl7v3.Time, bool) { return c.parseTime(fhirx.Value(e), e.Path) }
 
-func (c *toV3) takeTime(field *string, e *fhir.Element) bool {
+func (c *toV3) takeTime(rule string, field *string, e *fhir.Element) bool {
 	t, ok := c.time(e)
-	return ok && c.takeAs(field, t.String(), e)
+	return ok && c.takeAs(rule, field, t.String(), e)
 }
 
 func (c *toV3) requestTime() {
-	c.rule = "request-time"
 	bundle := c.m.Bundle
 	for _, e := range []*fhir.Element{bundle.Child("timestamp"), bundle.Find("meta.lastUpdated"), c.m.ServiceRequest.Child("authoredOn")} {
-		if c.takeTime(&c.r.Time, e) {
+		if c.takeTime("request-time", &c.r.Time, e) {
 			c.sent, _ = c.time(e)
 			return
 		}
 	}
 	c.sent = c.now()
-	c.supply(Defaulted, &c.r.Time, c.sent.String())
+	c.supply("request-time", Defaulted, &c.r.Time, c.sent.String())
 	c.warn(finding.Time, at("Bundle.timestamp"), "the message has no usable time; that of its receipt was taken")
 }
 
@@ -160,11 +156,9 @@ func (c *toV3) requestTime() {
 var callTimes = map[string]string{"planned": "BT answered", "arrived": "call connected (T0)", "in-progress": "call answered (T1)"}
 
 func (c *toV3) times() {
-	c.rule = "case-time"
-	c.takeTime(&c.r.Case.Start, c.encounter.Find("period.start"))
-	c.takeTime(&c.r.Case.End, c.encounter.Find("period.end"))
+	c.takeTime("case-time", &c.r.Case.Start, c.encounter.Find("period.start"))
+	c.takeTime("case-time", &c.r.Case.End, c.encounter.Find("period.end"))
 
-	c.rule = "clock-start"
 	var times []string
 	add := func(label string, e *fhir.Element) {
 		if text := c.quote(e); text != "" {
@@ -183,7 +177,7 @@ func (c *toV3) times() {
 			add("location confirmed (T2)", where.Find("period.start"))
 		}
 	}
-	c.note(rankTimes, labelled("Times", strings.Join(times, "; ")))
+	c.note("clock-start", rankTimes, labelled("Times", strings.Join(times, "; ")))
 }
 
 // spokenTime writes a time for a dispatcher: in local time, with the date only

@@ -95,10 +95,9 @@ func (c *toBaRS) begin() {
 
 	category := c.request.Add("category")
 	fhirx.Coding(category.Add("coding"), nhsCodes+"message-category-servicerequest", kind, display)
-	c.rule = "use-case"
-	c.supply(Defaulted, fhirx.Coding(category.Add("coding"), useCaseCodes, c.UseCase, bars.UseCaseDisplay(c.UseCase)))
+	c.supply("use-case", Defaulted, fhirx.Coding(category.Add("coding"), useCaseCodes, c.UseCase, bars.UseCaseDisplay(c.UseCase)))
 	if c.UseCase == "a6t2" || c.UseCase == "a6t3" {
-		c.supply(Defaulted, category.AddValue("text", bars.UseCaseDisplay(c.UseCase)))
+		c.supply("use-case", Defaulted, category.AddValue("text", bars.UseCaseDisplay(c.UseCase)))
 	}
 	for _, e := range []*fhir.Element{c.request, c.plan} {
 		e.AddValue("status", "active")
@@ -142,31 +141,31 @@ func refer(from *fhir.Element, name string, to *fhir.Element) {
 }
 
 // put maps a field to a path below parent. It does nothing for an empty field.
-func (c *toBaRS) put(parent *fhir.Element, path string, field *string) *fhir.Element {
-	return c.mapTo(parent.Set(path, *field), field)
+func (c *toBaRS) put(rule string, parent *fhir.Element, path string, field *string) *fhir.Element {
+	return c.mapTo(rule, parent.Set(path, *field), field)
 }
 
 // mapTo records that target, unless it is nil, stands for the fields.
-func (c *toBaRS) mapTo(target *fhir.Element, fields ...*string) *fhir.Element {
+func (c *toBaRS) mapTo(rule string, target *fhir.Element, fields ...*string) *fhir.Element {
 	if target != nil {
-		c.link(Mapped, target, fields...)
+		c.link(rule, Mapped, target, fields...)
 	}
 	return target
 }
 
-func (c *toBaRS) link(fate Fate, target *fhir.Element, fields ...*string) {
+func (c *toBaRS) link(rule string, fate Fate, target *fhir.Element, fields ...*string) {
 	for _, field := range fields {
 		if *field != "" {
-			c.links = append(c.links, link{field, target, fate, c.rule})
+			c.links = append(c.links, link{field, target, fate, rule})
 			c.fates[field] = cmp.Or(c.fates[field], fate)
 		}
 	}
 }
 
 // supply records a value that has no field of its own in the request.
-func (c *toBaRS) supply(fate Fate, target *fhir.Element) {
+func (c *toBaRS) supply(rule string, fate Fate, target *fhir.Element) {
 	if target != nil {
-		c.links = append(c.links, link{nil, target, fate, c.rule})
+		c.links = append(c.links, link{nil, target, fate, rule})
 	}
 }
 
@@ -184,12 +183,11 @@ func (c *toBaRS) pathOf(field *string) func() string {
 
 // consent is the implied consent to direct care, which BaRS requires of every request.
 func (c *toBaRS) consent() {
-	c.rule = "consent"
 	consent := c.add("Consent", "")
 	consent.AddValue("status", "active")
 	fhirx.AddConcept(consent, "scope", hl7Codes+"consentscope", "patient-privacy", "Privacy Consent")
-	c.supply(Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
-	c.supply(Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
+	c.supply("consent", Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
+	c.supply("consent", Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
 	refer(consent, "patient", c.patient)
 	consent.AddValue("dateTime", c.clockStart)
 }

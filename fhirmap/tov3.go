@@ -142,15 +142,15 @@ func (c *toV3) concerns(resource *fhir.Element, subjects ...*fhir.Element) bool 
 }
 
 // take maps an element's value to a field, as one line. It reports whether there was one.
-func (c *toV3) take(field *string, e *fhir.Element) bool {
-	return c.takeAs(field, words.OneLine(fhirx.Value(e)), e)
+func (c *toV3) take(rule string, field *string, e *fhir.Element) bool {
+	return c.takeAs(rule, field, words.OneLine(fhirx.Value(e)), e)
 }
 
 // takeAs gives a field a value that stands for the sources. It does nothing for "".
-func (c *toV3) takeAs(field *string, text string, sources ...*fhir.Element) bool {
+func (c *toV3) takeAs(rule string, field *string, text string, sources ...*fhir.Element) bool {
 	if text != "" {
 		*field = text
-		c.link(Mapped, c.rule, field, sources...)
+		c.link(Mapped, rule, field, sources...)
 	}
 	return text != ""
 }
@@ -181,7 +181,7 @@ func (c *toV3) link(fate Fate, rule string, field *string, sources ...*fhir.Elem
 }
 
 // supply gives a field a value that has no element of its own in the bundle.
-func (c *toV3) supply(fate Fate, field *string, text string) {
+func (c *toV3) supply(rule string, fate Fate, field *string, text string) {
 	*field = text
-	c.links = append(c.links, link{field, nil, fate, c.rule})
+	c.links = append(c.links, link{field, nil, fate, rule})
 }

@@ -59,14 +59,13 @@ func (c *toBaRS) triage() {
 	c.discriminators()
 	c.disposition()
 	c.priority()
-	c.rule = "summary"
 	if c.r.Case.Summary != "" {
-		c.put(c.outcome(), "text", &c.r.Case.Summary)
+		c.put("summary", c.outcome(), "text", &c.r.Case.Summary)
 	}
 }
 
 func (c *toBaRS) disposition() {
-	c.rule = "disposition"
+	const rule = "disposition"
 	d := &c.r.Disposition
 	kind, code := dxOutcome, dxCode(d.Code, false)
 	if code == "" && ampdsShape.MatchString(d.Code) {
@@ -76,20 +75,20 @@ func (c *toBaRS) disposition() {
 	case code != "":
 		outcome := c.outcome()
 		e := outcome.Add("coding")
-		c.mapTo(fhirx.Coding(e, nhsCodes+kind, code, ""), &d.Code)
+		c.mapTo(rule, fhirx.Coding(e, nhsCodes+kind, code, ""), &d.Code)
 		if d.System == hl7v3.OIDDisposition || d.System == hl7v3.OIDPathways {
-			c.mapTo(e.Child("system"), &d.System)
+			c.mapTo(rule, e.Child("system"), &d.System)
 		}
-		c.putDisplay(e, &d.Display)
-		c.put(outcome, "text", &d.Text)
+		c.putDisplay(rule, e, &d.Display)
+		c.put(rule, outcome, "text", &d.Text)
 	case d.Code != "" && isOID(d.System) && d.System != hl7v3.OIDPriority && d.System != oidOtherPriority:
-		c.putConcept(c.plan.Child("activity"), "outcomeCodeableConcept", d)
+		c.putConcept(rule, c.plan.Child("activity"), "outcomeCodeableConcept", d)
 	}
 }
 
 // discriminators splits a Pathways symptom group from its discriminator. Any other goes as text.
 func (c *toBaRS) discriminators() {
-	c.rule = "discriminator"
+	const rule = "discriminator"
 	for _, d := range c.r.Discriminators {
 		group, discriminator, _ := strings.Cut(d.Code, "|")
 		group, discriminator = prefixed("SG", group, true), prefixed("SD", discriminator, true)
@@ -97,15 +96,15 @@ func (c *toBaRS) discriminators() {
 			continue
 		}
 		sg, sd := c.outcome().Add("coding"), c.outcome().Add("coding")
-		c.mapTo(fhirx.Coding(sg, nhsCodes+sgOutcome, group, ""), &d.Code, &d.System)
-		c.mapTo(fhirx.Coding(sd, nhsCodes+sdOutcome, discriminator, ""), &d.Code)
+		c.mapTo(rule, fhirx.Coding(sg, nhsCodes+sgOutcome, group, ""), &d.Code, &d.System)
+		c.mapTo(rule, fhirx.Coding(sd, nhsCodes+sdOutcome, discriminator, ""), &d.Code)
 		first, second, _ := strings.Cut(d.Display, "|")
 		if first, second = strings.TrimSpace(first), strings.TrimSpace(second); first != "" && second != "" {
-			c.mapTo(sg.AddValue("display", first), &d.Display)
-			c.mapTo(sd.AddValue("display", second), &d.Display)
+			c.mapTo(rule, sg.AddValue("display", first), &d.Display)
+			c.mapTo(rule, sd.AddValue("display", second), &d.Display)
 		} else {
-			c.putDisplay(sg, new(string))
-			c.putDisplay(sd, &d.Display)
+			c.putDisplay(rule, sg, new(string))
+			c.putDisplay(rule, sd, &d.Display)
 		}
 	}
 }
@@ -115,7 +114,6 @@ func (c *toV3) triage() {
 	c.priority(u)
 	c.disposition()
 
-	c.rule = "discriminator"
 	var found []string
 	for _, kind := range [][2]string{{sgOutcome, "SG"}, {sdOutcome, "SD"}, {dxOutcome, "Dx"}, {ampdsOutcome, "AMPDS "}} {
 		for _, e := range c.plan.All("activity.outcomeCodeableConcept.coding") {
@@ -128,16 +126,15 @@ func (c *toV3) triage() {
 			}
 		}
 	}
-	c.note(rankTriage, labelled("Triage", strings.Join(found, "; ")))
+	c.note("discriminator", rankTriage, labelled("Triage", strings.Join(found, "; ")))
 
-	c.rule = "triage-system"
 	for _, e := range extensions(c.m.Header, "CDSSExtension") {
 		name, version := c.quote(extensionValue(e, "RequesterCDSSsoftware")), c.quote(extensionValue(e, "RequesterCDSSversion"))
-		c.note(rankTriage, labelled("Triage system", words.Join(" ", name, version)))
+		c.note("triage-system", rankTriage, labelled("Triage system", words.Join(" ", name, version)))
 	}
 	// A plan has an author only if that is a clinician.
 	if author := c.m.Resolve(c.plan.Child("author")); author != nil && c.quote(c.plan.Find("author.reference")) != "" {
-		c.note(rankTriage, words.Join(": ", "Triage clinician", nameOf(author)))
+		c.note("triage-system", rankTriage, words.Join(": ", "Triage clinician", nameOf(author)))
 	}
 	c.summary()
 	if c.m.Kind == bars.Response {
@@ -146,7 +143,7 @@ func (c *toV3) triage() {
 }
 
 func (c *toV3) disposition() {
-	c.rule = "disposition"
+	const rule = "disposition"
 	d, codings := &c.r.Disposition, c.plan.All("activity.outcomeCodeableConcept.coding")
 	if c.standing(c.plan) == withdrawn {
 		return // a field cannot be marked as withdrawn, so it goes as text
@@ -163,13 +160,13 @@ func (c *toV3) disposition() {
 				code = cmp.Or(dxCode(code, true), code)
 				fallthrough
 			case kind == ampdsOutcome:
-				c.takeAs(&d.Code, code, e.Child("code"))
-				c.takeAs(&d.System, hl7v3.OIDDisposition, e.Child("system"))
-				c.take(&d.Display, c.display(e))
-			case !c.takeCoding(d, e):
+				c.takeAs(rule, &d.Code, code, e.Child("code"))
+				c.takeAs(rule, &d.System, hl7v3.OIDDisposition, e.Child("system"))
+				c.take(rule, &d.Display, c.display(e))
+			case !c.takeCoding(rule, d, e):
 				continue
 			}
-			c.takeAs(&d.Text, freeText(e.Parent().Child("text")), e.Parent().Child("text"))
+			c.takeAs(rule, &d.Text, freeText(e.Parent().Child("text")), e.Parent().Child("text"))
 			return
 		}
 	}
@@ -182,17 +179,16 @@ func (c *toV3) summary() {
 			texts = append(texts, text)
 		}
 	}
-	c.rule = "summary"
 	summary := &c.r.Case.Summary
 	var joined strings.Builder
 	joined.WriteString(*summary)
 	for _, e := range texts {
 		// Pathways reports reach BaRS with this in place of a line break.
 		if text := strings.ReplaceAll(freeText(e), " /n ", "\n"); text != "" {
-			c.takeAs(summary, extend(&joined, "\n", words.Lines(text)), e)
+			c.takeAs("summary", summary, extend(&joined, "\n", words.Lines(text)), e)
 		}
 	}
 	for _, outcome := range c.plan.All("activity.outcomeCodeableConcept") {
-		c.note(rankTriage, labelled("Triage outcome", c.say(outcome)))
+		c.note("summary", rankTriage, labelled("Triage outcome", c.say(outcome)))
 	}
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // copyChildren copies whatever is left of an element and fits the other release.
-func (t *translation) copyChildren(to, from *fhir.Element) {
+func (t *translation) copyChildren(rule string, to, from *fhir.Element) {
 	if from == nil {
 		return
 	}
@@ -21,23 +21,23 @@ func (t *translation) copyChildren(to, from *fhir.Element) {
 		// An activity's detail can forbid it, in ways that differ between the releases.
 		// The rest of a part that has been mapped would mislead as a part of its own.
 		if !oneOf(child.Name, "id contained detail") && (child.Type() != "BackboneElement" || !t.takenAny(child)) {
-			t.copy(to, cmp.Or(t.translate(renames[from.ResourceType], child.Name), child.Name), child)
+			t.copy(rule, to, cmp.Or(t.translate(renames[from.ResourceType], child.Name), child.Name), child)
 		}
 	}
 }
 
 // copyNamed copies the children that have these names.
-func (t *translation) copyNamed(to, from *fhir.Element, names string) {
+func (t *translation) copyNamed(rule string, to, from *fhir.Element, names string) {
 	for name := range strings.FieldsSeq(names) {
 		for _, child := range from.All(name) {
-			t.copy(to, name, child)
+			t.copy(rule, to, name, child)
 		}
 	}
 }
 
 // copy adds what is left of an element to parent, and returns the copy. It
 // takes nothing and returns nil if the copy would be empty, unlawful or misleading.
-func (t *translation) copy(parent *fhir.Element, name string, from *fhir.Element) (to *fhir.Element) {
+func (t *translation) copy(rule string, parent *fhir.Element, name string, from *fhir.Element) (to *fhir.Element) {
 	if !t.left(from) || from.ResourceType != "" || !t.hasRoom(parent, name) {
 		return nil
 	}
@@ -48,10 +48,10 @@ func (t *translation) copy(parent *fhir.Element, name string, from *fhir.Element
 		if to = parent.Add(name); to.Type() == "" {
 			return false
 		}
-		if from.Value != "" && t.taken[from] == 0 && !t.copyValue(to, from) {
+		if from.Value != "" && t.taken[from] == 0 && !t.copyValue(rule, to, from) {
 			return false
 		}
-		if t.copyChildren(to, from); to.Type() == "Extension" && t.left(from) {
+		if t.copyChildren(rule, to, from); to.Type() == "Extension" && t.left(from) {
 			return false
 		}
 		return (to.Value != "" || len(to.Children) > 0) && t.faithful(to, from)
@@ -89,7 +89,7 @@ func (t *translation) takenAny(e *fhir.Element) bool {
 	return t.taken[e] > 0 || slices.ContainsFunc(e.Children, t.takenAny)
 }
 
-func (t *translation) copyValue(to, from *fhir.Element) bool {
+func (t *translation) copyValue(rule string, to, from *fhir.Element) bool {
 	parent := from.Parent()
 	to.Value = from.Value
 	switch element := parent.Type() + "." + from.Name; {
@@ -115,17 +115,17 @@ func (t *translation) copyValue(to, from *fhir.Element) bool {
 		t.warn(finding.Invalid, from, "is no valid "+to.Type()+"; it travels as text")
 		return false
 	}
-	t.mapTo(to, from)
+	t.mapTo(rule, to, from)
 	return to.Value != ""
 }
 
 func instant(when time.Time) string { return when.Format("2006-01-02T15:04:05-07:00") }
 
 // put maps the first of the values that fits to a child of parent, even one that has been taken already.
-func (t *translation) put(parent *fhir.Element, name string, values ...*fhir.Element) *fhir.Element {
+func (t *translation) put(rule string, parent *fhir.Element, name string, values ...*fhir.Element) *fhir.Element {
 	for _, from := range values {
 		if fhirx.Value(from) != "" && parent.Child(name) == nil {
-			t.attempt(parent, func() bool { return t.copyValue(parent.Add(name), from) })
+			t.attempt(parent, func() bool { return t.copyValue(rule, parent.Add(name), from) })
 		}
 	}
 	return parent.Child(name)
@@ -145,8 +145,7 @@ func (t *translation) copyOthers() {
 		copied := t.attempt(t.out.bundle, func() bool {
 			to := t.add(from.ResourceType, from)
 			t.reshape(to, from)
-			t.rule = "uec-copy"
-			t.copyChildren(to, from)
+			t.copyChildren("uec-copy", to, from)
 			t.complete(to, from)
 			return t.faithful(to, from)
 		})
@@ -160,17 +159,17 @@ func (t *translation) copyOthers() {
 
 // reshape maps the parts of a resource that a rename cannot.
 func (t *translation) reshape(to, from *fhir.Element) {
-	t.rule = "uec-copy"
+	const rule = "uec-copy"
 	switch from.ResourceType {
 	case "Condition":
 		t.conditionStatus(to, from, "clinicalStatus", "condition-clinical")
 		t.conditionStatus(to, from, "verificationStatus", "condition-ver-status")
 	case "Observation":
 		source, target := t.sides(pair{"comment", "note.text"})
-		t.mapTo(to.Set(target, fhirx.Value(from.Find(source))), from.Find(source))
+		t.mapTo(rule, to.Set(target, fhirx.Value(from.Find(source))), from.Find(source))
 	case "QuestionnaireResponse":
 		source, target := t.sides(pair{"questionnaire.reference", "questionnaire"})
-		t.mapTo(to.Set(target, fhirx.Value(from.Find(source))), from.Find(source))
+		t.mapTo(rule, to.Set(target, fhirx.Value(from.Find(source))), from.Find(source))
 	case "Procedure":
 		if notDone := from.Child("notDone"); fhirx.Value(notDone) == "false" {
 			t.ignore("status", notDone)
@@ -194,13 +193,14 @@ func (t *translation) complete(to, from *fhir.Element) {
 
 // conditionStatus is a code in STU3 and a concept in R4.
 func (t *translation) conditionStatus(to, from *fhir.Element, name, system string) {
+	const rule = "uec-copy"
 	status := from.Child(name)
 	switch code := t.translate(statuses["Condition."+name], fhirx.Value(codeOf(status))); {
 	case code == "":
 	case t.toBaRS:
-		t.mapTo(fhirx.AddConcept(to, name, hl7Codes+system, code, ""), status)
+		t.mapTo(rule, fhirx.AddConcept(to, name, hl7Codes+system, code, ""), status)
 	default:
-		t.mapTo(to.AddValue(name, code), codeOf(status))
-		t.ignoreCoding(status.Child("coding"))
+		t.mapTo(rule, to.AddValue(name, code), codeOf(status))
+		t.ignoreCoding(rule, status.Child("coding"))
 	}
 }

@@ -11,12 +11,13 @@ import (
 )
 
 func (t *translation) copyEncounter() {
+	const rule = "uec-encounter"
 	to := t.out.encounter
-	t.copyChildren(to, t.in.encounter)
-	t.ensure(to, "status", "triaged")
+	t.copyChildren(rule, to, t.in.encounter)
+	t.ensure(rule, to, "status", "triaged")
 	ensureReference(to, "subject", t.out.patient)
 	if period := part(to, "period"); period.Child("start") == nil {
-		t.supply(fhirmap.Defaulted, period.AddValue("start", cmp.Or(period.Get("end"), instant(t.sent))))
+		t.supply(rule, fhirmap.Defaulted, period.AddValue("start", cmp.Or(period.Get("end"), instant(t.sent))))
 	}
 }
 
@@ -28,32 +29,33 @@ func journeyOf(encounter *fhir.Element) (*fhir.Element, string) {
 
 // journeyID returns a UUID for the journey, and keeps an id that is none as text.
 func (t *translation) journeyID(from *fhir.Element, id string) string {
-	if t.rule = "uec-journey"; id != "" && !ids.IsUUID(id) {
+	if id != "" && !ids.IsUUID(id) {
 		t.quote(from)
-		t.carry(t.outcome().AddValue("text", leftoverTopic+"Journey id as sent: "+id))
+		t.carry("uec-journey", t.outcome().AddValue("text", leftoverTopic+"Journey id as sent: "+id))
 	}
 	return t.uuid(cmp.Or(id, "journey"))
 }
 
 // The journey id is the EpisodeOfCare's own id. BaRS has only a reference to it.
 func (t *translation) journeyToBaRS() {
+	const rule = "uec-journey"
 	reference, id := journeyOf(t.in.encounter)
 	from := reference
 	if own := t.in.episode.Child("id"); fhirx.Value(own) != "" {
 		from, id = own, fhirx.Value(own)
 	}
 	to := t.out.encounter.Add("episodeOfCare")
-	t.derive(to.AddValue("reference", "EpisodeOfCare/"+t.journeyID(from, id)), from)
+	t.derive(rule, to.AddValue("reference", "EpisodeOfCare/"+t.journeyID(from, id)), from)
 	t.ignore(structure, reference)
-	t.rule = "uec-copy"
-	t.copy(to, "identifier", t.in.episode.Child("identifier"))
+	t.copy("uec-copy", to, "identifier", t.in.episode.Child("identifier"))
 }
 
 func (t *translation) journeyFromBaRS() {
+	const rule = "uec-journey"
 	from, id := journeyOf(t.in.encounter)
 	id = t.journeyID(from, id)
 	episode := t.add("EpisodeOfCare", nil)
-	t.derive(episode.Set("id", id), from)
+	t.derive(rule, episode.Set("id", id), from)
 	if !t.holds(id) {
 		episode.Parent().Set("fullUrl", urn+id)
 		t.ids[id]++
@@ -61,8 +63,7 @@ func (t *translation) journeyFromBaRS() {
 	episode.AddValue("status", "active")
 	refer(episode, "patient", t.out.patient)
 	if identifier := t.in.encounter.Find("episodeOfCare.identifier"); identifier.Child("value") != from {
-		t.rule = "uec-copy"
-		t.copy(episode, "identifier", identifier)
+		t.copy("uec-copy", episode, "identifier", identifier)
 	}
 	t.out.episode = episode
 	refer(t.out.encounter, "episodeOfCare", episode)

@@ -45,30 +45,30 @@ func (t *translation) prepareFlag(to, from *fhir.Element) {
 // flag gives a scene safety Flag the code that BaRS reads, or the words that STU3
 // receivers show. Words alone never make a scene safe.
 func (t *translation) flag(to, from *fhir.Element) {
-	t.rule = "uec-scene"
+	const rule = "uec-scene"
 	if fhirx.Token(from, "status") == "" {
-		t.ensure(to, "status", "active")
+		t.ensure(rule, to, "status", "active")
 	}
 	if !isSceneFlag(from) || to.Child("code") == nil {
 		return
 	}
 	coding := sceneCoding(to)
 	if !t.toBaRS {
-		t.ensure(to, "category.text", "Scene Safety")
+		t.ensure(rule, to, "category.text", "Scene Safety")
 		if coding != nil && coding.Child("display") == nil {
-			t.supply(fhirmap.Derived, coding.AddValue("display", sceneStates[coding.Get("code")]))
+			t.supply(rule, fhirmap.Derived, coding.AddValue("display", sceneStates[coding.Get("code")]))
 		}
 		return
 	}
 	if category := part(to, "category"); fhirx.FindCoding(category, "coding", "SS") == nil {
-		t.supply(fhirmap.Derived, fhirx.Coding(category.Add("coding"), nhsCodes+"flag-categories-bars", "SS", "Scene Safety"))
+		t.supply(rule, fhirmap.Derived, fhirx.Coding(category.Add("coding"), nhsCodes+"flag-categories-bars", "SS", "Scene Safety"))
 	}
 	if coding == nil {
 		state := "UNK"
 		if saysUnsafe.MatchString(fhirx.Token(to, "code.text")) || saysUnsafe.MatchString(fhirx.Token(to, "code.coding.display")) {
 			state = "U"
 		}
-		t.supply(fhirmap.Derived, fhirx.Coding(to.Child("code").Add("coding"), sceneCodes, state, sceneStates[state]))
+		t.supply(rule, fhirmap.Derived, fhirx.Coding(to.Child("code").Add("coding"), sceneCodes, state, sceneStates[state]))
 	}
 	to.Child("meta").AddValue("profile", nhsProfile+"BARSFlag-scene-safety")
 	ensureReference(to, "encounter", t.out.encounter)
@@ -92,12 +92,11 @@ func (t *translation) ensureSceneFlag() {
 	if incident == nil || len(flags) > 0 && !slices.ContainsFunc(flags, func(e *fhir.Element) bool { return t.made[e] == nil }) {
 		return
 	}
-	t.rule = "uec-scene"
 	flag := t.add("Flag", nil)
 	flag.Child("meta").AddValue("profile", nhsProfile+"BARSFlag-scene-safety")
 	flag.AddValue("status", "active")
 	fhirx.AddConcept(flag, "category", nhsCodes+"flag-categories-bars", "SS", "Scene Safety")
-	t.supply(fhirmap.Defaulted, fhirx.AddConcept(flag, "code", sceneCodes, "UNK", sceneStates["UNK"]))
+	t.supply("uec-scene", fhirmap.Defaulted, fhirx.AddConcept(flag, "code", sceneCodes, "UNK", sceneStates["UNK"]))
 	refer(flag, "subject", incident)
 	refer(flag, "encounter", t.out.encounter)
 }

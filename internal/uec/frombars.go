@@ -41,7 +41,7 @@ func FromBaRS(bundle *fhir.Element, o fhirmap.Options) (*fhir.Element, *fhirmap.
 
 	timestamp := bundle.Child("timestamp")
 	t.begin(fhir.STU3, "Task", timestamp)
-	t.putTime(t.out.header, "timestamp", timestamp)
+	t.putTime("uec-identity", t.out.header, "timestamp", timestamp)
 	t.out.referral = t.add("ReferralRequest", nil)
 	t.journeyFromBaRS()
 
@@ -64,13 +64,13 @@ func FromBaRS(bundle *fhir.Element, o fhirmap.Options) (*fhir.Element, *fhirmap.
 
 // task splits the ServiceRequest into the Task and the ReferralRequest.
 func (t *translation) task(m *bars.Message) {
+	const rule = "uec-request"
 	request, task, referral := t.in.request, t.out.request, t.out.referral
-	t.rule = "uec-request"
 	wording := task.Set("code.text", taskWording)
 	for _, coding := range request.All("category.coding") {
 		if m.Validation && oneOf(fhirx.Token(coding, "code"), "validation a4t1") {
-			t.mapTo(wording, coding.Child("code"))
-			t.ignoreCoding(coding)
+			t.mapTo(rule, wording, coding.Child("code"))
+			t.ignoreCoding(rule, coding)
 		}
 	}
 	task.AddValue("description", "validation of triage outcome")
@@ -79,14 +79,14 @@ func (t *translation) task(m *bars.Message) {
 	refer(task, "focus", referral)
 	refer(task, "for", t.out.patient)
 	refer(task, "context", t.out.encounter)
-	t.putTime(task, "authoredOn", request.Child("authoredOn"))
-	t.copyNamed(task, request, "implicitRules modifierExtension identifier note")
+	t.putTime(rule, task, "authoredOn", request.Child("authoredOn"))
+	t.copyNamed(rule, task, request, "implicitRules modifierExtension identifier note")
 
 	referral.AddValue("status", "active")
 	referral.AddValue("intent", "plan")
 	refer(referral, "subject", t.out.patient)
 	refer(referral, "context", t.out.episode)
-	t.copyNamed(referral, request, "priority replaces reasonReference")
+	t.copyNamed(rule, referral, request, "priority replaces reasonReference")
 
 	var period *fhir.Element
 	if m.Validation {
@@ -98,8 +98,8 @@ func (t *translation) task(m *bars.Message) {
 func (t *translation) encounterFromBaRS() {
 	from, to := t.in.encounter, t.out.encounter
 	// The guide allows only triaged. Another ordinary status goes as text; one that withdraws the call is kept.
-	if t.rule = "uec-encounter"; !oneOf(fhirx.Token(from, "status"), "triaged cancelled entered-in-error") {
-		t.ensure(to, "status", "triaged")
+	if !oneOf(fhirx.Token(from, "status"), "triaged cancelled entered-in-error") {
+		t.ensure("uec-encounter", to, "status", "triaged")
 	}
 	if t.copyEncounter(); to.Child("identifier") == nil {
 		t.warn(finding.Missing, cmp.Or(from, t.in.request), "there is no case id, by which the receiver would match later messages")
@@ -108,14 +108,14 @@ func (t *translation) encounterFromBaRS() {
 
 // ignoreImpliedConsent passes over the consent to direct care that every BaRS request has.
 func (t *translation) ignoreImpliedConsent() {
-	t.rule = "uec-consent"
+	const rule = "uec-consent"
 	for _, e := range t.all("Consent") {
 		category := fhirx.FindCoding(e, "category.coding", "DRC")
 		if category != nil && fhirx.Token(e, "status") == "active" && e.Child("provision") == nil && e.Child("modifierExtension") == nil {
-			t.ignoreCoding(category)
-			t.ignoreCoding(fhirx.FindCoding(e, "scope.coding", "patient-privacy"))
-			t.ignoreCoding(fhirx.FindCoding(e, "policyRule.coding", "IMPLIED"))
-			t.ignore(t.rule, e.Child("dateTime"))
+			t.ignoreCoding(rule, category)
+			t.ignoreCoding(rule, fhirx.FindCoding(e, "scope.coding", "patient-privacy"))
+			t.ignoreCoding(rule, fhirx.FindCoding(e, "policyRule.coding", "IMPLIED"))
+			t.ignore(rule, e.Child("dateTime"))
 		}
 	}
 }

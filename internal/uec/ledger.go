@@ -20,7 +20,6 @@ type link struct {
 
 // A record is what a translation has done so far.
 type record struct {
-	rule     string // the catalogue's id for the step in hand
 	links    []link
 	taken    map[*fhir.Element]int // how many links each source value has
 	warnings []finding.Finding
@@ -32,19 +31,19 @@ func (r *record) link(l link) {
 }
 
 // mapTo records that target, unless it is nil, stands for the sources.
-func (r *record) mapTo(target *fhir.Element, sources ...*fhir.Element) *fhir.Element {
+func (r *record) mapTo(rule string, target *fhir.Element, sources ...*fhir.Element) *fhir.Element {
 	for _, e := range sources {
 		if target != nil && e != nil && e.Value != "" {
-			r.link(link{e, target, fhirmap.Mapped, r.rule})
+			r.link(link{e, target, fhirmap.Mapped, rule})
 		}
 	}
 	return target
 }
 
 // supply records a value that has no element of its own in the source.
-func (r *record) supply(fate fhirmap.Fate, target *fhir.Element) {
+func (r *record) supply(rule string, fate fhirmap.Fate, target *fhir.Element) {
 	if target != nil {
-		r.link(link{nil, target, fate, r.rule})
+		r.link(link{nil, target, fate, rule})
 	}
 }
 
@@ -64,8 +63,8 @@ func (r *record) ignoreWhole(rule string, elements ...*fhir.Element) {
 }
 
 // ignoreCoding passes over a coding whose meaning the result has in another way.
-func (r *record) ignoreCoding(coding *fhir.Element) {
-	r.ignore(r.rule, coding.Child("system"), coding.Child("code"), coding.Child("display"))
+func (r *record) ignoreCoding(rule string, coding *fhir.Element) {
+	r.ignore(rule, coding.Child("system"), coding.Child("code"), coding.Child("display"))
 }
 
 // left reports whether an element holds a value that has not been taken.

@@ -58,18 +58,18 @@ func (t *translation) placeEncounter() {
 }
 
 func (t *translation) location(to, from *fhir.Element) {
-	t.rule = "uec-location"
+	const rule = "uec-location"
 	if t.toBaRS {
 		t.keysToBaRS(to, from)
 		return
 	}
-	t.copyNamed(to, from, "address")
+	t.copyNamed(rule, to, from, "address")
 	for _, outer := range extensions(from, "locationextension") {
 		for _, e := range outer.All("extension") {
 			if name, text := t.translate(addressKeys, e.Get("url")), e.Choice("value"); name != "" && fhirx.Value(text) != "" {
 				key := fhirx.AddExtension(part(to, "address"), careConnectProfile+"Extension-CareConnect-AddressKey-1")
-				t.mapTo(fhirx.AddExtension(key, "type").Set("valueCoding.code", name), e.Child("url"))
-				t.mapTo(fhirx.AddExtension(key, "value").AddValue("valueString", text.Value), text)
+				t.mapTo(rule, fhirx.AddExtension(key, "type").Set("valueCoding.code", name), e.Child("url"))
+				t.mapTo(rule, fhirx.AddExtension(key, "value").AddValue("valueString", text.Value), text)
 			}
 		}
 	}
@@ -77,6 +77,7 @@ func (t *translation) location(to, from *fhir.Element) {
 
 // keysToBaRS reads an address key as a type and a value, or as extensions named for their types.
 func (t *translation) keysToBaRS(to, from *fhir.Element) {
+	const rule = "uec-location"
 	add := func(kind, text *fhir.Element) {
 		if name := t.translate(addressKeys, fhirx.Value(kind)); name != "" && fhirx.Value(text) != "" {
 			outer := to.Child("extension")
@@ -85,9 +86,9 @@ func (t *translation) keysToBaRS(to, from *fhir.Element) {
 			}
 			if extensionValue(outer, strings.ToLower(name)) == nil {
 				key := fhirx.AddExtension(outer, name)
-				t.mapTo(key.Child("url"), kind)
-				t.mapTo(key.AddValue("valueString", text.Value), text)
-				t.ignore(t.rule, kind.Parent().Child("system"), kind.Parent().Child("display"))
+				t.mapTo(rule, key.Child("url"), kind)
+				t.mapTo(rule, key.AddValue("valueString", text.Value), text)
+				t.ignore(rule, kind.Parent().Child("system"), kind.Parent().Child("display"))
 			}
 		}
 	}

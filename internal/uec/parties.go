@@ -34,19 +34,20 @@ func (t *translation) party(resourceType string, references ...*fhir.Element) *f
 
 // organisation returns one end of the message. One that it does not name is the configured one.
 func (t *translation) organisation(configured fhirmap.Service, references ...*fhir.Element) *fhir.Element {
+	const rule = "uec-party"
 	if e := t.party("Organization", references...); e != nil {
 		return e
 	}
 	e := t.add("Organization", nil)
 	for _, reference := range references {
-		t.put(e, "name", reference.Child("display"))
-		t.copy(e, "identifier", reference.Child("identifier"))
+		t.put(rule, e, "name", reference.Child("display"))
+		t.copy(rule, e, "identifier", reference.Child("identifier"))
 	}
 	if configured.ODS != "" && e.Child("identifier") == nil {
-		t.ensure(e, "identifier.value", configured.ODS)
+		t.ensure(rule, e, "identifier.value", configured.ODS)
 		e.Set("identifier.system", odsSystem)
 	}
-	t.ensure(e, "name", cmp.Or(configured.Name, "Not known"))
+	t.ensure(rule, e, "name", cmp.Or(configured.Name, "Not known"))
 	return e
 }
 
@@ -61,29 +62,30 @@ func odsCode(organisation *fhir.Element) string {
 
 // endpoint fills in one end of the header, and returns its Directory of Services id, if it has one.
 func (t *translation) endpoint(to, from, organisation *fhir.Element, configured fhirmap.Service) string {
+	const rule = "uec-party"
 	ods := odsCode(organisation)
 	if t.toBaRS && bars.ServiceID(from.Get("endpoint")) == "" {
 		services := append([]fhirmap.Service{configured}, t.Directory...)
 		if i := slices.IndexFunc(services, func(s fhirmap.Service) bool { return s.ServiceID != "" && strings.EqualFold(s.ODS, ods) }); i >= 0 {
-			t.supply(fhirmap.Derived, to.AddValue("endpoint", bars.Endpoint(services[i].ServiceID)))
+			t.supply(rule, fhirmap.Derived, to.AddValue("endpoint", bars.Endpoint(services[i].ServiceID)))
 		} else {
 			t.warn(finding.Endpoint, t.in.header, "no service id is configured for the "+to.Name+", so its own endpoint or ODS code stands in")
 		}
 	}
-	t.copyChildren(to, from)
-	t.ensure(to, "endpoint", odsSystem+"|"+cmp.Or(ods, "UNKNOWN"))
+	t.copyChildren(rule, to, from)
+	t.ensure(rule, to, "endpoint", odsSystem+"|"+cmp.Or(ods, "UNKNOWN"))
 	return bars.ServiceID(to.Get("endpoint"))
 }
 
 func (t *translation) partiesToBaRS() {
+	const rule = "uec-party"
 	from, header, task := t.in.header, t.out.header, t.in.request
-	t.rule = "uec-party"
 	for _, p := range triageSystem {
 		if e := cmp.Or(extensions(from.Child("source"), strings.ToLower(p.stu3))...); fhirx.Value(e.Choice("value")) != "" {
 			if header.Child("extension") == nil {
 				fhirx.AddExtension(header, nhsProfile+"CDSSExtension")
 			}
-			t.put(fhirx.AddExtension(header.Child("extension"), p.r4), "valueString", e.Choice("value"))
+			t.put(rule, fhirx.AddExtension(header.Child("extension"), p.r4), "valueString", e.Choice("value"))
 			t.ignore(structure, e.Child("url"))
 		}
 	}
@@ -91,7 +93,7 @@ func (t *translation) partiesToBaRS() {
 	sender := t.organisation(t.Sender, slices.Concat(from.All("sender"), agents, task.All("requester.onBehalfOf"))...)
 	refer(header, "sender", sender)
 	t.endpoint(header.Add("source"), from.Child("source"), sender, t.Sender)
-	t.ensure(header, "source.name", cmp.Or(nameOf(sender), "Not known"))
+	t.ensure(rule, header, "source.name", cmp.Or(nameOf(sender), "Not known"))
 	t.requesterToBaRS(sender, agents)
 
 	receiver := t.organisation(t.Receiver, task.Child("owner"), from.Child("responsible"), from.Child("receiver"))
@@ -102,14 +104,14 @@ func (t *translation) partiesToBaRS() {
 		system, id = nhs+"Id/dos-service-id", serviceID
 	}
 	if id != "" {
-		t.supply(fhirmap.Derived, service.Set("identifier.value", id))
+		t.supply(rule, fhirmap.Derived, service.Set("identifier.value", id))
 		service.Set("identifier.system", system)
 	}
 	service.AddValue("active", "true")
 	service.AddValue("name", cmp.Or(nameOf(receiver), "Not known"))
 	refer(service, "providedBy", receiver)
 	refer(t.out.request, "performer", service)
-	t.copyNamed(header, from, "implicitRules modifierExtension")
+	t.copyNamed(rule, header, from, "implicitRules modifierExtension")
 }
 
 // requesterToBaRS takes the practitioner whom the request or the call names, or else one who works for the sender.
@@ -134,18 +136,18 @@ func (t *translation) requesterToBaRS(sender *fhir.Element, agents []*fhir.Eleme
 }
 
 func (t *translation) partiesFromBaRS() {
+	const rule = "uec-party"
 	from, header, request, task := t.in.header, t.out.header, t.in.request, t.out.request
-	t.rule = "uec-party"
 	sender := t.organisation(t.Sender, from.Child("sender"))
 	refer(header, "sender", sender)
 	source := header.Add("source")
 	t.endpoint(source, from.Child("source"), sender, t.Sender)
-	t.ensure(source, "software", "Not known")
-	t.ensure(source, "version", "Not known")
+	t.ensure(rule, source, "software", "Not known")
+	t.ensure(rule, source, "version", "Not known")
 	// The guide's table has modifier extensions, and its example plain ones, which no receiver has to refuse.
 	for _, p := range triageSystem {
 		if e := extensionValue(cmp.Or(extensions(from, "cdssextension")...), strings.ToLower(p.r4)); fhirx.Value(e) != "" {
-			t.put(fhirx.AddExtension(source, stu3Profile+"Extension-"+p.stu3+"-1"), "valueString", e)
+			t.put(rule, fhirx.AddExtension(source, stu3Profile+"Extension-"+p.stu3+"-1"), "valueString", e)
 		}
 	}
 	requester := task.Add("requester")
@@ -164,13 +166,13 @@ func (t *translation) partiesFromBaRS() {
 	id := t.endpoint(header.Add("destination"), from.Child("destination"), receiver, t.Receiver)
 	for _, identifier := range service.All("identifier") {
 		if text := identifier.Get("value"); text == id || text == odsCode(receiver) {
-			t.ignore(t.rule, identifier.Child("system"), identifier.Child("value"))
+			t.ignore(rule, identifier.Child("system"), identifier.Child("value"))
 		}
 	}
 	if service != nil {
 		if t.ignore(structure, request.Find("performer.reference")); nameOf(service) == nameOf(receiver) {
-			t.ignore(t.rule, service.Child("name"))
+			t.ignore(rule, service.Child("name"))
 		}
 	}
-	t.copyNamed(header, from, "implicitRules modifierExtension")
+	t.copyNamed(rule, header, from, "implicitRules modifierExtension")
 }

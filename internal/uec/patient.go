@@ -62,7 +62,6 @@ func (t *translation) callers() []*fhir.Element {
 // BaRS keeps every number in a ranked Patient.contact.
 func (t *translation) contactsToBaRS() {
 	patient, people := t.out.patient, t.callers()
-	t.rule = "uec-contact"
 	rank := 0
 	addContact := func(fill func(contact *fhir.Element) bool) bool {
 		return t.attempt(patient, func() bool {
@@ -71,7 +70,7 @@ func (t *translation) contactsToBaRS() {
 				return false
 			}
 			rank++
-			t.supply(fhirmap.Derived, fhirx.AddExtension(contact, ukProfile+"Extension-UKCore-ContactRank").AddValue("valuePositiveInt", strconv.Itoa(rank)))
+			t.supply("uec-contact", fhirmap.Derived, fhirx.AddExtension(contact, ukProfile+"Extension-UKCore-ContactRank").AddValue("valuePositiveInt", strconv.Itoa(rank)))
 			return true
 		})
 	}
@@ -88,37 +87,37 @@ func (t *translation) contactsToBaRS() {
 	}
 	for _, participant := range t.in.encounter.All("participant") {
 		if individual := participant.Child("individual"); contacts[t.resolve(individual)] && participant.Child("modifierExtension") == nil {
-			t.ignoreCoding(fhirx.FindCoding(participant, "type.coding", callBack))
-			t.ignoreWhole(t.rule, participant.Child("period"), individual.Child("reference"))
+			t.ignoreCoding("uec-contact", fhirx.FindCoding(participant, "type.coding", callBack))
+			t.ignoreWhole("uec-contact", participant.Child("period"), individual.Child("reference"))
 			if fhirx.Value(individual.Child("display")) == nameOf(t.resolve(individual)) {
-				t.ignore(t.rule, individual.Child("display"))
+				t.ignore("uec-contact", individual.Child("display"))
 			}
 		}
 	}
 
-	t.rule = "uec-copy"
 	for _, extension := range extensions(t.in.patient, "nhscommunication") {
 		t.attempt(patient, func() bool {
 			to := patient.Add("communication")
-			t.copy(to, "preferred", extensionValue(extension, "preferred"))
-			return t.copy(to, "language", extensionValue(extension, "language")) != nil
+			t.copy("uec-copy", to, "preferred", extensionValue(extension, "preferred"))
+			return t.copy("uec-copy", to, "language", extensionValue(extension, "language")) != nil
 		})
 	}
-	t.copyChildren(patient, t.in.patient)
+	t.copyChildren("uec-copy", patient, t.in.patient)
 }
 
 func (t *translation) personToBaRS(contact, person *fhir.Element) bool {
+	const rule = "uec-contact"
 	if person == t.in.patient {
-		t.copyNamed(contact, person, "telecom")
+		t.copyNamed(rule, contact, person, "telecom")
 	} else {
-		t.copyNamed(contact, person, "modifierExtension relationship name telecom address gender organization period")
+		t.copyNamed(rule, contact, person, "modifierExtension relationship name telecom address gender organization period")
 	}
 	if (person == t.in.patient || isSelf(person)) && fhirx.FindCoding(contact, "relationship.coding", self) == nil {
-		t.supply(fhirmap.Derived, fhirx.Coding(part(contact, "relationship").Add("coding"), hl7Codes+"v3-RoleCode", self, "self"))
+		t.supply(rule, fhirmap.Derived, fhirx.Coding(part(contact, "relationship").Add("coding"), hl7Codes+"v3-RoleCode", self, "self"))
 	}
 	if telecoms := contact.All("telecom"); contact.Get("telecom.rank") == "" {
 		for i, telecom := range telecoms {
-			t.supply(fhirmap.Derived, telecom.AddValue("rank", strconv.Itoa(i+1)))
+			t.supply(rule, fhirmap.Derived, telecom.AddValue("rank", strconv.Itoa(i+1)))
 		}
 	}
 	return cmp.Or(contact.Child("name"), contact.Child("telecom"), contact.Child("address"), contact.Child("organization")) != nil
@@ -126,10 +125,11 @@ func (t *translation) personToBaRS(contact, person *fhir.Element) bool {
 
 // serviceContact stands in for the rank 1 contact that BaRS requires.
 func (t *translation) serviceContact(contact *fhir.Element) bool {
-	t.ensure(contact, "relationship.text", serviceLabel)
+	const rule = "uec-contact"
+	t.ensure(rule, contact, "relationship.text", serviceLabel)
 	contact.Set("organization.display", "The sending service")
 	if number := t.in.header.Find("source.contact"); fhirx.Token(number, "system") == "phone" && fhirx.Token(number, "value") != "" {
-		t.mapTo(contact.Set("telecom.value", number.Get("value")), number.Child("value"))
+		t.mapTo(rule, contact.Set("telecom.value", number.Get("value")), number.Child("value"))
 		contact.Set("telecom.system", "phone")
 		contact.Set("telecom.rank", "1")
 	}
@@ -146,46 +146,45 @@ func contactRank(contact *fhir.Element) int {
 // The guide has one RelatedPerson, who is the one to ring. Other contacts stay with the Patient, in order.
 func (t *translation) contactsFromBaRS() {
 	patient, contacts := t.out.patient, t.in.patient.All("contact")
-	t.rule = "uec-contact"
 	slices.SortStableFunc(contacts, func(a, b *fhir.Element) int { return contactRank(a) - contactRank(b) })
 	first := slices.IndexFunc(contacts, hasPhone)
 	if first < 0 {
 		t.warn(finding.Contact, t.in.patient, "there is no contact with a phone number")
 	}
 	for i, contact := range contacts {
-		t.ignoreWhole(t.rule, extensions(contact, "contactrank")...)
+		t.ignoreWhole("uec-contact", extensions(contact, "contactrank")...)
 		switch {
 		case i == max(first, 0):
 			t.relatedPerson(contact)
 		case isSelf(contact) && contact.Child("modifierExtension") == nil && contact.Child("period") == nil:
-			t.ignoreCoding(fhirx.FindCoding(contact, "relationship.coding", self))
-			t.copyNamed(patient, contact, "telecom")
+			t.ignoreCoding("uec-contact", fhirx.FindCoding(contact, "relationship.coding", self))
+			t.copyNamed("uec-contact", patient, contact, "telecom")
 		default:
-			t.copy(patient, "contact", contact)
+			t.copy("uec-contact", patient, "contact", contact)
 		}
 	}
 
-	t.rule = "uec-copy"
 	for _, communication := range t.in.patient.All("communication") {
 		t.attempt(patient, func() bool {
 			to := fhirx.AddExtension(patient, careConnectProfile+"Extension-CareConnect-NHSCommunication-1")
-			language := t.copy(fhirx.AddExtension(to, "language"), "valueCodeableConcept", communication.Child("language"))
+			language := t.copy("uec-copy", fhirx.AddExtension(to, "language"), "valueCodeableConcept", communication.Child("language"))
 			t.attempt(to, func() bool {
-				return t.copy(fhirx.AddExtension(to, "preferred"), "valueBoolean", communication.Child("preferred")) != nil
+				return t.copy("uec-copy", fhirx.AddExtension(to, "preferred"), "valueBoolean", communication.Child("preferred")) != nil
 			})
 			return language != nil && communication.Child("modifierExtension") == nil
 		})
 	}
-	t.copyChildren(patient, t.in.patient)
+	t.copyChildren("uec-copy", patient, t.in.patient)
 }
 
 func (t *translation) relatedPerson(contact *fhir.Element) {
+	const rule = "uec-contact"
 	person := t.add("RelatedPerson", nil)
 	refer(person, "patient", t.out.patient)
-	t.copyNamed(person, contact, "modifierExtension relationship name telecom address gender period")
-	t.ignoreCoding(fhirx.FindCoding(contact, "relationship.coding", "INF")) // the RelatedPerson is the caller
+	t.copyNamed(rule, person, contact, "modifierExtension relationship name telecom address gender period")
+	t.ignoreCoding(rule, fhirx.FindCoding(contact, "relationship.coding", "INF")) // the RelatedPerson is the caller
 	if person.Child("relationship") == nil {
-		t.supply(fhirmap.Defaulted, fhirx.AddConcept(person, "relationship", hl7+"v2/0131", "U", "Unknown"))
+		t.supply(rule, fhirmap.Defaulted, fhirx.AddConcept(person, "relationship", hl7+"v2/0131", "U", "Unknown"))
 	}
 	participant := t.out.encounter.Add("participant")
 	fhirx.AddConcept(participant, "type", hl7+"v3/ParticipationType", callBack, "callback contact")

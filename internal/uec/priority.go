@@ -32,7 +32,6 @@ func (t *translation) urgency(bundle *fhir.Element) (mappings.Category, error) {
 // settlePriority sees that the plan has an ARP category, and that a receiver
 // who reads only the first one reads the most urgent.
 func (t *translation) settlePriority(judge func() mappings.Category) {
-	t.rule = "priority-default"
 	where := cmp.Or(t.in.plan, t.in.referral, t.in.request)
 	stated := slices.DeleteFunc(t.outcomeCodings(), func(e *fhir.Element) bool { return outcomeKind(e.Get("system")) != arp })
 	known := slices.DeleteFunc(slices.Clone(stated), func(e *fhir.Element) bool { return level(e) == 0 })
@@ -42,9 +41,9 @@ func (t *translation) settlePriority(judge func() mappings.Category) {
 		if category := judge(); first == nil || category.Level() < level(first) {
 			_, system := t.sides(outcomeSystems[arp])
 			first = t.outcome().Add("coding")
-			t.supply(fhirmap.Defaulted, fhirx.Coding(first, system, string(category), category.Display()))
+			t.supply("priority-default", fhirmap.Defaulted, fhirx.Coding(first, system, string(category), category.Display()))
 			t.warn(finding.Priority, where, "there is no usable priority; "+string(category)+" was set")
-			t.remark("NO USABLE PRIORITY WAS SENT. " + string(category) + " was set.")
+			t.remark("priority-default", "NO USABLE PRIORITY WAS SENT. "+string(category)+" was set.")
 		}
 	}
 	if slices.ContainsFunc(stated, func(e *fhir.Element) bool { return level(e) != level(first) }) {
@@ -64,13 +63,12 @@ func moveToFront(e *fhir.Element) {
 
 // cautionUrgency keeps a request for an ambulance from passing quietly as a routine Task.
 func (t *translation) cautionUrgency(m *bars.Message, category mappings.Category) {
-	t.rule = "uec-urgency"
 	if category.Level() <= 2 {
 		t.warn(finding.Priority, cmp.Or(t.in.plan, t.in.request), "the request counts as "+string(category)+", but validation is meant for low-acuity calls")
-		t.remark("THIS CALL COUNTS AS " + string(category) + " (" + category.Display() + "). Do not let validation delay an ambulance.")
+		t.remark("uec-urgency", "THIS CALL COUNTS AS "+string(category)+" ("+category.Display()+"). Do not let validation delay an ambulance.")
 	}
 	if !m.Validation {
 		t.warn(finding.Priority, t.in.request, "this asks for an ambulance, but is written as a request for validation")
-		t.remark("THIS WAS SENT AS A REQUEST FOR AN AMBULANCE, not for validation.")
+		t.remark("uec-urgency", "THIS WAS SENT AS A REQUEST FOR AN AMBULANCE, not for validation.")
 	}
 }

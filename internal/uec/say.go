@@ -25,25 +25,24 @@ const (
 const spokenTime = "15:04:05 MST on 2 Jan 2006"
 
 // remark adds something that the translation has to tell the reader.
-func (t *translation) remark(text string) {
-	t.supply(fhirmap.Derived, t.outcome().AddValue("text", remarkTopic+text))
+func (t *translation) remark(rule, text string) {
+	t.supply(rule, fhirmap.Derived, t.outcome().AddValue("text", remarkTopic+text))
 }
 
 // leftovers gives a line to whatever no step has taken. This is what makes
 // sure that an element nobody foresaw reaches the reader.
 func (t *translation) leftovers() {
-	t.rule = "uec-leftover"
 	for _, resource := range append(slices.Clone(t.resources), t.bundle) {
 		if line := t.statement(resource); line != "" {
-			t.carry(t.outcome().AddValue("text", leftoverTopic+line))
+			t.carry("uec-leftover", t.outcome().AddValue("text", leftoverTopic+line))
 		}
 	}
 }
 
 // carry records that target holds everything quoted since the last line.
-func (t *translation) carry(target *fhir.Element) {
+func (t *translation) carry(rule string, target *fhir.Element) {
 	for _, e := range t.quoted {
-		t.links = append(t.links, link{e, target, fhirmap.Narrative, t.rule})
+		t.links = append(t.links, link{e, target, fhirmap.Narrative, rule})
 	}
 	t.quoted = nil
 }

@@ -83,24 +83,24 @@ func (t *translation) readStage() (stage, error) {
 }
 
 func (t *translation) stageToBaRS(s stage) {
+	const rule = "uec-stage"
 	header, task, request := t.out.header, t.in.request, t.out.request
-	t.rule = "uec-stage"
 	fhirx.Coding(header.Add("eventCoding"), nhsCodes+"message-events-bars", "servicerequest-request", "Service Request - Request")
-	t.ignoreCoding(t.in.header.Child("event"))
+	t.ignoreCoding(rule, t.in.header.Child("event"))
 	refer(header, "focus", request)
 	reason := fhirx.AddConcept(header, "reason", nhsCodes+"message-reason-bars", s.reason, words.Capital(s.reason))
 	status := request.AddValue("status", s.request)
 	for _, code := range eventTypes(t.in.header) {
-		if t.mapTo(reason, code); s == deleted {
-			t.mapTo(status, code)
+		if t.mapTo(rule, reason, code); s == deleted {
+			t.mapTo(rule, status, code)
 		}
-		t.ignoreCoding(code.Parent())
+		t.ignoreCoding(rule, code.Parent())
 	}
 	for _, extension := range extensions(t.in.header, "messageeventtype") {
 		t.ignore(structure, extension.Child("url"))
 	}
 	if oneOf(fhirx.Token(task, "status"), "requested "+s.task) {
-		t.mapTo(status, task.Child("status"))
+		t.mapTo(rule, status, task.Child("status"))
 	}
 	if s != fresh {
 		t.warn(finding.History, t.in.header, "converted alone, an update or cancellation lacks the ids that a BaRS receiver issued")
@@ -111,11 +111,11 @@ func (t *translation) stageToBaRS(s stage) {
 		return
 	}
 	header.AddValue("definition", definition+"cancelled")
-	t.copy(request, "reasonCode", task.Child("statusReason"))
+	t.copy(rule, request, "reasonCode", task.Child("statusReason"))
 	if s == deleted {
-		t.ensure(request, "reasonCode.text", "Sent in error")
+		t.ensure(rule, request, "reasonCode.text", "Sent in error")
 	}
-	t.ensure(request, "reasonCode.text", cmp.Or(request.Get("reasonCode.coding.display"), "No reason was given"))
+	t.ensure(rule, request, "reasonCode.text", cmp.Or(request.Get("reasonCode.coding.display"), "No reason was given"))
 }
 
 func stageOf(m *bars.Message) (stage, error) {
@@ -143,21 +143,21 @@ func stageOf(m *bars.Message) (stage, error) {
 }
 
 func (t *translation) stageFromBaRS(s stage) {
+	const rule = "uec-stage"
 	from, header, task := t.in.header, t.out.header, t.out.request
-	t.rule = "uec-stage"
 	fhirx.Coding(header.Add("event"), stu3Codes+"EventType-1", "referral-1", "Referral")
-	t.ignoreCoding(from.Child("eventCoding"))
+	t.ignoreCoding(rule, from.Child("eventCoding"))
 	t.ignore(structure, from.Child("definition"))
 	refer(header, "focus", t.out.encounter)
 	event := fhirx.AddConcept(fhirx.AddExtension(header, stu3Profile+"Extension-MessageEventType-1"), "valueCodeableConcept",
 		stu3Codes+"MessageEventType-1", s.event, words.Capital(s.event)+" event message")
 	if reason := from.Find("reason.coding"); oneOf(fhirx.Token(reason, "code"), "new update delete") {
-		t.mapTo(event, reason.Child("code"))
-		t.ignoreCoding(reason)
+		t.mapTo(rule, event, reason.Child("code"))
+		t.ignoreCoding(rule, reason)
 	} else {
-		t.supply(fhirmap.Defaulted, event)
+		t.supply(rule, fhirmap.Defaulted, event)
 	}
-	if t.mapTo(task.AddValue("status", s.task), t.in.request.Child("status")); !s.live() {
-		t.copy(task, "statusReason", t.in.request.Child("reasonCode"))
+	if t.mapTo(rule, task.AddValue("status", s.task), t.in.request.Child("status")); !s.live() {
+		t.copy(rule, task, "statusReason", t.in.request.Child("reasonCode"))
 	}
 }

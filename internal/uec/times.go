@@ -19,6 +19,7 @@ var responseTimes = map[int]time.Duration{1: 15 * time.Minute, 2: 40 * time.Minu
 // dispatchTime is when the ambulance is due. BaRS has no field for it, so it is
 // worked out from the category and the clock start, unless one no later came from STU3 as text.
 func (t *translation) dispatchTime(category mappings.Category) {
+	const rule = "uec-times"
 	period := t.out.referral.Add("occurrencePeriod")
 	start, ok := t.time(t.out.referral.Child("authoredOn"))
 	if !ok {
@@ -32,15 +33,15 @@ func (t *translation) dispatchTime(category mappings.Category) {
 			}
 		}
 	}
-	t.derive(period.AddValue("end", instant(due)), stated)
+	t.derive(rule, period.AddValue("end", instant(due)), stated)
 	t.startPeriod(period)
 }
 
 // breachTime is when the validation is due.
 func (t *translation) breachTime(to, from *fhir.Element) {
-	t.rule = "uec-times"
-	if t.copyChildren(to, from); to.Child("end") == nil {
-		t.supply(fhirmap.Defaulted, to.AddValue("end", instant(cmp.Or(t.Breach, t.sent.Add(defaultBreach)))))
+	const rule = "uec-times"
+	if t.copyChildren(rule, to, from); to.Child("end") == nil {
+		t.supply(rule, fhirmap.Defaulted, to.AddValue("end", instant(cmp.Or(t.Breach, t.sent.Add(defaultBreach)))))
 		if t.Breach.IsZero() {
 			t.warn(finding.Missing, t.in.request, "there is no usable breach time for the validation; 20 minutes was taken")
 		}
@@ -50,6 +51,7 @@ func (t *translation) breachTime(to, from *fhir.Element) {
 
 // startPeriod starts a period when the message was sent, or at its end if that is earlier.
 func (t *translation) startPeriod(period *fhir.Element) {
+	const rule = "uec-times"
 	if period.Child("start") != nil {
 		return
 	}
@@ -57,5 +59,5 @@ func (t *translation) startPeriod(period *fhir.Element) {
 	if end, ok := t.time(period.Child("end")); !ok || end.Before(t.sent) {
 		start = period.Get("end")
 	}
-	t.supply(fhirmap.Derived, period.AddValue("start", start))
+	t.supply(rule, fhirmap.Derived, period.AddValue("start", start))
 }

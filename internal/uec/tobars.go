@@ -44,7 +44,7 @@ func toBaRS(bundle *fhir.Element, o fhirmap.Options, pivot bool) (*fhir.Element,
 
 	timestamp := t.in.header.Child("timestamp")
 	t.begin(fhir.R4, "ServiceRequest", timestamp)
-	t.putTime(t.out.bundle, "timestamp", timestamp)
+	t.putTime("uec-identity", t.out.bundle, "timestamp", timestamp)
 	t.out.bundle.Set("meta.versionId", "1.1.0")
 	t.made[t.in.referral], t.made[t.in.episode], t.made[nil] = t.out.request, t.out.encounter, nil
 
@@ -118,8 +118,8 @@ func (t *translation) findParts() error {
 
 // serviceRequest merges the Task and the ReferralRequest.
 func (t *translation) serviceRequest() {
+	const rule = "uec-request"
 	task, referral, request := t.in.request, t.in.referral, t.out.request
-	t.rule = "uec-request"
 	useCase := strings.ToLower(cmp.Or(t.UseCase, "a4t1"))
 	if !strings.HasPrefix(useCase, "a4") || bars.UseCaseDisplay(useCase) == "" {
 		useCase = "a4t1"
@@ -127,23 +127,23 @@ func (t *translation) serviceRequest() {
 	}
 	category := request.Add("category")
 	fhirx.Coding(category.Add("coding"), nhsCodes+"message-category-servicerequest", "validation", "For Validation")
-	t.supply(fhirmap.Defaulted, fhirx.Coding(category.Add("coding"), nhsCodes+"usecases-categories-bars", useCase, bars.UseCaseDisplay(useCase)))
+	t.supply(rule, fhirmap.Defaulted, fhirx.Coding(category.Add("coding"), nhsCodes+"usecases-categories-bars", useCase, bars.UseCaseDisplay(useCase)))
 	for _, e := range []*fhir.Element{task.Find("code.text"), task.Child("description")} {
 		if slices.Contains([]string{strings.ToLower(taskWording), "validation", "referred for validation"}, strings.ToLower(fhirx.Value(e))) {
-			t.mapTo(category.Find("coding.code"), e)
+			t.mapTo(rule, category.Find("coding.code"), e)
 		}
 	}
 	request.AddValue("intent", "plan")
 	refer(request, "subject", t.out.patient)
 	refer(request, "encounter", t.out.encounter)
 	refer(request, "basedOn", t.out.plan)
-	t.putTime(request, "authoredOn", task.Child("authoredOn"), referral.Child("authoredOn"))
+	t.putTime(rule, request, "authoredOn", task.Child("authoredOn"), referral.Child("authoredOn"))
 	t.ignore(structure, task.Child("lastModified"))
 	for _, from := range []*fhir.Element{task, referral} {
 		if fhirx.Token(from, "priority") == "routine" {
-			t.ignore(t.rule, from.Child("priority"))
+			t.ignore(rule, from.Child("priority"))
 		}
-		t.copyNamed(request, from, "implicitRules modifierExtension identifier priority replaces note")
+		t.copyNamed(rule, request, from, "implicitRules modifierExtension identifier priority replaces note")
 	}
 	t.breachTime(request.Add("occurrencePeriod"), task.Find("restriction.period"))
 }
@@ -151,21 +151,21 @@ func (t *translation) serviceRequest() {
 func (t *translation) encounterToBaRS() {
 	from, to := t.in.encounter, t.out.encounter
 	t.journeyToBaRS()
-	if t.rule = "uec-encounter"; !oneOf(fhirx.Token(from, "status"), "in-progress triaged") {
-		t.ensure(to, "status", "triaged")
+	if !oneOf(fhirx.Token(from, "status"), "in-progress triaged") {
+		t.ensure("uec-encounter", to, "status", "triaged")
 	}
 	fhirx.Coding(to.Add("class"), hl7Codes+"v3-ActCode", "EMER", "emergency")
-	t.ignoreCoding(fhirx.FindCoding(from, "class", "EMER"))
+	t.ignoreCoding("uec-encounter", fhirx.FindCoding(from, "class", "EMER"))
 	t.copyEncounter()
 	if id := from.Child("id"); to.Child("identifier") == nil {
-		t.mapTo(to.Set("identifier.value", fhirx.Value(id)), id) // the earlier examples keep the case id there
+		t.mapTo("uec-encounter", to.Set("identifier.value", fhirx.Value(id)), id) // the earlier examples keep the case id there
 	}
 }
 
 // addConsent adds the implied consent to direct care, which BaRS requires. The
 // source's own Consents go as text, and one that holds anything back leaves it only proposed.
 func (t *translation) addConsent() {
-	t.rule = "uec-consent"
+	const rule = "uec-consent"
 	consent, status := t.add("Consent", nil), "active"
 	for _, e := range t.all("Consent") {
 		if fhirx.Token(e, "status") != "active" || e.Child("except") != nil || e.Child("modifierExtension") != nil || strings.Contains(fhirx.Token(e, "policyRule"), "out") {
@@ -173,10 +173,10 @@ func (t *translation) addConsent() {
 			t.warn(finding.Unexpected, e, "may withhold consent, so the consent that BaRS requires is only proposed; this one travels as text")
 		}
 	}
-	t.ensure(consent, "status", status)
+	t.ensure(rule, consent, "status", status)
 	fhirx.AddConcept(consent, "scope", hl7Codes+"consentscope", "patient-privacy", "Privacy Consent")
-	t.supply(fhirmap.Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
-	t.supply(fhirmap.Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
+	t.supply(rule, fhirmap.Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
+	t.supply(rule, fhirmap.Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
 	refer(consent, "patient", t.out.patient)
 	consent.AddValue("dateTime", instant(t.sent))
 }

@@ -61,15 +61,15 @@ func newTranslation(bundle *fhir.Element, o fhirmap.Options, toBaRS bool) (_ *tr
 
 // begin makes the bundle and the resources that both standards have.
 func (t *translation) begin(version fhir.Version, requestType string, timestamp *fhir.Element) {
+	const rule = "uec-identity"
 	in, out := t.in, &t.out
-	t.rule = "uec-identity"
 	id := fhirx.Token(t.bundle, "id")
 	if id == "" {
 		id = string(t.bundle.AppendJSON(nil))
 	}
 	t.seed = cmp.Or(in.encounter.Get("identifier.value"), in.encounter.Get("id"), id)
 	out.bundle = version.New("Bundle")
-	t.derive(out.bundle.AddValue("id", t.uuid(id)), t.bundle.Child("id"))
+	t.derive(rule, out.bundle.AddValue("id", t.uuid(id)), t.bundle.Child("id"))
 	out.bundle.AddValue("type", "message")
 	t.ignore(structure, t.bundle.Child("type"))
 	t.ignoreWhole(structure, t.bundle.Child("signature"))
@@ -99,9 +99,9 @@ func (t *translation) time(values ...*fhir.Element) (time.Time, bool) {
 }
 
 // putTime maps the first of the values that fits, or else gives the time of the message.
-func (t *translation) putTime(parent *fhir.Element, name string, values ...*fhir.Element) {
-	if t.put(parent, name, values...) == nil {
-		t.supply(fhirmap.Defaulted, parent.AddValue(name, instant(t.sent)))
+func (t *translation) putTime(rule string, parent *fhir.Element, name string, values ...*fhir.Element) {
+	if t.put(rule, parent, name, values...) == nil {
+		t.supply(rule, fhirmap.Defaulted, parent.AddValue(name, instant(t.sent)))
 	}
 }
 
@@ -114,9 +114,9 @@ func (t *translation) uuid(id string) string {
 }
 
 // derive maps a value to target, or records that target was worked out if there is no such value.
-func (t *translation) derive(target, from *fhir.Element) {
-	if t.mapTo(target, from); fhirx.Value(from) == "" {
-		t.supply(fhirmap.Derived, target)
+func (t *translation) derive(rule string, target, from *fhir.Element) {
+	if t.mapTo(rule, target, from); fhirx.Value(from) == "" {
+		t.supply(rule, fhirmap.Derived, target)
 	}
 }
 
@@ -156,6 +156,7 @@ var profiles = map[string]pair{
 }
 
 func (t *translation) meta(to, from *fhir.Element) {
+	const rule = "uec-copy"
 	p, ok := profiles[to.ResourceType]
 	if !ok {
 		p = pair{careConnectProfile + "CareConnect-" + to.ResourceType + "-1", ukProfile + "UKCore-" + to.ResourceType}
@@ -168,7 +169,7 @@ func (t *translation) meta(to, from *fhir.Element) {
 		t.link(link{from.Find("meta.lastUpdated"), stamp, fhirmap.Mapped, structure})
 	}
 	for _, label := range from.All("meta.security") {
-		t.copy(meta, "security", label)
+		t.copy(rule, meta, "security", label)
 	}
 }
 
@@ -183,9 +184,9 @@ func refer(from *fhir.Element, name string, to *fhir.Element) *fhir.Element {
 }
 
 // ensure gives a required element its usual value, if the source had none for it.
-func (t *translation) ensure(parent *fhir.Element, path, text string) {
+func (t *translation) ensure(rule string, parent *fhir.Element, path, text string) {
 	if parent.Get(path) == "" {
-		t.supply(fhirmap.Defaulted, parent.Set(path, text))
+		t.supply(rule, fhirmap.Defaulted, parent.Set(path, text))
 	}
 }
 

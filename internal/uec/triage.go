@@ -48,19 +48,19 @@ func (t *translation) outcomeCodings() []*fhir.Element {
 
 // copyPlan puts every outcome in one activity, which is where receivers look.
 func (t *translation) copyPlan() {
+	const rule = "uec-triage"
 	from, to := t.in.plan, t.out.plan
-	t.rule = "uec-triage"
 	for _, activity := range from.All("activity") {
 		if activity.Child("modifierExtension") == nil {
-			t.copyNamed(part(to, "activity"), activity, "outcomeCodeableConcept")
+			t.copyNamed(rule, part(to, "activity"), activity, "outcomeCodeableConcept")
 		}
 	}
-	t.copyChildren(to, from)
+	t.copyChildren(rule, to, from)
 	if status := fhirx.Token(from, "status"); status == "" {
-		t.ensure(to, "status", "active")
+		t.ensure(rule, to, "status", "active")
 	}
-	t.ensure(to, "status", "unknown")
-	t.ensure(to, "intent", "plan")
+	t.ensure(rule, to, "status", "unknown")
+	t.ensure(rule, to, "intent", "plan")
 	ensureReference(to, "subject", t.out.patient)
 	_, encounter := t.sides(pair{"context", "encounter"})
 	ensureReference(to, encounter, t.out.encounter)
@@ -76,6 +76,7 @@ func (t *translation) ignoreWording(wording string, elements ...*fhir.Element) {
 }
 
 func (t *translation) triageToBaRS() {
+	const rule = "uec-triage"
 	from, referral := t.in.plan, t.in.referral
 	t.ignoreWording(planCategory, from.All("category.text")...)
 	t.ignoreWording(planOutcome, from.All("activity.outcomeCodeableConcept.text")...)
@@ -94,30 +95,30 @@ func (t *translation) triageToBaRS() {
 	for _, coding := range referral.All("reasonCode.coding") {
 		if kind, code := outcomeKind(coding.Get("system")), coding.Child("code"); kind != "" {
 			to := t.addOutcome(kind, fhirx.Value(code), code)
-			t.mapTo(to.Child("system"), coding.Child("system"))
+			t.mapTo(rule, to.Child("system"), coding.Child("system"))
 			if display := coding.Child("display"); to.Get("display") == "" || to.Get("display") == fhirx.Value(display) {
-				t.mapTo(to.Set("display", fhirx.Value(display)), display)
+				t.mapTo(rule, to.Set("display", fhirx.Value(display)), display)
 			}
 		}
 	}
 	t.parameters()
 	if description := referral.Child("description"); fhirx.Value(description) != "" {
-		t.mapTo(t.outcome().AddValue("text", description.Value), description)
+		t.mapTo(rule, t.outcome().AddValue("text", description.Value), description)
 	}
 
-	t.rule = "uec-times"
-	t.putTime(part(t.out.plan, "period"), "start", referral.Child("authoredOn"))
+	t.putTime("uec-times", part(t.out.plan, "period"), "start", referral.Child("authoredOn"))
 	if referral.Get("authoredOn") == t.out.plan.Get("period.start") {
-		t.ignore(t.rule, referral.Child("authoredOn"))
+		t.ignore("uec-times", referral.Child("authoredOn"))
 	}
 	if end := cmp.Or(referral.Find("occurrencePeriod.end"), referral.Child("occurrenceDateTime")); fhirx.Value(end) != "" {
-		t.ignore(t.rule, referral.Find("occurrencePeriod.start"))
-		t.carry(t.outcome().AddValue("text", dispatchDue+t.say(end)))
+		t.ignore("uec-times", referral.Find("occurrencePeriod.start"))
+		t.carry("uec-times", t.outcome().AddValue("text", dispatchDue+t.say(end)))
 	}
 }
 
 // addOutcome returns the plan's coding for a code, which the guide has senders give twice.
 func (t *translation) addOutcome(kind, code string, from *fhir.Element) *fhir.Element {
+	const rule = "uec-triage"
 	if kind == arp {
 		code = t.category(code)
 	}
@@ -126,13 +127,14 @@ func (t *translation) addOutcome(kind, code string, from *fhir.Element) *fhir.El
 	}
 	system, codings := outcomeSystems[kind].r4, t.outcomeCodings()
 	if i := slices.IndexFunc(codings, func(e *fhir.Element) bool { return e.Get("system") == system && e.Get("code") == code }); i >= 0 {
-		return t.mapTo(codings[i].Child("code"), from).Parent()
+		return t.mapTo(rule, codings[i].Child("code"), from).Parent()
 	}
-	return t.mapTo(fhirx.Coding(t.outcome().Add("coding"), system, code, ""), from).Parent()
+	return t.mapTo(rule, fhirx.Coding(t.outcome().Add("coding"), system, code, ""), from).Parent()
 }
 
 // parameters reads the earlier examples' form: a parameter named SG, say, whose value is "code:description".
 func (t *translation) parameters() {
+	const rule = "uec-triage"
 	for _, resource := range t.all("Parameters") {
 		for _, parameter := range resource.All("parameter") {
 			kind, from := fhirx.Token(parameter, "name"), codeOf(parameter.Choice("value"))
@@ -141,11 +143,11 @@ func (t *translation) parameters() {
 			}
 			code, display, _ := strings.Cut(fhirx.Value(from), ":")
 			if to := t.addOutcome(kind, strings.TrimSpace(code), from); to != nil {
-				t.mapTo(to.Child("system"), parameter.Child("name"))
+				t.mapTo(rule, to.Child("system"), parameter.Child("name"))
 				if display = strings.TrimSpace(display); to.Get("display") == "" || to.Get("display") == display {
-					t.mapTo(to.Set("display", display), from)
+					t.mapTo(rule, to.Set("display", display), from)
 				} else if display != "" {
-					t.mapTo(t.outcome().AddValue("text", leftoverTopic+fhirx.Value(from)), from)
+					t.mapTo(rule, t.outcome().AddValue("text", leftoverTopic+fhirx.Value(from)), from)
 				}
 			}
 		}
@@ -154,8 +156,7 @@ func (t *translation) parameters() {
 
 func (t *translation) triageFromBaRS(s stage, category mappings.Category) {
 	plan, referral := t.out.plan, t.out.referral
-	t.rule = "uec-times"
-	t.putTime(referral, "authoredOn", t.in.plan.Find("period.start"), t.in.request.Child("authoredOn"))
+	t.putTime("uec-times", referral, "authoredOn", t.in.plan.Find("period.start"), t.in.request.Child("authoredOn"))
 	t.dispatchTime(category)
 
 	plan.Set("category.text", planCategory)
@@ -164,11 +165,10 @@ func (t *translation) triageFromBaRS(s stage, category mappings.Category) {
 	if s.live() {
 		t.settlePriority(func() mappings.Category { return category })
 	}
-	t.rule = "uec-triage"
 	refer(plan.Child("activity"), "reference", referral)
 	for _, coding := range t.outcomeCodings() {
 		if outcomeKind(coding.Get("system")) != "" && fhirx.Token(plan, "status") == "active" {
-			t.supply(fhirmap.Derived, fhirx.AddConcept(referral, "reasonCode", coding.Get("system"), coding.Get("code"), coding.Get("display")))
+			t.supply("uec-triage", fhirmap.Derived, fhirx.AddConcept(referral, "reasonCode", coding.Get("system"), coding.Get("code"), coding.Get("display")))
 		}
 	}
 
@@ -183,16 +183,16 @@ func (t *translation) triageFromBaRS(s stage, category mappings.Category) {
 
 // The chief concern is the presenting complaint.
 func (t *translation) complaintToBaRS() {
-	t.rule = "uec-triage"
+	const rule = "uec-triage"
 	concern := t.follow("Condition", t.in.referral.All("reasonReference")...)
 	switch copied := t.made[concern]; {
 	case concern == nil || fhirx.FindCoding(copied, "category.coding", presentingComplaint) != nil:
 	case copied != nil:
-		t.supply(fhirmap.Derived, fhirx.AddConcept(copied, "category", "http://snomed.info/sct", presentingComplaint, "Presenting complaint"))
+		t.supply(rule, fhirmap.Derived, fhirx.AddConcept(copied, "category", "http://snomed.info/sct", presentingComplaint, "Presenting complaint"))
 	default:
-		t.ignoreCoding(fhirx.FindCoding(concern, "category.coding", presentingComplaint))
+		t.ignoreCoding(rule, fhirx.FindCoding(concern, "category.coding", presentingComplaint))
 		if line := t.statement(concern); line != "" {
-			t.carry(t.outcome().AddValue("text", complaintTopic+strings.TrimPrefix(line, "Condition: ")))
+			t.carry(rule, t.outcome().AddValue("text", complaintTopic+strings.TrimPrefix(line, "Condition: ")))
 		}
 	}
 }
