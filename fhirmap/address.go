@@ -59,7 +59,7 @@ func (c *toBaRS) putAddress(rule string, parent *fhir.Element, a *hl7v3.Address)
 	if e.Child("postalCode") == nil {
 		for _, line := range e.All("line") {
 			if postcodeShape.MatchString(line.Value) {
-				c.supply(rule, Derived, e.AddValue("postalCode", line.Value))
+				c.book.Supply(rule, Derived, e.AddValue("postalCode", line.Value))
 				break
 			}
 		}
@@ -103,8 +103,8 @@ func (c *toV3) takeAddress(rule string, a *hl7v3.Address, e *fhir.Element) bool 
 	for _, field := range addressFields {
 		c.takePart(rule, &a.Parts, field[0], e.Child(field[1]))
 	}
-	if text := e.Child("text"); repeats(fhirx.Value(text), a.String()) {
-		c.ignore("repeat", text)
+	if text := e.Child("text"); words.Repeats(fhirx.Value(text), a.String()) {
+		c.Ignore("repeat", text)
 	} else if !hasLines {
 		var line []*hl7v3.Part
 		c.takePart(rule, &line, "streetAddressLine", text)
@@ -117,7 +117,7 @@ func (c *toV3) takeAddress(rule string, a *hl7v3.Address, e *fhir.Element) bool 
 	if kind := addressTypes.toV3(fhirx.Token(e, "type")); kind != "" {
 		c.takeAs(rule, &a.Use, words.Join(" ", a.Use, kind), e.Child("type"))
 	} else if fhirx.Token(e, "type") == "both" {
-		c.ignore("use", e.Child("type"))
+		c.Ignore("use", e.Child("type"))
 	}
 	return true
 }
@@ -138,13 +138,6 @@ func (c *toV3) takeStreet(rule string, a *hl7v3.Address, line *fhir.Element) boo
 	for i, e := range line.All("extension") {
 		c.takePart(rule, &a.Parts, kinds[i], e.Child("valueString"))
 	}
-	c.ignore("repeat", line)
+	c.Ignore("repeat", line)
 	return true
-}
-
-func (c *toV3) sayAddress(e *fhir.Element) string {
-	if fhirx.Token(e, "type") != "postal" {
-		c.ignore("use", e.Child("type"))
-	}
-	return c.sayParts(e, ", ", []string{"line", "city", "district", "state", "postalCode", "country"})
 }

@@ -2,7 +2,6 @@ package fhirmap
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/itkbars/itkbars/bars"
@@ -86,27 +85,6 @@ func rootOf(system string) string {
 	return ""
 }
 
-// lastSegment returns the end of a URL in lower case. The sources disagree on the rest.
-func lastSegment(url string) string {
-	url = strings.TrimSpace(url)
-	return strings.ToLower(url[strings.LastIndexByte(url, '/')+1:])
-}
-
-// extensions returns those whose URL ends in a name, in any case.
-func extensions(parent *fhir.Element, name string) []*fhir.Element {
-	return slices.DeleteFunc(parent.All("extension"), func(e *fhir.Element) bool {
-		return !strings.EqualFold(lastSegment(e.Get("url")), name)
-	})
-}
-
-// extensionValue returns the value of the first such extension, whatever its type.
-func extensionValue(parent *fhir.Element, name string) *fhir.Element {
-	for _, e := range extensions(parent, name) {
-		return e.Choice("value")
-	}
-	return nil
-}
-
 // findOID returns the first coding of a concept whose system is the given OID.
 func findOID(concept *fhir.Element, oid string) *fhir.Element {
 	for _, found := range concept.All("coding") {
@@ -136,17 +114,7 @@ func (c *toBaRS) putDisplay(rule string, e *fhir.Element, field *string) {
 	case hl7v3.OIDLanguage:
 		meaning = languageName(code)
 	}
-	c.supply(rule, Derived, e.AddValue("display", cmp.Or(meaning, code)))
-}
-
-// display returns a coding's display, unless it only repeats the code.
-func (c *toV3) display(coding *fhir.Element) *fhir.Element {
-	e := coding.Child("display")
-	if fhirx.Value(e) != fhirx.Value(coding.Child("code")) {
-		return e
-	}
-	c.ignore("code-wording", e)
-	return nil
+	c.book.Supply(rule, Derived, e.AddValue("display", cmp.Or(meaning, code)))
 }
 
 // putConcept adds a CodeableConcept, or returns nil if the code says nothing.
@@ -169,7 +137,7 @@ func (c *toV3) takeCoding(rule string, code *hl7v3.Code, e *fhir.Element) bool {
 		return false
 	}
 	c.takeAs(rule, &code.System, oid, e.Child("system"))
-	c.take(rule, &code.Display, c.display(e))
+	c.take(rule, &code.Display, c.Display(e))
 	return c.take(rule, &code.Code, e.Child("code"))
 }
 
@@ -187,13 +155,7 @@ func (c *toV3) takeConcept(rule string, code *hl7v3.Code, concept *fhir.Element)
 // meant records that a coding has been understood, and stands for a field's value.
 func (c *toV3) meant(rule string, field *string, text string, e *fhir.Element) {
 	c.takeAs(rule, field, text, e.Child("code"))
-	c.ignore("code-wording", e.Child("system"), e.Child("display"))
-}
-
-// known ignores a coding whose meaning is shown in some other way.
-func (c *toV3) known(rule string, e *fhir.Element) {
-	c.ignore(rule, e.Child("code"))
-	c.ignore("code-wording", e.Child("system"), e.Child("display"))
+	c.Ignore("code-wording", e.Child("system"), e.Child("display"))
 }
 
 // putID adds an Identifier. One whose root is no OID or UUID is left to go as text.
@@ -218,18 +180,19 @@ func (c *toBaRS) putAuthority(rule string, identifier *fhir.Element, authority *
 	if *authority == "" {
 		return
 	}
-	if c.issuers[*authority] == nil {
-		c.issuers[*authority] = c.add("Organization", "issuer "+*authority)
-		c.put(rule, c.issuers[*authority], "name", authority)
+	name := "issuer " + *authority
+	if c.organisations[name] == nil {
+		c.organisations[name] = c.add("Organization", name)
+		c.put(rule, c.organisations[name], "name", authority)
 	}
-	refer(identifier, "assigner", c.issuers[*authority])
+	fhirx.Refer(identifier, "assigner", c.organisations[name])
 	c.put(rule, identifier, "assigner.display", authority)
 }
 
 func (c *toV3) takeAuthority(rule string, authority *string, identifier *fhir.Element) {
 	assigner := identifier.Child("assigner")
 	if name := c.m.Resolve(assigner).Child("name"); c.take(rule, authority, assigner.Child("display")) && fhirx.Value(name) == fhirx.Value(assigner.Child("display")) {
-		c.ignore("repeat", name, assigner.Child("reference"))
+		c.Ignore("repeat", name, assigner.Child("reference"))
 	}
 }
 
@@ -267,7 +230,7 @@ func (c *toV3) senderAuthority() string {
 // isCurrent is false of an identifier, address, number or contact that is, or may be, out of use.
 func (c *toV3) isCurrent(e *fhir.Element) bool {
 	if end := e.Find("period.end"); end != nil {
-		if t, err := hl7v3.ParseTime(fhirx.Value(end), c.Zone); err != nil || !t.Instant.After(c.sent.Instant) {
+		if t, err := hl7v3.ParseTime(fhirx.Value(end), c.Zone); err != nil || !t.Instant.After(c.Sent) {
 			return false
 		}
 	}

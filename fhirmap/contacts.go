@@ -6,10 +6,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -67,7 +69,7 @@ func hasUsable(telecoms []*hl7v3.Telecom) bool {
 func (c *toBaRS) contact(rule string, telecoms []*hl7v3.Telecom) *fhir.Element {
 	contact := c.patient.Add("contact")
 	rank := strconv.Itoa(len(c.patient.All("contact")))
-	c.supply(rule, Derived, fhirx.AddExtension(contact, ukProfile+rankExtension).AddValue("valuePositiveInt", rank))
+	c.book.Supply(rule, Derived, fhirx.AddExtension(contact, ukProfile+rankExtension).AddValue("valuePositiveInt", rank))
 	for i, t := range telecoms {
 		c.putTelecom(rule, contact, t, i+1)
 	}
@@ -93,7 +95,7 @@ func (c *toBaRS) callerContact(caller *hl7v3.Role, telecoms []*hl7v3.Telecom) {
 	}
 	relationship := c.putConcept(rule, contact, "relationship", &caller.Code)
 	if role, meaning := c.Tables.Role(caller.Code.Code); role != "" && caller.Code.System == hl7v3.OIDRelationship {
-		c.supply(rule, Derived, fhirx.Coding(relationship.Add("coding"), roleCodes, role, meaning))
+		c.book.Supply(rule, Derived, fhirx.Coding(relationship.Add("coding"), roleCodes, role, meaning))
 		slices.Reverse(relationship.Children) // the standard's code first
 	}
 	fhirx.AddConcept(contact, "relationship", hl7Codes+"v3-ParticipationType", callerCode, "informant")
@@ -113,10 +115,10 @@ func (c *toBaRS) serviceContact() {
 		}
 	}
 	contact := c.contact(rule, nil)
-	c.supply(rule, Defaulted, contact.Set("relationship.text", serviceLabel))
-	refer(contact, "organization", c.sender)
+	c.book.Supply(rule, Defaulted, contact.Set("relationship.text", serviceLabel))
+	fhirx.Refer(contact, "organization", c.sender)
 	if number = cmp.Or(number, c.Sender.Phone); number != "" {
-		c.supply(rule, Derived, contact.Set("telecom.value", number))
+		c.book.Supply(rule, Derived, contact.Set("telecom.value", number))
 		contact.Set("telecom.system", "phone")
 		contact.Set("telecom.rank", "1")
 	}
@@ -135,13 +137,17 @@ func (c *toV3) contacts() {
 		return !c.isCurrent(e) || e.Get("relationship.text") == serviceLabel
 	})
 	slices.SortStableFunc(contacts, func(a, b *fhir.Element) int {
-		return cmp.Compare(rankNumber(extensionValue(a, rankExtension)), rankNumber(extensionValue(b, rankExtension)))
+		return cmp.Compare(rankNumber(fhirx.ExtensionValue(a, rankExtension)), rankNumber(fhirx.ExtensionValue(b, rankExtension)))
 	})
 	// BaRS keeps numbers out of Patient.telecom, but one that is there still counts.
 	holders := append(slices.Clone(contacts), c.patient)
 	first := c.firstPhone(holders)
 	if first == nil {
 		c.warn(finding.Contact, func() string { return cmp.Or(c.patient.Path(), "Bundle.entry") }, noNumber)
+	}
+	if first == nil && c.original == nil && c.m.Kind != bars.Cancellation {
+		c.Note("contact", narrate.Contact, "No call-back number was given for the patient or the caller.").Order = -1
+		c.sentBy.Topic = narrate.Contact
 	}
 
 	caller := first.Parent()
@@ -153,7 +159,7 @@ func (c *toV3) contacts() {
 	}
 	for _, holder := range holders {
 		if holder == c.patient || isSelf(holder) {
-			c.known("contact", fhirx.FindCoding(holder, "relationship.coding", "ONESELF"))
+			c.Known("contact", fhirx.FindCoding(holder, "relationship.coding", "ONESELF"))
 			for _, e := range c.usableTelecoms(holder) {
 				c.r.Patient.Telecoms = append(c.r.Patient.Telecoms, c.takeTelecom("contact", e, e == first))
 			}
@@ -193,7 +199,7 @@ func (c *toV3) takeCaller(contact, first *fhir.Element) {
 		role.Telecoms = append(role.Telecoms, c.takeTelecom(rule, telecoms[0], false))
 	}
 
-	c.known(rule, fhirx.FindCoding(contact, "relationship.coding", callerCode))
+	c.Known(rule, fhirx.FindCoding(contact, "relationship.coding", callerCode))
 	for _, relationship := range contact.All("relationship") {
 		if role.Code.Code == "" {
 			c.takeConcept(rule, &role.Code, relationship)
@@ -203,24 +209,24 @@ func (c *toV3) takeCaller(contact, first *fhir.Element) {
 		code := c.Tables.Relationship(e.Get("code"))
 		carried, _ := c.Tables.Role(role.Code.Code)
 		switch {
-		case code == "" || lastSegment(e.Get("system")) != "v3-rolecode":
+		case code == "" || fhirx.LastSegment(e.Get("system")) != "v3-rolecode":
 		case role.Code.Code == "":
 			c.takeAs(rule, &role.Code.Code, code, e.Child("code"))
 			c.takeAs(rule, &role.Code.System, hl7v3.OIDRelationship, e.Child("system"))
 			c.take(rule, &role.Code.Display, e.Child("display"))
 		case strings.EqualFold(carried, e.Get("code")):
-			c.known("repeat", e)
+			c.Known("repeat", e)
 		}
 	}
 }
 
 func (c *toV3) describeContact(contact *fhir.Element, isInformant bool, index int) {
-	rank := extensionValue(contact, rankExtension)
-	c.ignore("use", rank)
+	rank := fhirx.ExtensionValue(contact, rankExtension)
+	c.Ignore("use", rank)
 	heading := "Other contact"
 	switch {
 	case isInformant:
-		heading = words.Join(" ", "Contact", nameOf(contact))
+		heading = words.Join(" ", "Contact", fhirx.NameOf(contact))
 	case isSelf(contact):
 		heading = "Patient's contact details"
 	case isCaller(contact):
@@ -228,8 +234,12 @@ func (c *toV3) describeContact(contact *fhir.Element, isInformant bool, index in
 	case !c.isCurrent(contact):
 		heading = "Contact that may be out of date"
 	}
-	said := words.Join("; ", append([]string{c.sayAll(contact, "name", "relationship", "telecom")}, c.details(contact)...)...)
-	if l := c.note("other-contact", rankContact, labelled(heading, said)); l != nil {
-		l.order = min(rankNumber(rank), 1000)*1000 + index
+	record := "gender"
+	if isInformant && len(contact.All("relationship")) == 1 && strings.Contains(contact.Get("relationship.coding.system"), "0131") {
+		record += " relationship" // such as "Emergency Contact", which a caller plainly is
 	}
+	c.Aside("other-contact", words.Distinct(" ", "Contact", fhirx.NameOf(contact)), func() string { return c.SayForeseen(contact, record) })
+	c.ignoreIncidentAddress(contact.Child("address"))
+	said := words.Join("; ", append([]string{c.SayAll(contact, "name relationship telecom")}, c.Details(contact)...)...)
+	c.Note("other-contact", narrate.Contact, words.Labelled(heading, said)).Order = min(rankNumber(rank), 1000)*1000 + index
 }

@@ -10,7 +10,9 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/osgrid"
+	"github.com/itkbars/itkbars/internal/words"
 )
 
 // A grid reference and a position further apart than this, in metres, are not of one place.
@@ -50,16 +52,41 @@ func degrees(f float64) string { return strconv.FormatFloat(f, 'f', 6, 64) }
 // isOrigin finds the zeros that some senders put where they have no coordinates.
 func isOrigin(locator string) bool { return strings.Trim(locator, "XYxy0+-., ") == "" }
 
+const otherGrid = "the postcode is of a place with a grid of its own, such as the Irish Grid; the reference travels as text"
+
+// ownGrids are the postcode areas that have one, each with its south-west and north-east corners.
+var (
+	ownGrids = map[string][2]point{
+		"BT": {{54, -8.2}, {55.4, -5.4}}, "IM": {{54, -4.9}, {54.5, -4.3}}, "JE": {{49.1, -2.3}, {49.3, -2}}, "GY": {{49.4, -2.7}, {49.8, -2.1}},
+	}
+	ownGridPostcode = regexp.MustCompile(`(?i)\b(BT|IM|JE|GY)\d{1,2}( ?\d[A-Z]{2})?\b`)
+)
+
+// isOtherGrid reports whether a reference, read on the British grid, lands outside the place that an address names.
+func isOtherGrid(grid point, address string) bool {
+	m := ownGridPostcode.FindStringSubmatch(address)
+	if m == nil {
+		return false
+	}
+	box := ownGrids[strings.ToUpper(m[1])]
+	latitude, longitude := osgrid.ToWGS84(grid.a, grid.b)
+	return latitude < box[0].a || longitude < box[0].b || latitude > box[1].a || longitude > box[1].b
+}
+
 // putCoordinates reports whether it could read the locator. One that it cannot goes as text.
 func (c *toBaRS) putCoordinates(field *string) bool {
 	const rule = "coordinates"
 	if m := gridSpelling.FindStringSubmatch(*field); m != nil {
 		if grid, ok := parsePoint(m[1], m[2]); ok && osgrid.Plausible(grid.a, grid.b) {
+			if isOtherGrid(grid, c.r.Location.Address.String()) {
+				c.warn(finding.Location, c.pathOf(field), otherGrid)
+				return false
+			}
 			c.mapTo(rule, c.locator("eastings", decimal(grid.a)), field)
 			c.mapTo(rule, c.locator("northings", decimal(grid.b)), field)
 			latitude, longitude := osgrid.ToWGS84(grid.a, grid.b)
-			c.supply(rule, Derived, c.incident.Set("position.latitude", degrees(latitude)))
-			c.supply(rule, Derived, c.incident.Set("position.longitude", degrees(longitude)))
+			c.book.Supply(rule, Derived, c.incident.Set("position.latitude", degrees(latitude)))
+			c.book.Supply(rule, Derived, c.incident.Set("position.longitude", degrees(longitude)))
 			return true
 		}
 	}
@@ -85,6 +112,11 @@ func (c *toV3) coordinates(rule string, location *fhir.Element) (locator string,
 	latitude, longitude := location.Find("position.latitude"), location.Find("position.longitude")
 	grid, hasGrid := parsePoint(fhirx.Value(eastings), fhirx.Value(northings))
 	hasGrid = hasGrid && osgrid.Plausible(grid.a, grid.b)
+	address := location.Child("address")
+	if hasGrid && isOtherGrid(grid, words.Join(" ", address.Get("postalCode"), address.Get("text"))) {
+		c.warn(finding.Location, eastings.Path, otherGrid)
+		hasGrid, eastings, northings = false, nil, nil
+	}
 	given, hasPosition := parsePoint(fhirx.Value(latitude), fhirx.Value(longitude))
 	position, isSwapped, inUK := given.inUK()
 	if hasPosition = hasPosition && inUK; !hasPosition && latitude != nil {
@@ -103,19 +135,19 @@ func (c *toV3) coordinates(rule string, location *fhir.Element) (locator string,
 	switch {
 	case hasGrid && hasPosition && math.Hypot(grid.a-converted.a, grid.b-converted.b) > sameSpot:
 		c.warn(finding.Location, latitude.Parent().Path, "the position and the grid reference disagree; the grid reference was taken")
-		c.quote(latitude)
-		c.quote(longitude)
-		c.note(rule, rankHandling, "CHECK THE LOCATION: "+gridLocator(grid)+" was also given as "+gridLocator(converted)+", which is another place.")
+		c.Quote(latitude)
+		c.Quote(longitude)
+		c.Note(rule, narrate.Caution, "CHECK THE LOCATION: "+gridLocator(grid)+" was also given as "+gridLocator(converted)+", which is another place.")
 		return gridLocator(grid), []*fhir.Element{eastings, northings}
 	case hasGrid:
 		if hasPosition {
-			c.ignore("repeat", latitude, longitude)
+			c.Ignore("repeat", latitude, longitude)
 		}
 		return gridLocator(grid), []*fhir.Element{eastings, northings}
 	case !hasPosition:
 		return "", nil
 	}
-	c.ignore("implausible-grid", eastings, northings)
+	c.Ignore("implausible-grid", eastings, northings)
 	// The grid does not reach the west of Northern Ireland.
 	if !osgrid.Plausible(converted.a, converted.b) {
 		return fmt.Sprintf("%+.6f%+.6f", position.a, position.b), []*fhir.Element{latitude, longitude}

@@ -7,19 +7,16 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
 // A Danger is a warning that outlives an update which is silent about it.
 //
-// For the five v3 flags there is one of each Kind: SC (scene unsafe), TM, FR,
-// PL or TR. Text has the sender's own words, if there are any.
-//
-// For any other warning there is one for each Flag. Kind is its category: CW,
-// IR, SG, or SS for a scene in doubt. Text is the dispatcher's line, with its
-// heading. It leaves out the Flag's status, period and other details, so that it
-// is the same once the Flag has ended.
-type Danger struct{ Kind, Text string }
+// For the five v3 flags there is one of each Kind: SC (scene unsafe), TM, FR, PL or TR. Text has
+// the sender's own words, if there are any. For any other warning there is one for each Flag: Kind
+// is its category, and Text the dispatcher's line.
+type Danger = narrate.Danger
 
 // Dangers returns those that a BaRS message reports, and those whose Flags it
 // withdraws, sorted by Kind and Text. None is in both. They may hold patient
@@ -32,15 +29,12 @@ func (l *Ledger) Dangers() (reported, ended []Danger) {
 }
 
 func (c *toV3) dangers() (reported, ended []Danger) {
-	// Saying an element takes it, so a copy does the saying.
-	reader := *c
-	reader.ledger, reader.links, reader.quoted, reader.taken = &Ledger{}, nil, nil, map[*fhir.Element]extent{}
-	for _, resource := range slices.Concat(c.byType["Flag"], c.byType["Observation"]) {
+	for _, resource := range slices.Concat(c.All("Flag"), c.All("Observation")) {
 		switch isFlag := resource.ResourceType == "Flag"; {
-		case c.standing(resource) != withdrawn:
-			reported = append(reported, reader.dangersIn(resource)...)
+		case c.Standing(resource) != narrate.Withdrawn:
+			reported = append(reported, c.dangersIn(resource)...)
 		case isFlag:
-			ended = append(ended, reader.dangersIn(resource)...)
+			ended = append(ended, c.dangersIn(resource)...)
 		}
 	}
 	reported = mergeDangers(reported)
@@ -50,31 +44,32 @@ func (c *toV3) dangers() (reported, ended []Danger) {
 // dangersIn reads a Flag or an Observation as if it were active.
 func (c *toV3) dangersIn(resource *fhir.Element) (found []Danger) {
 	isFlag := resource.ResourceType == "Flag"
-	for _, h := range hazards(&hl7v3.Flags{}) {
+	for _, h := range hazards {
 		coding := h.coding(resource)
 		if coding != nil && !isFlag && fhirx.Token(resource, "valueBoolean") != "true" {
 			continue
 		}
 		if coding = cmp.Or(coding, h.agency(resource)); coding != nil {
-			found = append(found, Danger{h.code, c.ownWords(resource, coding, h.text+" flag")})
+			found = append(found, Danger{Kind: h.Code, Text: c.ownWords(resource, coding, h.Warning+" flag")})
 		}
 	}
 	if !isFlag {
 		return found
 	}
-	if isSceneFlag(resource) {
-		switch state, by := c.sceneState(resource); {
+	if narrate.IsSceneFlag(resource) {
+		scene := narrate.ReadScene(resource)
+		switch state, by := scene.Safe, scene.By; {
 		case state == hl7v3.No:
-			return append(found, Danger{"SC", c.ownWords(resource, by, stockUnsafe)})
+			return append(found, Danger{Kind: "SC", Text: c.ownWords(resource, by, usualUnsafe)})
 		case state == hl7v3.Unknown && found == nil:
-			if text := c.ownWords(resource, by, stockUnknown); text != "" {
-				return []Danger{{"SS", labelled(sceneInDoubt, text)}}
+			if text := c.ownWords(resource, by, usualUnknown); text != "" {
+				return []Danger{{Kind: "SS", Text: words.Labelled(sceneInDoubt, text)}}
 			}
 		}
 	}
 	for _, kind := range []string{"CW", "IR", "SG"} {
 		if found == nil && fhirx.FindCoding(resource, "category.coding", kind) != nil {
-			return []Danger{{kind, words.Join(": ", flagCategories[kind], c.ownWords(resource, nil, ""))}}
+			return []Danger{{Kind: kind, Text: words.Join(": ", flagCategories[kind], c.ownWords(resource, nil, ""))}}
 		}
 	}
 	return found
@@ -82,13 +77,13 @@ func (c *toV3) dangersIn(resource *fhir.Element) (found []Danger) {
 
 // ownWords says a resource's code, less a coding that is understood and its usual words.
 func (c *toV3) ownWords(resource, understood *fhir.Element, usual string) string {
-	clear(c.taken)
-	c.ignore("code-wording", understood.Child("code"))
-	c.stock(understood, usual)
-	if text := resource.Find("code.text"); fhirx.Value(text) == unsafeText || repeats(fhirx.Value(text), usual) {
-		c.ignore("code-wording", text)
+	c = &toV3{Narrator: c.Scratch()} // to say an element is to take it
+	c.Ignore("code-wording", understood.Child("code"))
+	c.usualWords(understood, usual)
+	if text := resource.Find("code.text"); fhirx.Value(text) == unsafeText || words.Repeats(fhirx.Value(text), usual) {
+		c.Ignore("code-wording", text)
 	}
-	return c.say(resource.Child("code"))
+	return c.Say(resource.Child("code"))
 }
 
 // mergeDangers sorts them, and leaves one for each v3 flag.

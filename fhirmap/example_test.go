@@ -30,7 +30,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(back.Priority.Code, back.Notes[0].Text)
+	fmt.Println(back.Priority.Code, back.Notes[1].Text)
 	// Output:
 	// scene-safety is mapped
 	// G3 SCENE UNSAFE

@@ -13,12 +13,11 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"sync"
 	"time"
-	_ "time/tzdata" // Windows and small containers have no zone files
 
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/ids"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/mappings"
 )
 
@@ -40,6 +39,8 @@ type Options struct {
 	Sender, Receiver Service
 	Directory        []Service
 
+	NoteLimits NoteLimits // of the CAD that a v3 request is for
+
 	// History is nil for a message that is converted alone.
 	History *History
 }
@@ -47,31 +48,11 @@ type Options struct {
 // A Service is an organisation with its Directory of Services id.
 type Service struct{ ODS, Name, ServiceID, Phone string }
 
-// History is what has gone before in a case. If it is empty, an update goes
-// out as a new request, with a note.
-type History struct {
-	RequestIDs []string // of the case's v3 requests, oldest first
-	ClockStart string   // the effectiveTime of the first
-	// Priority is the v3 priority that stands from earlier versions. [ToV3] keeps
-	// it for a message with no usable priority, unless something is more urgent.
-	Priority string
-	// Unseen tells [ApplyOutcome] that the clinician cannot be shown to have had
-	// the latest version. The outcome then lowers nothing and stands nothing down.
-	Unseen bool
-}
-
-var london = sync.OnceValue(func() *time.Location {
-	zone, err := time.LoadLocation("Europe/London")
-	if err != nil {
-		panic(err)
-	}
-	return zone
-})
-
 // conversion is what the two directions share.
 type conversion struct {
 	Options
 	ledger *Ledger
+	clock  narrate.Clock
 }
 
 func newConversion(o Options) conversion {
@@ -79,10 +60,11 @@ func newConversion(o Options) conversion {
 		o.Tables = mappings.Default()
 	}
 	if o.Zone == nil {
-		o.Zone = london()
+		o.Zone = narrate.London()
 	}
 	o.UseCase = cmp.Or(strings.ToLower(o.UseCase), "a6t1")
-	return conversion{Options: o, ledger: &Ledger{}}
+	ledger := &Ledger{}
+	return conversion{o, ledger, narrate.Clock{Zone: o.Zone, Warnings: (*finding.List)(&ledger.Warnings)}}
 }
 
 func (c *conversion) history() History {
@@ -92,16 +74,8 @@ func (c *conversion) history() History {
 	return *c.History
 }
 
-// More warnings than this say nothing new, and each costs a path.
-const maxWarnings = 100
-
 func (c *conversion) warn(kind string, path func() string, message string) {
-	if len(c.ledger.Warnings) >= maxWarnings {
-		return
-	}
-	if w := finding.New(kind, path(), message); !slices.Contains(c.ledger.Warnings, w) {
-		c.ledger.Warnings = append(c.ledger.Warnings, w)
-	}
+	c.clock.Warnings.Add(kind, path, message)
 }
 
 func (c *conversion) unknownCode(table, code string, path func() string, message string) {

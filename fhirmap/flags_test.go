@@ -46,8 +46,8 @@ func TestSceneIsNeverSaferThanStated(t *testing.T) {
 			if r.Flags.SceneSafe != c.want {
 				t.Errorf("scene safe is %q, want %q", r.Flags.SceneSafe, c.want)
 			}
-			if first := r.Notes[0].Text; c.want == hl7v3.No && (!strings.HasPrefix(first, "SCENE UNSAFE") || !strings.Contains(first, "Dog loose")) {
-				t.Errorf("the first note is %q", first)
+			if first := r.Notes[1].Text; c.want == hl7v3.No && (!strings.HasPrefix(first, "SCENE UNSAFE") || !strings.Contains(first, "Dog loose")) {
+				t.Errorf("the first note after the complaint is %q", first)
 			}
 			wantText(t, notes(r), c.note)
 		})
@@ -80,15 +80,15 @@ func TestNothingReadsAsItsOpposite(t *testing.T) {
 		`"AllergyIntolerance","verificationStatus":{"coding":[{"code":"refuted"}]},"code":{"text":"Penicillin"}`:                                                                                                                          "SPN REFUTED: Allergy or intolerance: Penicillin",
 		`"AllergyIntolerance","clinicalStatus":{"text":"inactive"},"code":{"text":"Latex"}`:                                                                                                                                               "SPN INACTIVE: Allergy or intolerance: Latex",
 		`"MedicationStatement","status":"not-taken","medicationCodeableConcept":{"text":"Warfarin"}`:                                                                                                                                      "SPN NOT TAKEN: Medication: Warfarin",
-		`"Procedure","status":"not-done","code":{"text":"Tourniquet"}`:                                                                                                                                                                    "OAN NOT DONE: Tourniquet",
-		`"Observation","status":"final","code":{"text":"Conscious"},"valueBoolean":false`:                                                                                                                                                 "OAN Conscious: no",
-		`"Observation","status":"final","code":{"text":"Pulse"},"dataAbsentReason":{"text":"not asked"}`:                                                                                                                                  "OAN Pulse: data absent reason not asked",
-		`"Observation","status":"final","code":{"text":"Pulse"},"valueQuantity":{"value":40,"comparator":"<","unit":"bpm"}`:                                                                                                               "OAN Pulse: < 40 bpm",
+		`"Procedure","status":"not-done","code":{"text":"Tourniquet"}`:                                                                                                                                                                    "\nNOT DONE: Tourniquet",
+		`"Observation","status":"final","code":{"text":"Conscious"},"valueBoolean":false`:                                                                                                                                                 "\nConscious: no",
+		`"Observation","status":"final","code":{"text":"Pulse"},"dataAbsentReason":{"text":"not asked"}`:                                                                                                                                  "\nPulse: data absent reason not asked",
+		`"Observation","status":"final","code":{"text":"Pulse"},"valueQuantity":{"value":40,"comparator":"<","unit":"bpm"}`:                                                                                                               "\nPulse: < 40 bpm",
 		`"Communication","status":"entered-in-error","topic":{"text":"Additional note"},"payload":[{"contentString":"All clear"}]`:                                                                                                        "OAN ENTERED IN ERROR: Additional note: All clear",
-		`"ServiceRequest","status":"active","intent":"order","doNotPerform":true,"code":{"text":"Resuscitation"}`:                                                                                                                         "OAN DO NOT PERFORM: Another request: Resuscitation",
-		`"Condition","verificationStatus":{"coding":[{"code":"refuted"}]},"category":[{"coding":[{"code":"33962009"}]}],"code":{"text":"Stroke"}`:                                                                                         "OAN REFUTED: Condition: Stroke",
+		`"ServiceRequest","status":"active","intent":"order","doNotPerform":true,"code":{"text":"Resuscitation"}`:                                                                                                                         "\nDO NOT PERFORM: Another request: Resuscitation",
+		`"Condition","verificationStatus":{"coding":[{"code":"refuted"}]},"category":[{"coding":[{"code":"33962009"}]}],"code":{"text":"Stroke"}`:                                                                                         "\nREFUTED: Condition: Stroke",
 		`"Flag","status":"active","category":[{"coding":[{"code":"IR"}]}],"code":{"text":"Measles"}` + modifier:                                                                                                                           "SPN MAY NOT MEAN WHAT IT SAYS (only in daylight: yes): Infection Risk: Measles",
-		`"Consent","status":"rejected","category":[{"coding":[{"code":"DRC","display":"Direct Care"}]}]`:                                                                                                                                  "REJECTED: Consent: Direct Care",
+		`"Consent","status":"rejected","category":[{"coding":[{"code":"DRC","display":"Direct Care"}]}]`:                                                                                                                                  "REJECTED: Consent: category Direct Care",
 		`"QuestionnaireResponse","questionnaire":"https://example.org/PTS","status":"completed","item":[{"linkId":"1","text":"Awake?","answer":[{"valueCoding":{"system":"http://snomed.info/sct","code":"373067005","display":"No"}}]}]`: "Awake? No",
 	} {
 		r, _ := toV3(t, referral(t, `{"resourceType":`+resource+`}`), fhirmap.Options{})

@@ -106,10 +106,10 @@ func TestAnOutcomeOfAnOlderVersionLowersNothing(t *testing.T) {
 }
 
 func TestStandDown(t *testing.T) {
-	const check, stands = "CHECK: the plan is marked completed, but no category was given: ", ". VALIDATED: NO NEW PRIORITY, G3 stands. Chest pain"
+	const check, stands = "CHECK: no category was given: ", ". VALIDATED: NO NEW PRIORITY, G3 stands. Chest pain"
 	for outcome, want := range map[string]string{
 		`{"text":"Ambulance still required"}`:                                               check + `"Ambulance still required"` + stands,
-		`{"text":"` + strings.Repeat("Still unwell. ", 9) + `"}`:                            check + `"` + strings.Repeat("Still unwell. ", 4) + `..."` + stands,
+		`{"text":"` + strings.Repeat("Still unwell. ", 9) + `"}`:                            check + `"Still unwell. Still unwell. Still ...". VALIDATED: G3 stands. Chest pain`,
 		`{"coding":[{"system":"https://fhir.nhs.uk/Id/ampds-code","code":"10D04"}]}`:        check + `"10D04"` + stands,
 		`{"coding":[{"system":"` + dxSystem + `","code":"Dx0112","display":"Heart"}]}`:      check + `"Heart"` + stands,
 		`{"coding":[{"system":"` + dxSystem + `","code":"Dx38","display":"No ambulance"}]}`: "VALIDATED: NO AMBULANCE NEEDED. Chest pain",
@@ -150,7 +150,9 @@ func TestAnyThirdEncounterWarnsOfASecondDispatch(t *testing.T) {
 	} {
 		response := finalResponse(t, `{"resourceType":"Encounter","status":"planned"`+identifier+`}`)
 		addCodes(response, "C5", "")
-		got := applyOutcome(t, response).Complaint()
+		r := applyOutcome(t, response)
+		got := notes(r)
+		wantText(t, r.Complaint(), "ALREADY SENT", ": do not dispatch twice")
 		if wantText(t, got, "ALREADY SENT AS "+want+": do not dispatch twice"); strings.Contains(got, "NO AMBULANCE") {
 			t.Errorf("stood down: %q", got)
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/ids"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -35,7 +36,7 @@ func (c *toBaRS) firstRequestID() string {
 
 func (c *toBaRS) identity() {
 	r := c.r
-	c.supply("request-id", Derived, c.bundle.AddValue("id", c.bundleID))
+	c.book.Supply("request-id", Derived, c.bundle.AddValue("id", c.bundleID))
 	if !c.putRequestID("request-id", &r.ID, "") {
 		c.warn(finding.Invalid, at(v3Root+"/id"), "the request id is not a UUID, so one was derived")
 	}
@@ -56,7 +57,7 @@ func (c *toBaRS) identity() {
 	if reason == "update" {
 		c.putRequestID("replacement", &r.Replaces, replacedUse)
 	}
-	c.supply("replacement", Derived, fhirx.AddConcept(c.header, "reason", nhsCodes+"message-reason-bars", reason, words.Capital(reason)))
+	c.book.Supply("replacement", Derived, fhirx.AddConcept(c.header, "reason", nhsCodes+"message-reason-bars", reason, words.Capital(reason)))
 
 	switch r.Stage.Code {
 	case hl7v3.StageInterim:
@@ -64,7 +65,7 @@ func (c *toBaRS) identity() {
 	case hl7v3.StageFinal:
 		c.mapTo("stage", c.encounter.AddValue("status", "triaged"), &r.Stage.Code, &r.Stage.System, &r.Stage.Display)
 	default:
-		c.supply("stage", Defaulted, c.encounter.AddValue("status", "triaged"))
+		c.book.Supply("stage", Defaulted, c.encounter.AddValue("status", "triaged"))
 		c.unknownCode("stage", r.Stage.Code, at(v3Root+"/code"), "the request is neither interim nor final; it goes as final")
 	}
 	c.caseIDs()
@@ -99,17 +100,17 @@ func (c *toBaRS) caseIDs() {
 			journey = strings.ToLower(id.Extension)
 		}
 	}
-	c.supply("journey-id", Derived, c.encounter.Set("episodeOfCare.reference", "EpisodeOfCare/"+journey))
+	c.book.Supply("journey-id", Derived, c.encounter.Set("episodeOfCare.reference", "EpisodeOfCare/"+journey))
 }
 
 func (c *toV3) identity() {
 	const rule = "stage"
 	r, header := c.r, c.m.Header
-	c.ignore("bars-structure", c.m.Bundle.Child("type"), header.Child("definition"))
-	c.ignoreWhole("bars-structure", header.Child("response"), c.m.Bundle.Child("signature"))
-	c.known("bars-structure", header.Child("eventCoding"))
-	c.known("replacement", header.Find("reason.coding"))
-	c.known("bars-structure", c.encounter.Child("class"))
+	c.Ignore("bars-structure", c.m.Bundle.Child("type"), header.Child("definition"))
+	c.IgnoreWhole("bars-structure", header.Child("response"), c.m.Bundle.Child("signature"))
+	c.Known("bars-structure", header.Child("eventCoding"))
+	c.Known("replacement", header.Find("reason.coding"))
+	c.Known("bars-structure", c.encounter.Child("class"))
 
 	r.Stage.System = hl7v3.OIDSNOMED
 	switch status := c.encounter.Child("status"); fhirx.Token(c.encounter, "status") {
@@ -130,9 +131,9 @@ func (c *toV3) identity() {
 
 // ignoreRecord passes over the bookkeeping of an Encounter that is not the sender's.
 func (c *toV3) ignoreRecord(encounter *fhir.Element) {
-	for _, name := range []string{"identifier", "status", "statusHistory", "class", "episodeOfCare", "period"} {
+	for _, name := range []string{"identifier", "status", "statusHistory", "class", "episodeOfCare", "period", "location.status"} {
 		for _, e := range encounter.All(name) {
-			fhirx.EachLeaf(e, func(leaf *fhir.Element) { c.ignore("receiver-encounter", leaf) })
+			fhirx.EachLeaf(e, func(leaf *fhir.Element) { c.Ignore("receiver-encounter", leaf) })
 		}
 	}
 }
@@ -141,7 +142,7 @@ func (c *toV3) ignoreRecord(encounter *fhir.Element) {
 func (c *toV3) carriedID(rule, use string) (*fhir.Element, string) {
 	for _, e := range c.m.ServiceRequest.All("identifier") {
 		if id := bars.V3RequestID(e); id != "" && fhirx.Token(e, "use") == use {
-			c.ignore(rule, e.Child("use"))
+			c.Ignore(rule, e.Child("use"))
 			return e, id
 		}
 	}
@@ -153,7 +154,7 @@ func (c *toV3) replacement() {
 		used := c.History != nil && slices.ContainsFunc(c.History.RequestIDs, func(s string) bool { return strings.EqualFold(s, id) })
 		// A cancellation or response echoes the id of the request that it follows.
 		if used || c.m.Kind == bars.Cancellation || c.m.Kind == bars.Response {
-			c.ignore("request-id", e.Child("system"), e.Child("value"))
+			c.Ignore("request-id", e.Child("system"), e.Child("value"))
 		} else {
 			c.takeAs("request-id", &c.r.ID, id, e.Child("system"), e.Child("value"))
 		}
@@ -161,21 +162,24 @@ func (c *toV3) replacement() {
 
 	e, carried := c.carriedID("replacement", replacedUse)
 	if c.m.Kind == bars.Cancellation || c.m.Kind == bars.Response {
-		c.ignore("replacement", e.Child("system"), e.Child("value"))
+		c.Ignore("replacement", e.Child("system"), e.Child("value"))
 		e, carried = c.carriedID("replacement", "")
 	}
 	switch {
 	case c.original != nil:
 	case c.History != nil && len(c.History.RequestIDs) > 0:
-		c.ignore("replacement", e.Child("system"), e.Child("value"))
+		c.Ignore("replacement", e.Child("system"), e.Child("value"))
 		c.supply("replacement", Derived, &c.r.Replaces, strings.ToUpper(c.History.RequestIDs[len(c.History.RequestIDs)-1]))
 	case c.History == nil && carried != "":
 		c.takeAs("replacement", &c.r.Replaces, carried, e.Child("system"), e.Child("value"))
 	case c.m.Kind != bars.NewRequest:
-		c.ignore("replacement", e.Child("system"), e.Child("value"))
+		c.Ignore("replacement", e.Child("system"), e.Child("value"))
 		c.warn(finding.History, c.m.Header.Child("reason").Path, "the request that this one replaces is not known, so it has no replacementOf")
-		reference := c.quote(c.m.ReceiverEncounter().Find("identifier.value"))
-		c.note("replacement", rankHandling, words.Join(" ", unseenOriginal, labelled("Receiver's reference", reference)))
+		if c.m.Kind == bars.Update {
+			c.lead("update", updateOrder, "UPDATE: changes not known", "")
+		}
+		reference := c.Quote(c.m.ReceiverEncounter().Find("identifier.value"))
+		c.Note("replacement", narrate.Caution, words.Join(" ", unseenOriginal, words.Labelled("Receiver's reference", reference)))
 	}
 }
 
@@ -198,7 +202,7 @@ func (c *toV3) caseIDs() {
 	}
 	if c.r.CaseID() == "" {
 		id := &hl7v3.ID{Root: hl7v3.OIDCaseUnique}
-		c.supply("case-id", Derived, &id.Extension, strings.ToUpper(cmp.Or(c.m.JourneyID(), c.m.ID(), deriveID(c.sent.String()))))
+		c.supply("case-id", Derived, &id.Extension, strings.ToUpper(cmp.Or(c.m.JourneyID(), c.m.ID(), deriveID(c.r.Time))))
 		c.supply("case-id", Derived, &id.Authority, c.senderAuthority())
 		*ids = append(*ids, id)
 	}
@@ -207,8 +211,8 @@ func (c *toV3) caseIDs() {
 	// Release 2.1 does not define the journey id, so it is an id only if it came from v3 as one.
 	journey, episode := c.m.JourneyID(), c.encounter.Find("episodeOfCare.reference")
 	if journey == deriveID(c.m.ID(), "journey") || slices.ContainsFunc(*ids, func(id *hl7v3.ID) bool { return strings.EqualFold(id.Extension, journey) }) {
-		c.ignore("journey-id", episode)
-	} else if c.quote(episode) != "" {
-		c.note("journey-id", rankBackground, "Journey id: "+journey)
+		c.Ignore("journey-id", episode)
+	} else if c.Quote(episode) != "" {
+		c.Note("journey-id", narrate.Record, "Journey id: "+journey)
 	}
 }

@@ -45,13 +45,13 @@ func (c *toV3) languages() {
 	const rule = "language"
 	for _, e := range c.patient.All("communication") {
 		l, spoken := &hl7v3.Language{}, e.Find("language.coding")
-		system, code := lastSegment(spoken.Get("system")), fhirx.Token(spoken, "code")
+		system, code := fhirx.LastSegment(spoken.Get("system")), fhirx.Token(spoken, "code")
 		switch {
 		case len(code) == 2 && (strings.HasSuffix(system, "humanlanguage") || system == "urn:ietf:bcp:47"):
 			// The field has no room for the name, which only a local code such as q4 needs.
 			c.takeAs(rule, &l.Code.Code, code, spoken.Child("code"))
 			if c.takeAs(rule, &l.Code.System, hl7v3.OIDLanguage, spoken.Child("system")); code[0] != 'q' {
-				c.ignore("code-wording", spoken.Child("display"))
+				c.Ignore("code-wording", spoken.Child("display"))
 			}
 		case !c.takeConcept(rule, &l.Code, e.Child("language")):
 			continue
@@ -59,9 +59,9 @@ func (c *toV3) languages() {
 		if preferred := fhirx.Token(e, "preferred"); preferred == "true" || preferred == "false" {
 			c.takeAs(rule, (*string)(&l.Preferred), preferred, e.Child("preferred"))
 		}
-		for _, proficiency := range extensions(e, "patient-proficiency") {
-			c.takeCoding(rule, &l.Proficiency, extensionValue(proficiency, "level"))
-			c.takeCoding(rule, &l.Mode, extensionValue(proficiency, "type"))
+		for _, proficiency := range fhirx.Extensions(e, "patient-proficiency") {
+			c.takeCoding(rule, &l.Proficiency, fhirx.ExtensionValue(proficiency, "level"))
+			c.takeCoding(rule, &l.Mode, fhirx.ExtensionValue(proficiency, "type"))
 			break
 		}
 		c.r.Patient.Languages = append(c.r.Patient.Languages, l)

@@ -1,12 +1,13 @@
 package fhirmap
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
-	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 // A Ledger accounts for one conversion.
@@ -14,35 +15,34 @@ type Ledger struct {
 	Warnings []Finding
 	// UnknownCodes come from the message, so unlike Warnings they are not for logs.
 	UnknownCodes []UnknownCode
+	// Cut has the whole text of each note that the NoteLimits cut. It is not for logs.
+	Cut []string
 
 	// Paths cost more than the conversion does, so they are worked out on demand.
 	entries func() []Entry
 	carried func() []string
 	dangers func() (reported, ended []Danger)
+	notes   []*narrate.Note
 }
 
 // An UnknownCode is one that a table, such as "priority", does not hold.
 type UnknownCode struct{ Table, Code string }
 
-// An Entry says what became of a source value, or where a target value came from.
-type Entry struct {
-	Source string `json:"source,omitempty"` // a path; none for a value that was added
-	Target string `json:"target,omitempty"` // a path; none for a value that was ignored
-	Value  string `json:"value"`            // the source's, or else the target's; may be patient data
-	Fate   Fate   `json:"fate"`
-	Rule   string `json:"rule"` // the id of a rule in the mappings package's catalogue
-}
+// An Entry says what became of a source value, or where a target value came from. Source and Target
+// are paths: a value that was added has no Source, and one that was ignored no Target. Value may be
+// patient data. Rule is the id of one in the mappings package's catalogue.
+type Entry = narrate.Entry
 
 // A Fate is what became of a value.
-type Fate string
+type Fate = narrate.Fate
 
 // The fates. Every source value has one of the first three.
 const (
-	Mapped    Fate = "mapped"    // it has a field on the other side
-	Narrative Fate = "narrative" // it is carried as text
-	Ignored   Fate = "ignored"   // the rule says why
-	Derived   Fate = "derived"   // a target value worked out from the message
-	Defaulted Fate = "defaulted" // a target value that the message did not give
+	Mapped    = narrate.Mapped    // it has a field on the other side
+	Narrative = narrate.Narrative // it is carried as text
+	Ignored   = narrate.Ignored   // the rule says why
+	Derived   = narrate.Derived   // a target value worked out from the message
+	Defaulted = narrate.Defaulted // a target value that the message did not give
 )
 
 // Entries lists every populated source value in the order of the source, and
@@ -63,16 +63,6 @@ func (l *Ledger) Carried() []string {
 	return l.carried()
 }
 
-// A link joins a field of the request to an element of the bundle. Either may be nil.
-type link struct {
-	field   *string
-	element *fhir.Element
-	fate    Fate
-	rule    string
-}
-
-func (l link) added() bool { return l.fate == Derived || l.fate == Defaulted }
-
 // structuralRule returns the rule that ignores a v3 value of no meaning, or "".
 func structuralRule(v hl7v3.Value) string {
 	switch {
@@ -85,36 +75,22 @@ func structuralRule(v hl7v3.Value) string {
 }
 
 func (c *toBaRS) entries() []Entry {
-	var entries, added []Entry
-	path := fhir.Paths()
-	byField, linked := map[*string][]link{}, map[*fhir.Element]bool{}
-	for _, l := range c.links {
-		if linked[l.element] = true; l.added() {
-			added = append(added, Entry{Target: path(l.element), Value: l.element.Value, Fate: l.fate, Rule: l.rule})
-		} else {
-			byField[l.field] = append(byField[l.field], l)
-		}
+	sources := make([]narrate.Value[*string], len(c.values))
+	for i, v := range c.values {
+		sources[i] = narrate.Value[*string]{Key: v.Field, Path: v.Path(), Text: v.Text, Rule: structuralRule(v)}
 	}
-	for _, v := range c.values {
-		links := byField[v.Field]
-		if rule := structuralRule(v); rule != "" {
-			links = []link{{fate: Ignored, rule: rule}}
-		}
-		for _, l := range links {
-			entries = append(entries, Entry{v.Path(), path(l.element), v.Text, l.fate, l.rule})
-		}
-	}
-	fhirx.EachLeaf(c.bundle, func(e *fhir.Element) {
-		if !linked[e] {
-			added = append(added, Entry{Target: path(e), Value: e.Value, Fate: Defaulted, Rule: "bars-structure"})
-		}
-	})
-	return append(entries, added...)
+	return c.book.Entries(sources, narrate.Values(c.bundle, "bars-structure"))
 }
 
 func (c *toBaRS) carried() (paths []string) {
+	first := map[*string]Fate{}
+	for _, l := range c.book.Links {
+		if l.Fate != Derived && l.Fate != Defaulted {
+			first[l.Source] = cmp.Or(first[l.Source], l.Fate)
+		}
+	}
 	for _, v := range c.values {
-		if c.fates[v.Field] == Narrative && structuralRule(v) == "" {
+		if first[v.Field] == Narrative && structuralRule(v) == "" {
 			paths = append(paths, v.Path())
 		}
 	}
@@ -122,81 +98,24 @@ func (c *toBaRS) carried() (paths []string) {
 }
 
 func (c *toV3) entries() []Entry {
-	written := c.r.Written()
-	targets := map[*string]hl7v3.Value{}
-	for _, v := range written {
-		targets[v.Field] = v
-	}
-	byElement, linked, additions := map[*fhir.Element][]link{}, map[*string]bool{}, map[*string]link{}
-	for _, l := range c.links {
-		if l.added() {
-			additions[l.field] = l
-		} else {
-			byElement[l.element], linked[l.field] = append(byElement[l.element], l), true
+	var targets []narrate.Value[*string]
+	for _, v := range c.r.Written() {
+		rule := "v3-structure"
+		if v.Class == hl7v3.Null {
+			rule = "null-flavor"
+		} else if c.original != nil && v.Field != nil {
+			rule = "outcome-echo"
 		}
+		targets = append(targets, narrate.Value[*string]{Key: v.Field, Path: v.Path(), Text: v.Text, Rule: rule, AsText: v.Class == hl7v3.Displaced})
 	}
-
-	var entries []Entry
-	path := fhir.Paths()
-	var walk func(e *fhir.Element, inherited []link)
-	walk = func(e *fhir.Element, inherited []link) {
-		links := byElement[e]
-		if links == nil {
-			links = inherited
-		} else if c.taken[e] == whole {
-			inherited = links
-		}
-		for _, l := range links {
-			if e.Value != "" {
-				entries = append(entries, v3Entry(path(e), e.Value, l, targets))
-			}
-		}
-		for _, child := range e.Children {
-			walk(child, inherited)
-		}
-	}
-	walk(c.m.Bundle, nil)
-
-	for _, v := range written {
-		l, added := additions[v.Field]
-		if !added {
-			l = link{fate: Defaulted, rule: c.unlinkedRule(v)}
-		}
-		if v.Text != "" && (added || v.Field == nil || !linked[v.Field]) {
-			entries = append(entries, Entry{Target: v.Path(), Value: v.Text, Fate: l.fate, Rule: l.rule})
-		}
-	}
-	return entries
-}
-
-func v3Entry(source, value string, l link, targets map[*string]hl7v3.Value) Entry {
-	entry := Entry{Source: source, Value: value, Fate: l.fate, Rule: l.rule}
-	target, written := targets[l.field]
-	switch {
-	case l.fate == Ignored || !written:
-	case target.Class == hl7v3.Displaced:
-		entry.Target, entry.Fate = target.Path(), Narrative
-	default:
-		entry.Target = target.Path()
-	}
-	return entry
-}
-
-func (c *toV3) unlinkedRule(v hl7v3.Value) string {
-	switch {
-	case v.Class == hl7v3.Null:
-		return "null-flavor"
-	case c.original != nil && v.Field != nil:
-		return "outcome-echo"
-	}
-	return "v3-structure"
+	return append(c.Entries(targets), c.cuts...)
 }
 
 func (c *toV3) carried() (paths []string) {
 	path := fhir.Paths()
-	for _, l := range c.links {
-		if l.fate == Narrative {
-			paths = append(paths, path(l.element))
+	for _, l := range c.Links {
+		if l.Fate == Narrative && l.Source != nil {
+			paths = append(paths, path(l.Source))
 		}
 	}
 	return paths

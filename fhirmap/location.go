@@ -9,7 +9,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
-	"github.com/itkbars/itkbars/internal/words"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 const (
@@ -41,7 +41,7 @@ func (c *toBaRS) hasUnreadPlace() bool {
 // locator adds a value to the location extension, or returns nil if it has one of that name.
 func (c *toBaRS) locator(name, text string) *fhir.Element {
 	outer := c.incident.Child("extension")
-	if text == "" || extensionValue(outer, name) != nil {
+	if text == "" || fhirx.ExtensionValue(outer, name) != nil {
 		return nil
 	}
 	if outer == nil {
@@ -78,12 +78,15 @@ func (c *toBaRS) location() {
 	c.put("place", e, "name", &l.Name)
 	c.putConcept("place", e, "physicalType", &l.Type)
 	if !saysWhere(e) {
-		c.supply("place", Defaulted, e.AddValue("description", "The location could not be read. See the notes."))
+		c.book.Supply("place", Defaulted, e.AddValue("description", "The location could not be read. See the notes."))
 	}
 	fhirx.AddConcept(e, "type", nhsCodes+"location-types-bars", "ILOC", locationTypes["ILOC"])
 	where := c.encounter.Add("location")
-	refer(where, "location", e)
-	where.AddValue("status", "active")
+	fhirx.Refer(where, "location", e)
+	// Active means confirmed. While triage goes on, only a gazetteer shows that.
+	if !c.r.Interim() || slices.ContainsFunc([]string{"UPRN", "PAF"}, func(name string) bool { return locatorValue(e, name) != nil }) || e.Child("identifier") != nil {
+		where.AddValue("status", "active")
+	}
 }
 
 func saysWhere(location *fhir.Element) bool {
@@ -103,12 +106,12 @@ func saysWhere(location *fhir.Element) bool {
 var locatorNames = []string{"what3words", "UPRN", "PAF", "eastings", "northings"}
 
 func locatorValue(location *fhir.Element, name string) *fhir.Element {
-	for _, outer := range extensions(location, locationExtension) {
-		if e := extensionValue(outer, name); fhirx.Value(e) != "" {
+	for _, outer := range fhirx.Extensions(location, locationExtension) {
+		if e := fhirx.ExtensionValue(outer, name); fhirx.Value(e) != "" {
 			return e
 		}
 	}
-	return extensionValue(location, name)
+	return fhirx.ExtensionValue(location, name)
 }
 
 func locationType(location *fhir.Element) (string, *fhir.Element) {
@@ -123,11 +126,14 @@ func locationType(location *fhir.Element) (string, *fhir.Element) {
 // findIncident goes by type, then by what the request points at. It returns nil if no Location says where it is.
 func (c *toV3) findIncident() *fhir.Element {
 	named := map[*fhir.Element]int{}
-	for _, reference := range c.encounter.All("location.location") {
-		named[c.m.Resolve(reference)] = 1
+	for _, where := range c.encounter.All("location") {
+		location := c.m.Resolve(where.Child("location"))
+		if named[location] = max(named[location], 1); fhirx.Token(where, "status") == "active" {
+			named[location] = 2
+		}
 	}
 	for _, reference := range c.m.ServiceRequest.All("locationReference") {
-		named[c.m.Resolve(reference)] = 2
+		named[c.m.Resolve(reference)] = 3
 	}
 	const untyped, ofIncident, inForce = 4, 8, 16
 	claim := func(location *fhir.Element) int {
@@ -137,12 +143,12 @@ func (c *toV3) findIncident() *fhir.Element {
 		} else if code == "" {
 			claim += untyped
 		}
-		if c.standing(location) != withdrawn {
+		if c.Standing(location) != narrate.Withdrawn && (named[location] > 1 || !c.wasLeft(location)) {
 			claim += inForce
 		}
 		return claim
 	}
-	locations := slices.DeleteFunc(c.all("Location"), func(e *fhir.Element) bool { return !saysWhere(e) })
+	locations := slices.DeleteFunc(c.All("Location"), func(e *fhir.Element) bool { return !saysWhere(e) })
 	slices.SortFunc(locations, func(a, b *fhir.Element) int {
 		if order := claim(b) - claim(a); order != 0 {
 			return order
@@ -164,93 +170,17 @@ func (c *toV3) findIncident() *fhir.Element {
 	return locations[0]
 }
 
+// wasLeft is true of a place where the patient was, while the Encounter has another in force.
+func (c *toV3) wasLeft(location *fhir.Element) bool {
+	left, other := false, false
+	for _, where := range c.encounter.All("location") {
+		here, ended := c.m.Resolve(where.Child("location")) == location, fhirx.Token(where, "status") == "completed"
+		left, other = left || here && ended, other || !here && !ended
+	}
+	return left && other
+}
+
 func (c *toV3) doubtLocation(location *fhir.Element, why string) {
 	c.warn(finding.Location, location.Path, why)
-	c.note("other-location", rankHandling, "CHECK THE LOCATION: "+why+".")
-}
-
-func (c *toV3) location() {
-	if c.incident != nil {
-		c.incidentLocation()
-	}
-	for _, location := range c.all("Location") {
-		if location != c.incident {
-			c.otherLocation(location)
-		}
-	}
-	for _, where := range c.encounter.All("location") {
-		if c.m.Resolve(where.Child("location")) != c.incident {
-			continue
-		}
-		if status := where.Child("status"); fhirx.Token(where, "status") == "active" {
-			c.ignore("status", status)
-		} else if c.quote(status) != "" {
-			c.note("place", rankHandling, "THE INCIDENT LOCATION IS NOT CONFIRMED: its status is "+fhirx.Value(status)+".")
-		} else if !c.m.Validation { // Application 6 marks a provisional location by leaving the status out
-			c.note("place", rankHandling, "The sender has not confirmed the incident location.")
-		}
-	}
-}
-
-func (c *toV3) incidentLocation() {
-	l, e := &c.r.Location, c.incident
-	if id := (&hl7v3.ID{Root: hl7v3.OIDUPRN}); c.take("gazetteer", &id.Extension, locatorValue(e, "UPRN")) {
-		l.IDs = append(l.IDs, id)
-	}
-	for _, identifier := range e.All("identifier") {
-		if isOID(rootOf(identifier.Get("system"))) {
-			if id := c.takeID("gazetteer", identifier, ""); id != nil {
-				l.IDs = append(l.IDs, id)
-			}
-		}
-	}
-
-	c.ignore("use", e.Find("address.type"))
-	c.takeAddress("incident-address", &l.Address, e.Child("address"))
-	c.takePart("place", &l.Address.Parts, "desc", e.Child("description"))
-	c.take("place", &l.Name, e.Child("name"))
-	c.takeConcept("place", &l.Type, e.Child("physicalType"))
-	_, kind := locationType(e)
-	c.known("place", kind)
-	c.takePart("gazetteer", &l.Address.Parts, "addressKey", locatorValue(e, "PAF"))
-
-	part := &hl7v3.Part{Kind: "additionalLocator"}
-	if locator, sources := c.coordinates("coordinates", e); c.takeAs("coordinates", &part.Value, locator, sources...) {
-		l.Address.Parts = append(l.Address.Parts, part)
-	}
-	if len(l.Address.Parts) > 0 && l.Address.Use == "" {
-		c.supply("incident-address", Defaulted, &l.Address.Use, "PHYS")
-	}
-
-	rest := c.statementOf(e, "", c.sayLocators(e))
-	c.note("other-location", rankAccess, labelled("Incident location", rest))
-	if !locates(l) { // what3words, or coordinates in doubt, must not leave the location blank
-		c.supply("other-location", Derived, &l.Name, words.OneLine(rest))
-	}
-}
-
-func (c *toV3) sayLocators(location *fhir.Element) string {
-	var found []string
-	for _, name := range locatorNames {
-		found = append(found, after(name, c.quote(locatorValue(location, name))))
-	}
-	return words.Join("; ", append(found, after("accuracy of coordinates", c.quote(locatorValue(location, "accuracy"))))...)
-}
-
-func (c *toV3) otherLocation(location *fhir.Element) {
-	locator, sources := c.coordinates("other-location", location)
-	for _, e := range sources {
-		c.quote(e)
-	}
-	code, kind := locationType(location)
-	c.quote(kind.Child("code"))
-	c.ignore("code-wording", kind.Child("display"))
-	heading := cmp.Or(locationTypes[code], locationTypes["OLOC"])
-	if code == "ILOC" {
-		heading = "Also given as the incident location"
-	}
-	place := words.Join("; ", c.sayAll(location, "name", "address"), locator, c.sayLocators(location))
-	if l := c.note("other-location", rankAccess, c.statementOf(location, heading, place)); l != nil && code == "RLOC" {
-		l.order = -1 // where the crew should go comes first
-	}
+	c.Note("other-location", narrate.Caution, "CHECK THE LOCATION: "+why+".")
 }

@@ -63,8 +63,8 @@ func (c *toV3) takeName(rule string, name *hl7v3.Name, e *fhir.Element) bool {
 	}
 	if text := e.Child("text"); len(name.Parts) == 0 {
 		c.takePart(rule, &name.Parts, "", text)
-	} else if repeats(fhirx.Value(text), name.String()) {
-		c.ignore("repeat", text)
+	} else if words.Repeats(fhirx.Value(text), name.String()) {
+		c.Ignore("repeat", text)
 	}
 	if len(name.Parts) > 0 {
 		c.takeAs(rule, &name.Use, nameUses.toV3(fhirx.Token(e, "use")), e.Child("use"))
@@ -76,45 +76,4 @@ func (c *toV3) takePart(rule string, parts *[]*hl7v3.Part, kind string, source *
 	if part := (&hl7v3.Part{Kind: kind}); c.take(rule, &part.Value, source) {
 		*parts = append(*parts, part)
 	}
-}
-
-// repeats reports whether every word of text is in other.
-func repeats(text, other string) bool {
-	if text == "" {
-		return true
-	}
-	split := func(s string) []string { return strings.Fields(strings.ToLower(strings.ReplaceAll(s, ",", " "))) }
-	known := map[string]bool{}
-	for _, word := range split(other) {
-		known[word] = true
-	}
-	return !slices.ContainsFunc(split(text), func(word string) bool { return !known[word] })
-}
-
-func (c *toV3) sayName(e *fhir.Element) string {
-	if use := fhirx.Token(e, "use"); use == "official" || use == "usual" {
-		c.ignore("use", e.Child("use"))
-	}
-	return c.sayParts(e, " ", nameKinds)
-}
-
-// sayParts says a name or address once, though FHIR may give it both whole and in parts.
-func (c *toV3) sayParts(e *fhir.Element, separator string, kinds []string) string {
-	var parts []string
-	for _, kind := range kinds {
-		for _, part := range e.All(kind) {
-			parts = append(parts, c.quote(part))
-		}
-	}
-	text, whole := words.Join(separator, parts...), c.quote(e.Child("text"))
-	if separator != " " {
-		text = distinct(separator, parts...)
-	}
-	switch {
-	case repeats(whole, text):
-		return text
-	case repeats(text, whole):
-		return whole
-	}
-	return text + " " + bracketed(whole)
 }

@@ -6,30 +6,28 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
 const (
 	presentingComplaint = "33962009"
 	noComplaint         = "No reason for the call was given"
-
-	remarkTopic   = "Translation note"
-	leftoverTopic = "Further details"
 )
 
 // topics names each kind of note in BaRS.
 var topics = pairs{
-	{hl7v3.NoteComplaint, "Primary reason for call"},
-	{hl7v3.NoteAccess, "Location access information"},
-	{hl7v3.NoteOther, "Additional note"},
-	{hl7v3.NoteRationale, "Rationale"},
-	{hl7v3.NoteOther, remarkTopic},
-	{hl7v3.NoteOther, leftoverTopic},
+	{hl7v3.NoteComplaint, narrate.ComplaintHeading},
+	{hl7v3.NoteAccess, narrate.AccessHeading},
+	{hl7v3.NoteOther, narrate.OtherHeading},
+	{hl7v3.NoteRationale, narrate.RationaleHeading},
+	{hl7v3.NoteOther, narrate.RemarkHeading},
+	{hl7v3.NoteOther, narrate.LeftoverHeading},
+	{hl7v3.NoteOther, narrate.RecordHeading},
 }
 
 // A remark is something that the translation has to tell the dispatcher.
@@ -40,9 +38,6 @@ type remark struct {
 
 func (c *toBaRS) remark(rule, text string, fields ...*string) {
 	c.remarks = append(c.remarks, remark{text, rule, fields})
-	for _, field := range fields {
-		c.fates[field] = cmp.Or(c.fates[field], Narrative)
-	}
 }
 
 // noteName keeps a note's fullUrl for as long as its text is the same.
@@ -63,7 +58,7 @@ func (c *toBaRS) note(topic, text string) *fhir.Element {
 	e.Set("topic.text", topic)
 	e.AddValue("sent", c.sent)
 	c.about(e, c.patient)
-	refer(c.request, "supportingInfo", e)
+	fhirx.Refer(c.request, "supportingInfo", e)
 	return e.Set("payload.contentString", text)
 }
 
@@ -77,7 +72,7 @@ func (c *toBaRS) notes() {
 		case n.Kind == hl7v3.NotePatient:
 			flag := c.flag(c.noteName(n.Kind, n.Text), "API", c.patient)
 			c.mapTo("patient-note", flag.Set("code.text", n.Text), &n.Kind, &n.Text)
-			refer(c.request, "supportingInfo", flag)
+			fhirx.Refer(c.request, "supportingInfo", flag)
 		default:
 			topic := topics.toFHIR(cmp.Or(n.Kind, hl7v3.NoteOther))
 			if topic == "" {
@@ -103,9 +98,20 @@ func (c *toBaRS) complaint() {
 	if text == "" && !c.r.Interim() {
 		c.warn(finding.Missing, at(v3Root+"/pertinentInformation7"), "there is no primary reason for the call")
 	}
+	if text == "" {
+		text = c.standInComplaint()
+	}
+	if c.doubtsPriority {
+		text = words.Join(" ", checkPriority+".", text)
+	}
+	put := func(target *fhir.Element) {
+		if c.mapTo(rule, target, fields...); fields == nil {
+			c.book.Supply(rule, Derived, target)
+		}
+	}
 	if c.validation {
 		if text != "" {
-			c.mapTo(rule, c.note(topics.toFHIR(hl7v3.NoteComplaint), text), fields...)
+			put(c.note(narrate.ComplaintHeading, text))
 		}
 		return
 	}
@@ -113,25 +119,34 @@ func (c *toBaRS) complaint() {
 	fhirx.AddConcept(condition, "clinicalStatus", hl7Codes+"condition-clinical", "active", "Active")
 	fhirx.AddConcept(condition, "category", snomed, presentingComplaint, "Presenting complaint")
 	c.about(condition, c.patient)
-	refer(c.plan, "addresses", condition)
-	if c.mapTo(rule, condition.Set("code.text", text), fields...) == nil {
-		c.supply(rule, Defaulted, condition.Set("code.text", noComplaint))
+	fhirx.Refer(c.plan, "addresses", condition)
+	if put(condition.Set("code.text", text)); text == "" {
+		c.book.Supply(rule, Defaulted, condition.Set("code.text", noComplaint))
 	}
+}
+
+// standInComplaint returns what the triage codes say of the patient, or "".
+func (c *toBaRS) standInComplaint() string {
+	var found []string
+	for _, d := range c.r.Discriminators {
+		found = append(found, strings.ReplaceAll(d.Display, "|", ": "))
+	}
+	return words.OneLine(cmp.Or(append(found, c.r.Disposition.Display, c.r.Disposition.Text)...))
 }
 
 // leftovers carries the remarks, and then every value that no step has taken.
 func (c *toBaRS) leftovers() {
 	for _, r := range c.remarks {
-		target := c.note(remarkTopic, r.text)
+		target := c.note(narrate.RemarkHeading, r.text)
 		c.link(r.rule, Narrative, target, r.fields...)
-		c.supply(r.rule, Derived, target)
+		c.book.Supply(r.rule, Derived, target)
 	}
 	var left []hl7v3.Value
 	for _, v := range c.values {
 		switch {
-		case structuralRule(v) != "" || c.fates[v.Field] != "":
+		case structuralRule(v) != "" || c.book.Taken(v.Field):
 		case v.Field != nil && strings.HasPrefix(v.Text, nationalOID) && isOID(v.Text):
-			c.links, c.fates[v.Field] = append(c.links, link{v.Field, nil, Ignored, "code-wording"}), Ignored
+			c.book.Link("code-wording", Ignored, nil, v.Field)
 		default:
 			left = append(left, v)
 		}
@@ -139,10 +154,10 @@ func (c *toBaRS) leftovers() {
 	if len(left) == 0 {
 		return
 	}
-	target := c.note(leftoverTopic, hl7v3.Describe(inPathOrder(left)))
+	target := c.note(narrate.LeftoverHeading, hl7v3.Describe(inPathOrder(left)))
 	for _, v := range left {
-		if c.fates[v.Field] == "" { // unexpected values share the nil field
-			c.links, c.fates[v.Field] = append(c.links, link{v.Field, target, Narrative, "leftover"}), Narrative
+		if !c.book.Taken(v.Field) { // unexpected values share the nil field
+			c.book.Link("leftover", Narrative, target, v.Field)
 		}
 	}
 }
@@ -167,96 +182,4 @@ func inPathOrder(values []hl7v3.Value) []hl7v3.Value {
 		sorted[i] = values[from]
 	}
 	return sorted
-}
-
-func (c *toV3) notes() {
-	c.complaint()
-	for _, e := range c.all("Communication") {
-		c.communication(e)
-	}
-}
-
-func (c *toV3) complaint() {
-	addressed := map[*fhir.Element]bool{}
-	for _, reference := range c.plan.All("addresses") {
-		addressed[c.m.Resolve(reference)] = true
-	}
-	for _, condition := range c.all("Condition") {
-		category := fhirx.FindCoding(condition, "category.coding", presentingComplaint)
-		if (category != nil || addressed[condition]) && c.standing(condition) != withdrawn && c.concerns(condition, c.patient) {
-			c.known("complaint", category)
-			c.carriedNote("complaint", rankComplaint, hl7v3.NoteComplaint, condition, c.statement(condition, "", "code"))
-		}
-	}
-}
-
-// ensureComplaint gives a referral with no presenting complaint the best that it has.
-func (c *toV3) ensureComplaint() {
-	if slices.ContainsFunc(c.lines, func(l *line) bool { return l.rank == rankComplaint }) {
-		return
-	}
-	var found []string
-	for _, response := range c.all("QuestionnaireResponse") {
-		if nationalQuestionnaire(response) == "noc" && c.standing(response) == plain {
-			found = append(found, response.Get("item.answer.valueCoding.display"))
-		}
-	}
-	slices.Sort(found)
-	for _, e := range c.plan.All("activity.outcomeCodeableConcept.coding") {
-		if outcomeKind(e) == sgOutcome && c.standing(c.plan) == plain {
-			found = append(found, e.Get("display"))
-		}
-	}
-	// A cardiac arrest is sent before triage, and a CAD may show only this note.
-	found = append(found, strings.Join(c.lifeThreats(), "; "))
-	if c.m.Kind != bars.Cancellation {
-		found = append(found, c.m.ServiceRequest.Get("reasonCode.text"))
-	}
-	if slices.ContainsFunc(c.lines, func(l *line) bool { return l.rank == rankClinical }) {
-		found = append(found, "See the other notes for the reason for the call")
-	}
-	found = append(found, noComplaint)
-	c.note("complaint", rankComplaint, words.OneLine(cmp.Or(found...)))
-}
-
-func (c *toV3) communication(e *fhir.Element) {
-	topic := e.Find("topic.text")
-	kind, heading := topics.toV3(fhirx.Value(topic)), ""
-	if kind != "" && c.standing(e) != withdrawn {
-		c.quote(topic)
-	} else if kind, heading = hl7v3.NoteOther, cmp.Or(c.say(e.Child("topic")), "Note"); strings.EqualFold(heading, "Crew Note or Call Log Entry") {
-		heading = "Call log"
-	}
-	if sent := e.Child("sent"); heading == "" {
-		c.ignore("note", sent)
-	} else {
-		heading = words.Join(" at ", heading, c.say(sent))
-	}
-	var texts []string
-	for _, payload := range e.All("payload") {
-		texts = append(texts, c.say(payload.Choice("content")))
-	}
-	c.carriedNote("note", rankOf(kind), kind, e, c.statementOf(e, heading, words.Join("\n", texts...)))
-}
-
-// planNote takes a note that a validation request carries in its plan, behind its topic.
-func (c *toV3) planNote(e *fhir.Element) bool {
-	topic, text, _ := strings.Cut(freeText(e), ": ")
-	kind := topics.toV3(topic)
-	if !c.m.Validation || kind == "" || text == "" {
-		return false
-	}
-	c.quote(e)
-	c.carriedNote("note", rankOf(kind), kind, nil, text)
-	return true
-}
-
-func rankOf(kind string) rank {
-	switch kind {
-	case hl7v3.NoteComplaint:
-		return rankComplaint
-	case hl7v3.NoteAccess:
-		return rankAccess
-	}
-	return rankLog
 }

@@ -61,8 +61,8 @@ func TestOfficialBundlesPassTheSchema(t *testing.T) {
 			testkit.CheckV3(t, read(t, result.Body).Payload.Standalone())
 		}
 		if name == "REFREQ04" {
-			if r.Flags.SceneSafe != hl7v3.No || r.Notes[0].Text != "SCENE UNSAFE: Intoxicated patient" {
-				t.Errorf("the scene is %q, and the first note %q", r.Flags.SceneSafe, r.Notes[0].Text)
+			if r.Flags.SceneSafe != hl7v3.No || !strings.HasPrefix(r.Notes[1].Text, "SCENE UNSAFE: Intoxicated patient") {
+				t.Errorf("the scene is %q, and the note after the complaint %q", r.Flags.SceneSafe, r.Notes[1].Text)
 			}
 			wantText(t, r.Location.Address.String()+notes(r), "X368598Y409257", "knife")
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/mappings"
 )
@@ -27,6 +28,7 @@ func ApplyOutcome(original *hl7v3.Request, response *fhir.Element, o Options) (*
 	if c.m.Report().Stage != bars.Final {
 		return nil, nil, finding.New(finding.Unsupported, c.m.Header.Path(), "not a final validation response")
 	}
+	original = c.asWritten(original)
 	c.original = original
 	c.translate()
 	c.noteDifferences()
@@ -39,69 +41,76 @@ func ApplyOutcome(original *hl7v3.Request, response *fhir.Element, o Options) (*
 	if d, old := &r.Disposition, original.Disposition; read.Disposition.Code != "" {
 		*d, kept = read.Disposition, append(kept, &d.Code, &d.System, &d.Display, &d.Text)
 		if old.Code != d.Code {
-			c.note("outcome", rankTriage, labelled("Disposition before validation", words.Join(" ", old.Code, old.Display)))
+			c.Note("outcome", narrate.Clinical, words.Labelled("Disposition before validation", words.Join(" ", old.Code, old.Display)))
 		}
 	}
 	if !strings.Contains(original.Case.Summary, read.Case.Summary) {
-		r.Case.Summary = words.Join("\n\n", read.Case.Summary, labelled("Before validation", original.Case.Summary))
+		r.Case.Summary = words.Join("\n\n", read.Case.Summary, words.Labelled("Before validation", original.Case.Summary))
 	}
 	kept = append(kept, addWarnings(&r.Flags, &read.Flags)...)
-	for i, l := range c.links {
-		if l.field != nil && !slices.Contains(kept, l.field) {
-			c.links[i] = link{nil, l.element, Ignored, "outcome-echo"}
+	for i, l := range c.Links {
+		if l.Target != nil && !slices.Contains(kept, l.Target) {
+			c.Links[i].Target, c.Links[i].Fate, c.Links[i].Rule = nil, Ignored, "outcome-echo"
 		}
 	}
-
-	for i, n := range original.Notes {
-		if l := c.note("outcome", rankOf(n.Kind), n.Text); l != nil {
-			l.kind, l.alone, l.order = n.Kind, n.Kind != hl7v3.NoteComplaint, i-len(original.Notes)-1_000_000
-		}
-	}
+	c.doubtDenials(&r.Flags, read.Case.Summary)
+	c.Notes = append(c.Notes, notesOf(original, "outcome")...)
 	c.writeNotes()
 	return r, c.ledger, nil
 }
 
 // addWarnings takes over each flag that warns, and returns the fields that it set.
 func addWarnings(flags, from *hl7v3.Flags) (set []*string) {
-	if from.SceneSafe == hl7v3.No {
-		flags.SceneSafe, set = hl7v3.No, append(set, (*string)(&flags.SceneSafe))
-	}
-	for i, h := range hazards(flags) {
-		if *hazards(from)[i].field == hl7v3.Yes {
-			*h.field, set = hl7v3.Yes, append(set, (*string)(h.field))
+	for _, flag := range narrate.Flags {
+		if field := flag.In(flags); *flag.In(from) == flag.Warns {
+			*field, set = flag.Warns, append(set, (*string)(field))
 		}
 	}
 	return set
 }
 
+// doubtDenials stops the original from denying a hazard that the clinician's own words tell of.
+func (c *toV3) doubtDenials(flags *hl7v3.Flags, summary string) {
+	said := append(c.warningWords(), summary)
+	for _, note := range c.Notes {
+		said = append(said, note.Text)
+	}
+	said = slices.DeleteFunc(said, func(text string) bool {
+		return strings.Contains(c.original.Case.Summary, text) ||
+			slices.ContainsFunc(c.original.Notes, func(n *hl7v3.Note) bool { return strings.Contains(n.Text, text) })
+	})
+	for _, h := range hazards {
+		if field := h.In(flags); *field == hl7v3.No && h.isToldOf(said) {
+			*field = hl7v3.Unknown
+			c.Note("outcome", narrate.Hazard, h.Warning+": the request said no, but the outcome suggests it")
+		}
+	}
+}
+
 // noteDifferences tells of any detail of the place, the patient or the caller that the original lacks.
 func (c *toV3) noteDifferences() {
 	key := func(text string) string { return strings.ToLower(strings.ReplaceAll(text, " ", "")) }
-	known, sources := map[string]bool{}, map[*string][]int{}
+	known, mapped := map[string]bool{}, map[*string]bool{}
 	for _, v := range c.original.Written() {
 		known[key(v.Text)] = true
 	}
-	for i, l := range c.links {
-		if l.fate == Mapped {
-			sources[l.field] = append(sources[l.field], i)
-		}
+	for _, l := range c.Links {
+		mapped[l.Target] = mapped[l.Target] || l.Fate == Mapped
 	}
 	var different []hl7v3.Value
 	for _, v := range c.r.Written() {
-		if v.Field == nil || known[key(v.Text)] || sources[v.Field] == nil {
+		if v.Field == nil || known[key(v.Text)] || !mapped[v.Field] {
 			continue
 		}
 		path := v.Path()
-		if !strings.HasSuffix(path, "/@use") && slices.ContainsFunc([]string{"/location/", "/recordTarget/", "/informant/"},
+		if !strings.HasSuffix(path, "/@use") && !strings.HasSuffix(path, "/@root") && slices.ContainsFunc([]string{"/location/", "/recordTarget/", "/informant/"},
 			func(part string) bool { return strings.Contains(path, part) }) {
 			different = append(different, v)
-			for _, i := range sources[v.Field] {
-				c.quoted, c.links[i].element = append(c.quoted, c.links[i].element), nil
-			}
+			c.quoteInstead(v.Field)
 		}
 	}
 	if len(different) > 0 {
-		c.note("outcome", rankHandling, "CHECK, the validating service has other details:\n"+hl7v3.Describe(different))
+		c.Note("outcome", narrate.Caution, "CHECK, the validating service has other details:\n"+hl7v3.Describe(different))
 	}
 }
 
@@ -113,7 +122,7 @@ func (c *toV3) outcomePriority(u urgency) {
 	if category == "" || u.unclear {
 		c.warn(finding.Priority, c.planPath, "the response has no usable priority, so it cannot lower the original")
 		category = mostUrgent(u.stated, u.disposition, c.worded(u))
-		if len(u.lifeThreats) > 0 {
+		if c.allSigns() != nil {
 			category = mostUrgent(category, c.Tables.LifeThreatCategory())
 		}
 	}
@@ -151,7 +160,7 @@ func (c *toV3) mayNotReplace(disposition mappings.Category) bool {
 
 // standsDown needs C5, as the category or the disposition's, and nothing that says otherwise.
 func (c *toV3) standsDown(u urgency) bool {
-	return mostUrgent(u.stated, u.disposition) == "C5" && !u.unclear && len(u.lifeThreats) == 0 &&
+	return mostUrgent(u.stated, u.disposition) == "C5" && !u.unclear && c.signs == nil &&
 		!outranks(c.worded(u), "C5") && !c.callsForAmbulance() && !c.m.CitesAmbulanceRequest()
 }
 
@@ -161,76 +170,67 @@ func (c *toV3) outcomeNotice(u urgency) {
 	if strings.HasPrefix(fhirx.Token(c.plan, "status"), "complete") && !standsDown {
 		c.completedPlan(u.stated)
 	}
-	change := c.priorityChange(u)
+	change, short := c.priorityChange(u)
 	if standsDown && !c.history().Unseen {
-		change = "NO AMBULANCE NEEDED"
+		change, short = "NO AMBULANCE NEEDED", ""
 	}
+	c.lead(rule, outcomeOrder, "VALIDATED: "+change, words.After("VALIDATED:", short))
 
 	cited := c.m.Report().AmbulanceRequestID
-	for _, encounter := range c.all("Encounter") {
-		c.known(rule, fhirx.FindCoding(encounter, "reasonCode.coding", "validation-triage-outcome"))
+	for _, encounter := range c.All("Encounter") {
+		c.Known(rule, fhirx.FindCoding(encounter, "reasonCode.coding", "validation-triage-outcome"))
 		id := encounter.Find("identifier.value")
 		if encounter != c.encounter && encounter != c.m.ReceiverEncounter() && fhirx.Value(id) == cited {
-			c.quote(id)
+			c.Quote(id)
 			c.ignoreRecord(encounter)
 		}
 	}
 	if c.m.CitesAmbulanceRequest() {
-		change += ". ALREADY SENT AS " + cmp.Or(after("AMBULANCE REQUEST", cited), "A SEPARATE AMBULANCE REQUEST") + ": do not dispatch twice"
+		const once, longestID = ": do not dispatch twice", 12
+		short = "ALREADY SENT"
+		if len(cited) <= longestID {
+			short = words.Join(" AS ", short, cited)
+		}
+		c.lead(rule, alreadySentOrder, "ALREADY SENT AS "+cmp.Or(words.After("AMBULANCE REQUEST", cited), "A SEPARATE AMBULANCE REQUEST")+once, short+once)
 	}
-	c.notice(rule, "VALIDATED: "+change)
 }
 
-func (c *toV3) priorityChange(u urgency) string {
+func (c *toV3) priorityChange(u urgency) (text, short string) {
 	now := c.r.Priority.Code
 	if c.original == nil {
-		return "PRIORITY " + now
+		return "PRIORITY " + now, ""
 	}
 	was, before := c.statedPriority(c.original)
 	_, after := c.Tables.Priority(now)
-	given := cmp.Or(u.stated, u.disposition)
+	given, stands := cmp.Or(u.stated, u.disposition), cmp.Or(now, "the original")+" stands"
 	switch same := now == was.Code; {
 	case same && c.history().Unseen && !u.unclear && given != "" && given.Level() != before.Level():
-		return "the outcome was " + string(given) + ", but " + cmp.Or(now, "the original") + " stands"
+		return "the outcome was " + string(given) + ", but " + stands, stands
 	case same && (u.stated == "" || u.unclear):
-		return "NO NEW PRIORITY, " + now + " stands"
+		return "NO NEW PRIORITY, " + stands, stands
 	case same:
-		return "PRIORITY UNCHANGED at " + now
+		return "PRIORITY UNCHANGED at " + now, stands
 	case outranks(after, before):
-		return "UPGRADED from " + was.Code + " to " + now
+		return "UPGRADED from " + was.Code + " to " + now, ""
 	case outranks(before, after):
-		return "DOWNGRADED from " + was.Code + " to " + now
+		return "DOWNGRADED from " + was.Code + " to " + now, ""
 	}
-	return "PRIORITY " + now
+	return "PRIORITY " + now, ""
 }
 
 // completedPlan tells of a plan whose status says that nothing more is needed, where its outcome does not.
 func (c *toV3) completedPlan(stated mappings.Category) {
 	const rule = "outcome"
 	if outranks(stated, "C5") {
-		c.note(rule, rankHandling, "The plan is marked completed, which means no further action, but its category is "+string(stated)+".")
+		c.Note(rule, narrate.Caution, "The plan is marked completed, which means no further action, but its category is "+string(stated)+".")
 	}
 	if stated != "" {
 		return
 	}
-	text, d := "CHECK: the plan is marked completed, but no category was given", c.r.Disposition
+	text, short, d := "CHECK: the plan is marked completed, but no category was given", "CHECK: no category was given", c.r.Disposition
 	// Words about an older version could read as a stand-down of this one.
-	if said := cmp.Or(d.Display, d.Text, c.r.Case.Summary, d.Code); said != "" && !c.history().Unseen {
-		text += `: "` + shorten(said) + `"`
+	if said := words.OneLine(cmp.Or(d.Display, d.Text, c.r.Case.Summary, d.Code)); said != "" && !c.history().Unseen {
+		text, short = text+`: "`+words.Shorten(said, 120)+`"`, short+`: "`+words.Shorten(said, 36)+`"`
 	}
-	c.note(rule, rankNotice, text+".").order = -1 // before any other notice
-}
-
-// shorten cuts text to the whole words that fit a notice.
-func shorten(text string) string {
-	const most = 60
-	runes := []rune(words.OneLine(text))
-	if len(runes) <= most {
-		return string(runes)
-	}
-	text = string(runes[:most])
-	if end := strings.LastIndexByte(text, ' '); end > 0 {
-		text = text[:end+1]
-	}
-	return text + "..."
+	c.lead(rule, checkOrder, text+".", short+".")
 }

@@ -2,6 +2,7 @@ package fhirmap
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -19,23 +21,38 @@ func hasODS(o *hl7v3.Organisation) bool {
 	return (o.ID.Root == hl7v3.OIDOrganisation || o.ID.Root == hl7v3.OIDSite) && o.ID.Extension != ""
 }
 
-// organisation adds an Organization, or returns nil for one with neither code nor name.
+// organisation returns the Organization for one, or nil if it has neither id nor name. An ODS code
+// has one Organization, whatever its roles. A second name for it goes as text.
 func (c *toBaRS) organisation(rule, name string, o *hl7v3.Organisation) *fhir.Element {
-	if !hasODS(o) && o.Name == "" {
+	if !hasODS(o) && o.Name == "" && (o.ID.Extension == "" || systemOf(o.ID.Root) == "") {
 		return nil
 	}
-	e := c.add("Organization", name)
+	var e *fhir.Element
 	if hasODS(o) {
-		c.mapTo(rule, addIdentifier(e, odsSystem, o.ID.Extension), &o.ID.Root, &o.ID.Extension)
-		if o.ID.Root == hl7v3.OIDSite {
+		e = c.withODS(name, o.ID.Extension)
+		c.mapTo(rule, e.Find("identifier.value"), &o.ID.Root, &o.ID.Extension)
+		if o.ID.Root == hl7v3.OIDSite && len(e.All("identifier")) == 1 {
 			c.mapTo(rule, addIdentifier(e, siteSystem, o.ID.Extension), &o.ID.Root)
 		}
+	} else if e = c.add("Organization", name); o.ID.Extension != "" {
+		c.putID(rule, e, &o.ID)
 	}
-	c.put(rule, e, "name", &o.Name)
+	if cmp.Or(e.Get("name"), o.Name) == o.Name {
+		c.put(rule, e, "name", &o.Name)
+	}
 	c.putConcept(rule, e, "type", &o.Type)
 	c.putAddress(rule, e, &o.Address)
 	c.putTelecoms(rule, e, o.Telecoms)
 	return e
+}
+
+func (c *toBaRS) withODS(name, ods string) *fhir.Element {
+	key := "ods " + strings.ToUpper(ods)
+	if c.organisations[key] == nil {
+		c.organisations[key] = c.add("Organization", name)
+		addIdentifier(c.organisations[key], odsSystem, ods)
+	}
+	return c.organisations[key]
 }
 
 func addIdentifier(parent *fhir.Element, system, text string) *fhir.Element {
@@ -56,17 +73,20 @@ func (c *toBaRS) end(rule, name string, s Service, own *hl7v3.Organisation) (_ S
 	if s.ODS == "" || strings.EqualFold(s.ODS, own.ID.Extension) {
 		organisation = c.organisation(rule, name, own)
 	}
-	if isOwn = organisation != nil; isOwn {
-		s.ODS, s.Name = cmp.Or(s.ODS, own.ID.Extension), cmp.Or(s.Name, own.Name)
-	} else {
+	switch isOwn = organisation != nil; {
+	case isOwn && hasODS(own):
+		s.ODS = cmp.Or(s.ODS, own.ID.Extension)
+	case isOwn:
+		c.book.Supply("endpoint", Defaulted, addIdentifier(organisation, odsSystem, s.ODS))
+	case s.ODS != "":
+		organisation = c.withODS(name, s.ODS)
+		c.book.Supply("endpoint", Defaulted, organisation.Find("identifier.value"))
+	default:
 		organisation = c.add("Organization", name)
 	}
-	s.Name = cmp.Or(s.Name, s.ODS, "Not known")
-	if !isOwn {
-		c.supply("endpoint", Defaulted, addIdentifier(organisation, odsSystem, s.ODS))
-	}
+	s.Name = cmp.Or(s.Name, organisation.Get("name"), s.ODS, "Not known")
 	if organisation.Child("name") == nil {
-		c.supply("endpoint", Defaulted, organisation.AddValue("name", s.Name))
+		c.book.Supply("endpoint", Defaulted, organisation.AddValue("name", s.Name))
 	}
 	return s, organisation, isOwn
 }
@@ -78,7 +98,7 @@ func (c *toBaRS) endpoint(parent *fhir.Element, s Service) {
 		endpoint = odsSystem + "|" + cmp.Or(strings.Join(strings.Fields(s.ODS), ""), unknownODS)
 		c.warn(finding.Endpoint, at("MessageHeader."+parent.Name+".endpoint"), "no service id is configured, so the ODS code stands in for it")
 	}
-	c.supply(rule, Derived, parent.AddValue("endpoint", endpoint))
+	c.book.Supply(rule, Derived, parent.AddValue("endpoint", endpoint))
 }
 
 // parties maps the first author who is no device, and the first recipient. Any others go as text.
@@ -93,7 +113,7 @@ func (c *toBaRS) parties() {
 
 	sender, organisation, isAuthors := c.end("author", "sender", c.Sender, &author.Organisation)
 	c.sender = organisation
-	refer(c.header, "sender", organisation)
+	fhirx.Refer(c.header, "sender", organisation)
 	source := c.header.Add("source")
 	source.AddValue("name", sender.Name)
 	source.AddValue("software", "itkbars")
@@ -105,15 +125,15 @@ func (c *toBaRS) parties() {
 	receiver, organisation, _ := c.end("recipient", "receiver", c.Receiver, &recipient.Organisation)
 	destination := c.header.Add("destination")
 	c.endpoint(destination, receiver)
-	refer(destination, "receiver", organisation)
+	fhirx.Refer(destination, "receiver", organisation)
 	service := c.add("HealthcareService", "")
 	if addIdentifier(service, nhs+"Id/dos-service-id", receiver.ServiceID) == nil {
 		addIdentifier(service, odsSystem, receiver.ODS)
 	}
 	service.AddValue("active", "true")
 	service.AddValue("name", receiver.Name)
-	refer(service, "providedBy", organisation)
-	refer(c.request, "performer", service)
+	fhirx.Refer(service, "providedBy", organisation)
+	fhirx.Refer(c.request, "performer", service)
 
 	employer := c.sender
 	if !isAuthors {
@@ -124,10 +144,10 @@ func (c *toBaRS) parties() {
 
 func (c *toBaRS) author(rule string, author *hl7v3.Role, organisation *fhir.Element) {
 	if !c.putTime(rule, c.request, "authoredOn", &author.Time) {
-		c.supply(rule, Defaulted, c.request.AddValue("authoredOn", c.sent))
+		c.book.Supply(rule, Defaulted, c.request.AddValue("authoredOn", c.sent))
 	}
 	person := c.add("Practitioner", "")
-	refer(c.request, "requester", person)
+	fhirx.Refer(c.request, "requester", person)
 	kinds := map[string]bool{}
 	for _, id := range author.IDs {
 		// UK Core allows one id of each national kind.
@@ -142,8 +162,8 @@ func (c *toBaRS) author(rule string, author *hl7v3.Role, organisation *fhir.Elem
 		c.putAddress(rule, person, address)
 	}
 	role := c.add("PractitionerRole", "")
-	refer(role, "practitioner", person)
-	refer(role, "organization", organisation)
+	fhirx.Refer(role, "practitioner", person)
+	fhirx.Refer(role, "organization", organisation)
 	c.putConcept(rule, role, "code", &author.Code)
 }
 
@@ -208,22 +228,24 @@ func (c *toV3) parties() {
 			role = roles[0]
 		}
 	}
+	c.Own = append(c.Own, c.requester)
 	c.author("author", author, role)
 	sender, employer := c.m.Resolve(header.Child("sender")), c.m.Resolve(role.Child("organization"))
 	known := c.service(c.m.SourceID())
 	known.ODS = cmp.Or(c.m.SenderODS(), known.ODS)
 	c.identify("author", &author.Organisation, known, ".sender", employer, sender)
-	if c.taken[employer.Find("identifier.value")] != 0 {
-		c.ignore("reference", role.Find("organization.reference"))
+	if c.Taken(employer.Find("identifier.value")) {
+		c.Ignore("reference", role.Find("organization.reference"))
 	}
 
 	source := header.Child("source")
-	c.ignore("endpoint", source.Child("endpoint"), source.Child("software"), source.Child("version"), header.Find("destination.endpoint"))
-	if c.ignore("reference", header.Find("sender.reference")); fhirx.Value(source.Child("name")) == nameOf(sender) || source.Get("software") == "itkbars" {
-		c.ignore("repeat", source.Child("name"))
+	c.Ignore("endpoint", source.Child("endpoint"), source.Child("software"), source.Child("version"), header.Find("destination.endpoint"))
+	if c.Ignore("reference", header.Find("sender.reference")); fhirx.Value(source.Child("name")) == fhirx.NameOf(sender) || source.Get("software") == "itkbars" {
+		c.Ignore("repeat", source.Child("name"))
 	}
-	sentBy := words.Join(", ", c.quote(sender.Child("name")), c.sayAll(sender, "identifier"), c.quote(source.Child("name")), c.say(source.Child("contact")))
-	c.note("endpoint", rankContact, labelled("Sent by", sentBy)).last()
+	sentBy := words.Join(", ", c.Quote(sender.Child("name")), c.Quote(source.Child("name")), c.SayForeseen(sender, "identifier"), strings.TrimPrefix(c.SayForeseen(source, "contact"), "contact "))
+	c.sentBy = c.Note("endpoint", narrate.Record, words.Labelled("Sent by", sentBy))
+	c.sentBy.Order = math.MaxInt32
 
 	// A receiver needs no note of its own names and ids.
 	service := c.follow(request, "performer", "HealthcareService")
@@ -232,20 +254,14 @@ func (c *toV3) parties() {
 	known.ODS = cmp.Or(c.m.ReceiverODS(), known.ODS)
 	c.identify("recipient", &recipient.Organisation, known, ".destination.receiver", names...)
 	for _, e := range append(names, service) {
-		c.ignore("recipient", slices.Concat(e.All("name"), e.All("identifier.system"), e.All("identifier.value"))...)
+		c.Ignore("recipient", slices.Concat(e.All("name"), e.All("identifier.system"), e.All("identifier.value"))...)
 	}
 }
 
 func (c *toV3) rolesOf(person *fhir.Element) []*fhir.Element {
-	if c.roles == nil {
-		c.roles = map[*fhir.Element][]*fhir.Element{}
-		for _, role := range c.all("PractitionerRole") {
-			if holder := c.m.Resolve(role.Child("practitioner")); holder != nil {
-				c.roles[holder] = append(c.roles[holder], role)
-			}
-		}
-	}
-	return c.roles[person]
+	return slices.DeleteFunc(c.All("PractitionerRole"), func(role *fhir.Element) bool {
+		return person == nil || c.m.Resolve(role.Child("practitioner")) != person
+	})
 }
 
 func (c *toV3) author(rule string, author *hl7v3.Role, role *fhir.Element) {
@@ -267,19 +283,4 @@ func (c *toV3) author(rule string, author *hl7v3.Role, role *fhir.Element) {
 		}
 	}
 	c.takeConcept(rule, &author.Code, role.Child("code"))
-}
-
-// describeStaff says a person together with their roles.
-func (c *toV3) describeStaff(person *fhir.Element) {
-	var roles []string
-	for _, role := range c.rolesOf(person) {
-		c.ignore("reference", role.Find("practitioner.reference"))
-		roles = append(roles, c.statement(role, "", "code"))
-	}
-	slices.Sort(roles)
-	heading := "Staff"
-	if person == c.requester {
-		heading = words.Join(" ", "Author", nameOf(person))
-	}
-	c.note("other-party", rankBackground, c.statementOf(person, heading, words.Join("; ", append([]string{c.sayAll(person, "name", "telecom")}, roles...)...)))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -24,6 +25,9 @@ var (
 	sexes    = pairs{{"1", "male"}, {"2", "female"}, {"0", "unknown"}, {"9", "other"}}
 	sexNames = map[string]string{"1": "Male", "2": "Female", "0": "Not known", "9": "Not specified"}
 )
+
+// otherNameUses have no code in v3, so such a name is taken only where there is no better.
+var otherNameUses = []string{"temp", "nickname", "anonymous"}
 
 // validNHSNumber applies the modulus 11 check. One digit ten times passes that, but is a placeholder.
 func validNHSNumber(number string) bool {
@@ -65,13 +69,13 @@ func (c *toBaRS) patientDetails() {
 	for i, name := range p.Names {
 		// Receivers look for the official name, and v3 seldom marks one.
 		if e := c.putName("patient-name", c.patient, name); i == 0 && name.Use == "" && !marked {
-			c.supply("patient-name", Defaulted, e.AddValue("use", "official"))
+			c.book.Supply("patient-name", Defaulted, e.AddValue("use", "official"))
 		}
 	}
 
 	if gender := sexes.toFHIR(p.Sex.Code); gender != "" {
 		e := c.mapTo("patient-sex", c.patient.AddValue("gender", gender), &p.Sex.Code, &p.Sex.System)
-		if repeats(p.Sex.Display, gender+" "+sexNames[p.Sex.Code]) { // any other wording goes as text
+		if words.Repeats(p.Sex.Display, gender+" "+sexNames[p.Sex.Code]) { // any other wording goes as text
 			c.mapTo("patient-sex", e, &p.Sex.Display)
 		}
 	} else if p.Sex.Code != "" {
@@ -80,8 +84,8 @@ func (c *toBaRS) patientDetails() {
 
 	if born, ok := c.time(&p.BirthTime); ok {
 		day := born
-		day.Digits = min(day.Digits, dayDigits)
-		if date := c.mapTo("patient-birth", c.patient.AddValue("birthDate", dateTime(day)), &p.BirthTime); born.Digits > dayDigits {
+		day.Digits = min(day.Digits, narrate.DayDigits)
+		if date := c.mapTo("patient-birth", c.patient.AddValue("birthDate", dateTime(day)), &p.BirthTime); born.Digits > narrate.DayDigits {
 			c.putTime("patient-birth", fhirx.AddExtension(date, hl7Profile+"patient-birthTime"), "valueDateTime", &p.BirthTime)
 		}
 	}
@@ -92,7 +96,7 @@ func (c *toBaRS) patientDetails() {
 	c.languages()
 
 	if practice := c.organisation("gp-practice", "practice", &p.Practice); practice != nil {
-		refer(c.patient, "generalPractitioner", practice)
+		fhirx.Refer(c.patient, "generalPractitioner", practice)
 	}
 }
 
@@ -141,7 +145,7 @@ func (c *toV3) checkPatient() error {
 	if subject.Get("reference") != "" && (c.patient == nil || c.m.Resolve(subject) != c.patient) {
 		return finding.New(finding.Ambiguous, subject.Path(), "the patient reference is dangling: it leads to no Patient in the bundle")
 	}
-	if subject.Get("reference") == "" && len(c.all("Patient")) > 1 {
+	if subject.Get("reference") == "" && len(c.All("Patient")) > 1 {
 		return finding.New(finding.Ambiguous, c.m.ServiceRequest.Path()+".subject", "there are several patients, and the request names none")
 	}
 	return nil
@@ -151,15 +155,18 @@ func (c *toV3) patientDetails() {
 	p := &c.r.Patient
 	c.patientIDs()
 	if active := c.patient.Child("active"); fhirx.Value(active) == "true" {
-		c.ignore("status", active)
+		c.Ignore("status", active)
 	}
 
 	if death := c.patient.Choice("deceased"); death != nil && !strings.EqualFold(fhirx.Value(death), "false") {
-		c.note("patient-details", rankWarning, labelled("Patient recorded as deceased", c.say(death)))
+		c.Note("patient-details", narrate.Caution, words.Labelled("Patient recorded as deceased", c.Say(death)))
 	}
 
-	for _, use := range [][]string{{"official"}, {"usual", ""}, {"old", "maiden"}} {
+	for _, use := range [][]string{{"official"}, {"usual", ""}, otherNameUses, {"old", "maiden"}} {
 		for _, e := range c.patient.All("name") {
+			if len(p.Names) > 0 && use[0] == otherNameUses[0] {
+				break
+			}
 			if name := (&hl7v3.Name{}); slices.Contains(use, fhirx.Token(e, "use")) && c.takeName("patient-name", name, e) {
 				p.Names = append(p.Names, name)
 			}
@@ -171,8 +178,8 @@ func (c *toV3) patientDetails() {
 	}
 
 	date := c.patient.Child("birthDate")
-	if exact := extensionValue(date, "patient-birthTime"); strings.HasPrefix(fhirx.Value(exact), fhirx.Value(date)) && c.takeTime("patient-birth", &p.BirthTime, exact) {
-		c.ignore("repeat", date)
+	if exact := fhirx.ExtensionValue(date, "patient-birthTime"); strings.HasPrefix(fhirx.Value(exact), fhirx.Value(date)) && c.takeTime("patient-birth", &p.BirthTime, exact) {
+		c.Ignore("repeat", date)
 	} else {
 		c.takeTime("patient-birth", &p.BirthTime, date)
 	}
@@ -186,7 +193,7 @@ func (c *toV3) patientDetails() {
 
 	for _, reference := range c.patient.All("generalPractitioner") {
 		if practice := c.m.Resolve(reference); p.Practice.ID.Root == "" && c.takeOrganisation("gp-practice", &p.Practice, practice) {
-			c.ignore("reference", reference.Child("reference"))
+			c.Ignore("reference", reference.Child("reference"))
 			c.takeAddress("gp-practice", &p.Practice.Address, practice.Child("address"))
 			p.Practice.Telecoms = c.takeTelecoms("gp-practice", practice)
 		}
@@ -197,19 +204,19 @@ func (c *toV3) patientIDs() {
 	const rule = "patient-id"
 	p := &c.r.Patient
 	for _, e := range c.patient.All("identifier") {
-		if lastSegment(e.Get("system")) == "nhs-number" && c.isCurrent(e) && fhirx.Value(e.Child("value")) != "" {
+		if fhirx.LastSegment(e.Get("system")) == "nhs-number" && c.isCurrent(e) && fhirx.Value(e.Child("value")) != "" {
 			p.IDs = append(p.IDs, c.takeNHSNumber(e))
 		} else if root := rootOf(e.Get("system")); e.Get("system") != uriSystem && (root == "" || isOID(root)) {
 			if id := c.takeID(rule, e, hl7v3.OIDLocalPerson); id != nil {
 				p.IDs = append(p.IDs, id)
-				if scheme := extensionLabel(e.Get("system")); root == "" && scheme != "" {
-					id.Authority += " " + bracketed(scheme)
+				if scheme := narrate.ExtensionLabel(e.Get("system")); root == "" && scheme != "" {
+					id.Authority += " " + words.Bracketed(scheme)
 				}
 			}
 		}
 	}
 	if c.numbersDiffer(p, c.patient.Path) {
-		c.note(rule, rankContact, twoNumbers)
+		c.Note(rule, narrate.Other, twoNumbers)
 	}
 	if !p.Identified() {
 		id := &hl7v3.ID{Root: hl7v3.OIDLocalPerson}
@@ -226,7 +233,7 @@ func (c *toV3) takeNHSNumber(e *fhir.Element) *hl7v3.ID {
 	c.takeAs(rule, &id.Root, hl7v3.OIDNHSNumberUnverified, e.Child("system"))
 	c.takeAs(rule, &id.Extension, cmp.Or(numberSpacing.Replace(words.OneLine(e.Get("value"))), "-"), e.Child("value"))
 	c.takeAuthority(rule, &id.Authority, e)
-	switch status := extensionValue(e, verificationExtension).Child("coding"); fhirx.Token(status, "code") {
+	switch status := fhirx.ExtensionValue(e, verificationExtension).Child("coding"); fhirx.Token(status, "code") {
 	case verified, "01":
 		c.meant(rule, &id.Root, hl7v3.OIDNHSNumber, status)
 	case notTraced, "02":
@@ -234,7 +241,7 @@ func (c *toV3) takeNHSNumber(e *fhir.Element) *hl7v3.ID {
 	}
 	if !validNHSNumber(id.Extension) {
 		c.warn(finding.NHSNumber, e.Child("value").Path, "the NHS number fails its check")
-		c.note(rule, rankContact, badNumber)
+		c.Note(rule, narrate.Other, badNumber)
 	}
 	return id
 }

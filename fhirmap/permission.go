@@ -4,6 +4,8 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
+	"github.com/itkbars/itkbars/internal/narrate"
+	"github.com/itkbars/itkbars/internal/words"
 )
 
 const permissionText = "Permission to view"
@@ -25,7 +27,7 @@ func (c *toBaRS) permission() {
 func (c *toV3) permission() {
 	const rule = "permission"
 	var found []*fhir.Element
-	for _, observation := range c.all("Observation") {
+	for _, observation := range c.All("Observation") {
 		if fhirx.Token(findOID(observation.Child("code"), hl7v3.OIDPermissionToView), "code") == "ptv" {
 			found = append(found, observation)
 		}
@@ -34,9 +36,10 @@ func (c *toV3) permission() {
 		return
 	}
 	observation, p := found[0], &c.r.Permission
-	c.known(rule, findOID(observation.Child("code"), hl7v3.OIDPermissionToView))
+	c.Known(rule, findOID(observation.Child("code"), hl7v3.OIDPermissionToView))
 	c.takeConcept(rule, &p.Value, observation.Child("valueCodeableConcept"))
 	c.takeTime(rule, &p.Start, observation.Find("effectivePeriod.start"))
 	c.takeTime(rule, &p.End, observation.Find("effectivePeriod.end"))
-	c.note(rule, rankBackground, labelled(permissionText, c.statement(observation, "", "valueCodeableConcept")))
+	c.Aside(rule, permissionText, func() string { return c.SayForeseen(observation, "valueCodeableConcept") })
+	c.Note(rule, narrate.Other, words.Labelled(permissionText, c.Statement(observation, "", "valueCodeableConcept")))
 }

@@ -1,7 +1,6 @@
 package fhirmap
 
 import (
-	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -72,83 +71,4 @@ func (c *toV3) callsForAmbulance() bool {
 		return outcomeKind(e) == dxOutcome && strings.Contains(fhirx.Token(e, "display"), "ambulance") &&
 			c.Tables.Disposition(dxCode(e.Get("code"), true)) != "C5"
 	})
-}
-
-const notBreathing = "1023001"
-
-// lifeThreats returns the meanings of the signs of a threat to life that have not been withdrawn or denied.
-func (c *toV3) lifeThreats() (found []string) {
-	check := func(e *fhir.Element) {
-		for _, text := range wordings(e) {
-			found = append(found, c.Tables.LifeThreat(text))
-			if strings.ContainsAny(text, clauseEnds) {
-				for clause := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(clauseEnds, r) }) {
-					found = append(found, c.Tables.LifeThreat(clause))
-				}
-			}
-		}
-	}
-	// weigh takes a finding or a question, and its answer if it has one.
-	weigh := func(subject, answer *fhir.Element) {
-		switch check(answer); {
-		case !denies(answer):
-			check(subject)
-		case slices.ContainsFunc(wordings(subject), asksOfBreathing):
-			found = append(found, c.Tables.LifeThreat(notBreathing))
-		}
-	}
-	var answers func(parent, form *fhir.Element)
-	answers = func(parent, form *fhir.Element) {
-		for _, item := range parent.All("item") {
-			for _, answer := range item.All("answer") {
-				weigh(cmp.Or(item.Child("text"), formItem(form, item.Get("linkId")).Child("text")), answer.Choice("value"))
-				answers(answer, form)
-			}
-			answers(item, form)
-		}
-	}
-	for _, resource := range c.resources {
-		switch resource.ResourceType {
-		case "QuestionnaireResponse":
-			if c.standing(resource) != withdrawn {
-				answers(resource, c.formOf(resource))
-			}
-		case "Observation", "Condition", "Procedure":
-			if c.standing(resource) != withdrawn {
-				weigh(resource.Child("code"), resource.Choice("value"))
-			}
-		}
-	}
-	found = slices.DeleteFunc(found, func(s string) bool { return s == "" })
-	slices.Sort(found)
-	return slices.Compact(found)
-}
-
-const clauseEnds = ",;.\n"
-
-// wordings returns each way in which a primitive, a coding or a concept says what it is.
-func wordings(e *fhir.Element) (texts []string) {
-	if text := fhirx.Value(e); text != "" {
-		return []string{withoutTag(text)}
-	}
-	if e != nil {
-		for _, child := range e.Children {
-			if child.Name == "coding" || child.Name == "code" || child.Name == "display" || child.Name == "text" {
-				texts = append(texts, wordings(child)...)
-			}
-		}
-	}
-	return texts
-}
-
-// denials end with the SNOMED CT codes for no and absent.
-var denials = []string{"false", "no", "n", "absent", "not present", "373067005", "2667000"}
-
-func denies(answer *fhir.Element) bool {
-	return slices.ContainsFunc(wordings(answer), func(text string) bool { return slices.Contains(denials, strings.ToLower(text)) })
-}
-
-func asksOfBreathing(question string) bool {
-	question = strings.ToLower(strings.TrimRight(question, "? "))
-	return strings.HasSuffix(question, "breathing") && repeats(question, "is the patient breathing")
 }

@@ -75,6 +75,6 @@ func TestACompletedPlanThatSpeaksOfNeedStandsNobodyDown(t *testing.T) {
 	} {
 		response := finalResponse(t, strings.Fields(c.more)...)
 		patch(t, resource(response, "CarePlan"), `"status":"completed",`+outcomes(c.concept))
-		wantText(t, applyOutcome(t, response).Complaint(), "VALIDATED: "+c.want)
+		wantText(t, notes(applyOutcome(t, response)), "VALIDATED: "+c.want)
 	}
 }

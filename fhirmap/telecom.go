@@ -103,10 +103,10 @@ func (c *toV3) takeTelecom(rule string, e *fhir.Element, preferred bool) *hl7v3.
 	c.takeAs(rule, &t.Value, scheme+":"+text, e.Child("system"), e.Child("value"))
 	if preferred {
 		c.takeAs(rule, &t.Use, "EC", e.Child("rank"))
-		c.ignore("use", e.Child("use"))
+		c.Ignore("use", e.Child("use"))
 	} else {
 		c.takeAs(rule, &t.Use, telecomUses.toV3(fhirx.Token(e, "use")), e.Child("use"))
-		c.ignore("use", e.Child("rank"))
+		c.Ignore("use", e.Child("rank"))
 	}
 	return t
 }
@@ -116,9 +116,4 @@ func (c *toV3) takeTelecoms(rule string, parent *fhir.Element) (telecoms []*hl7v
 		telecoms = append(telecoms, c.takeTelecom(rule, e, rankNumber(e.Child("rank")) == 1))
 	}
 	return telecoms
-}
-
-func (c *toV3) sayTelecom(e *fhir.Element) string {
-	c.ignore("use", e.Child("rank"))
-	return words.Join(" ", c.quote(e.Child("use")), c.quote(e.Child("system")), c.quote(e.Child("value")))
 }

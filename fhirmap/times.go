@@ -2,6 +2,7 @@ package fhirmap
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"time"
 
@@ -9,28 +10,14 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
 const (
-	dayDigits     = 8
 	secondDigits  = 14
 	defaultBreach = 20 * time.Minute
 )
-
-// parseTime reads a time in either standard's spelling, and warns of one that is impossible or unclear.
-func (c *conversion) parseTime(text string, path func() string) (hl7v3.Time, bool) {
-	if text == "" {
-		return hl7v3.Time{}, false
-	}
-	t, err := hl7v3.ParseTime(text, c.Zone)
-	if err != nil {
-		c.warn(finding.Time, path, "not a possible date or time; it travels as text")
-	} else if t.Unclear {
-		c.warn(finding.Time, path, "a change of the clocks repeats or skips this local time; the earlier instant was taken")
-	}
-	return t, err == nil
-}
 
 func (c *conversion) now() hl7v3.Time {
 	if c.Now.IsZero() {
@@ -45,7 +32,7 @@ func exactly(t time.Time) hl7v3.Time {
 
 // dateTime keeps the precision of a date. FHIR has no hours or minutes without seconds.
 func dateTime(t hl7v3.Time) string {
-	if t.Digits <= dayDigits {
+	if t.Digits <= narrate.DayDigits {
 		return t.Instant.Format(time.DateOnly[:t.Digits*3/2-2])
 	}
 	return instant(t)
@@ -55,7 +42,25 @@ func instant(t hl7v3.Time) string {
 	return words.Join(".", t.Instant.Format("2006-01-02T15:04:05"), t.Fraction) + t.Instant.Format("-07:00")
 }
 
-func (c *toBaRS) time(field *string) (hl7v3.Time, bool) { return c.parseTime(*field, c.pathOf(field)) }
+// time takes the later reading of a time of sending, if the request was made when that hour came round again.
+func (c *toBaRS) time(field *string) (hl7v3.Time, bool) {
+	ofSending := field == &c.r.Time || field == &c.r.Case.End || slices.ContainsFunc(c.r.Authors, func(r *hl7v3.Role) bool { return field == &r.Time })
+	if later, ok := c.secondReading(*field); c.late && ofSending && ok {
+		return later, true
+	}
+	return c.clock.Parse(*field, c.pathOf(field))
+}
+
+// secondReading is false unless the clocks going back repeat a local time.
+func (c *toBaRS) secondReading(text string) (hl7v3.Time, bool) {
+	if c.History == nil {
+		return hl7v3.Time{}, false
+	}
+	t, err := hl7v3.ParseTime(text, c.Zone)
+	first := t.Instant.In(c.Zone)
+	t.Instant = first.Add(time.Hour)
+	return t, err == nil && t.Unclear && t.Instant.Hour() == first.Hour()
+}
 
 func (c *toBaRS) putTime(rule string, parent *fhir.Element, path string, field *string) bool {
 	t, ok := c.time(field)
@@ -72,14 +77,14 @@ func (c *toBaRS) putPeriod(rule string, parent *fhir.Element, name string, start
 		if t, err := hl7v3.ParseTime(otherwise, c.Zone); err == nil && ok && until.Instant.Before(t.Instant) {
 			otherwise = dateTime(until)
 		}
-		c.supply(rule, Defaulted, parent.Set(name+".start", otherwise))
+		c.book.Supply(rule, Defaulted, parent.Set(name+".start", otherwise))
 	}
 	if !ok {
 		return
 	}
 	from, err := hl7v3.ParseTime(parent.Get(name+".start"), c.Zone)
 	// A date and a time on that date cannot be put in order.
-	alike := from.Digits == until.Digits || min(from.Digits, until.Digits) > dayDigits
+	alike := from.Digits == until.Digits || min(from.Digits, until.Digits) > narrate.DayDigits
 	if err == nil && (until.Instant.Before(from.Instant) || !alike && until.Instant.Sub(from.Instant) < 48*time.Hour) {
 		c.warn(finding.Time, c.pathOf(end), "the end is not clearly after the start; it travels as text")
 		return
@@ -88,6 +93,10 @@ func (c *toBaRS) putPeriod(rule string, parent *fhir.Element, name string, start
 }
 
 func (c *toBaRS) requestTime() hl7v3.Time {
+	if later, ok := c.secondReading(c.r.Time); ok {
+		first, _ := hl7v3.ParseTime(c.History.ClockStart, c.Zone)
+		c.late = later.Instant.Add(-time.Hour).Before(cmp.Or(c.History.Sent, first.Instant))
+	}
 	const rule = "request-time"
 	if t, ok := c.time(&c.r.Time); ok {
 		c.mapTo(rule, c.bundle.AddValue("timestamp", instant(t)), &c.r.Time)
@@ -99,7 +108,7 @@ func (c *toBaRS) requestTime() hl7v3.Time {
 			t, fate = other, Derived
 		}
 	}
-	c.supply(rule, fate, c.bundle.AddValue("timestamp", instant(t)))
+	c.book.Supply(rule, fate, c.bundle.AddValue("timestamp", instant(t)))
 	c.warn(finding.Time, at(v3Root+"/effectiveTime"), "the request has no usable time; that of the case, or else of its receipt, was taken")
 	c.remark(rule, "The request had no usable time, so its clock start is an estimate.")
 	return t
@@ -112,9 +121,10 @@ func (c *toBaRS) times() {
 			c.clockStart = instant(first)
 		}
 	}
-	c.supply("clock-start", Derived, c.plan.Set("period.start", c.clockStart))
+	c.book.Supply("clock-start", Derived, c.plan.Set("period.start", c.clockStart))
 
 	c.putPeriod("case-time", c.encounter, "period", &c.r.Case.Start, &c.r.Case.End, c.clockStart)
+	c.tellCaseStart()
 
 	if c.validation {
 		start, end := c.now(), exactly(c.Breach)
@@ -124,15 +134,27 @@ func (c *toBaRS) times() {
 		if c.Breach.IsZero() {
 			end = exactly(start.Instant.Add(defaultBreach))
 			c.warn(finding.Missing, at("ServiceRequest.occurrencePeriod"), "no breach time is configured; 20 minutes was taken")
+			c.remark("breach-time", narrate.OwnBreachTime)
 		} else if end.Instant.Before(start.Instant) {
 			start = end
 		}
-		c.supply("breach-time", Derived, c.request.Set("occurrencePeriod.start", instant(start)))
-		c.supply("breach-time", Defaulted, c.request.Set("occurrencePeriod.end", instant(end)))
+		c.book.Supply("breach-time", Derived, c.request.Set("occurrencePeriod.start", instant(start)))
+		c.book.Supply("breach-time", Defaulted, c.request.Set("occurrencePeriod.end", instant(end)))
 	}
 }
 
-func (c *toV3) time(e *fhir.Element) (hl7v3.Time, bool) { return c.parseTime(fhirx.Value(e), e.Path) }
+// tellCaseStart keeps a long wait before the request from passing unseen. v3 has no clock start of its own.
+func (c *toBaRS) tellCaseStart() {
+	const usual = 10 * time.Minute
+	opened, err := hl7v3.ParseTime(c.r.Case.Start, c.Zone)
+	clock, _ := hl7v3.ParseTime(c.clockStart, c.Zone)
+	if err == nil && opened.Digits > narrate.DayDigits && clock.Instant.Sub(opened.Instant) > usual {
+		c.remark("clock-start", "The case was opened at "+c.clock.Say(opened.Instant, clock.Instant)+". The clock start, "+
+			c.clock.Say(clock.Instant, clock.Instant)+", is only the time of the first request.")
+	}
+}
+
+func (c *toV3) time(e *fhir.Element) (hl7v3.Time, bool) { return c.clock.Parse(fhirx.Value(e), e.Path) }
 
 func (c *toV3) takeTime(rule string, field *string, e *fhir.Element) bool {
 	t, ok := c.time(e)
@@ -143,12 +165,13 @@ func (c *toV3) requestTime() {
 	bundle := c.m.Bundle
 	for _, e := range []*fhir.Element{bundle.Child("timestamp"), bundle.Find("meta.lastUpdated"), c.m.ServiceRequest.Child("authoredOn")} {
 		if c.takeTime("request-time", &c.r.Time, e) {
-			c.sent, _ = c.time(e)
+			sent, _ := c.time(e)
+			c.Sent = sent.Instant
 			return
 		}
 	}
-	c.sent = c.now()
-	c.supply("request-time", Defaulted, &c.r.Time, c.sent.String())
+	c.Sent = c.now().Instant
+	c.supply("request-time", Defaulted, &c.r.Time, c.now().String())
 	c.warn(finding.Time, at("Bundle.timestamp"), "the message has no usable time; that of its receipt was taken")
 }
 
@@ -159,16 +182,12 @@ func (c *toV3) times() {
 	c.takeTime("case-time", &c.r.Case.Start, c.encounter.Find("period.start"))
 	c.takeTime("case-time", &c.r.Case.End, c.encounter.Find("period.end"))
 
+	c.Note("clock-start", narrate.Start, words.After("Clock start (T5)", c.SayTime(c.plan.Find("period.start"))))
 	var times []string
-	add := func(label string, e *fhir.Element) {
-		if text := c.quote(e); text != "" {
-			times = append(times, label+" "+c.spokenTime(text, e))
-		}
-	}
-	add("clock start (T5)", c.plan.Find("period.start"))
+	add := func(label string, e *fhir.Element) { times = append(times, words.After(label, c.SayTime(e))) }
 	for _, stage := range c.encounter.All("statusHistory") {
 		if start := stage.Find("period.start"); fhirx.Value(start) != "" {
-			status := c.quote(stage.Child("status"))
+			status := c.Quote(stage.Child("status"))
 			add(cmp.Or(callTimes[strings.ToLower(status)], status), start)
 		}
 	}
@@ -177,29 +196,5 @@ func (c *toV3) times() {
 			add("location confirmed (T2)", where.Find("period.start"))
 		}
 	}
-	c.note("clock-start", rankTimes, labelled("Times", strings.Join(times, "; ")))
-}
-
-// spokenTime writes a time for a dispatcher: in local time, with the date only
-// if it is not that of the request.
-func (c *toV3) spokenTime(text string, e *fhir.Element) string {
-	t, ok := c.parseTime(text, e.Path)
-	switch {
-	case !ok || t.Digits < dayDigits:
-		return text
-	case t.Digits == dayDigits:
-		return t.Instant.Format("2 Jan 2006")
-	}
-	local := t.Instant.In(c.Zone)
-	clock := strings.TrimSuffix(local.Format(time.TimeOnly), ":00")
-	if day := local.Format("2 Jan 2006"); day != c.sent.Instant.In(c.Zone).Format("2 Jan 2006") {
-		return clock + " on " + day
-	}
-	return clock
-}
-
-// isRequestTime reports whether a time is, to the second, that of the request.
-func (c *toV3) isRequestTime(e *fhir.Element) bool {
-	t, err := hl7v3.ParseTime(fhirx.Value(e), c.Zone)
-	return err == nil && t.Digits > dayDigits && t.Instant.Unix() == c.sent.Instant.Unix()
+	c.Note("clock-start", narrate.Record, words.Labelled("Times", words.Join("; ", times...)))
 }

@@ -1,7 +1,6 @@
 package fhirmap
 
 import (
-	"cmp"
 	"strings"
 
 	"github.com/itkbars/itkbars/bars"
@@ -9,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 // ToBaRS translates a request into a BaRS referral, or into a validation
@@ -23,8 +23,8 @@ func ToBaRS(r *hl7v3.Request, o Options) (*fhir.Element, *Ledger, error) {
 		return nil, nil, finding.New(finding.Missing, v3Encounter+"/location", noLocation)
 	}
 	c.validation = strings.HasPrefix(c.UseCase, "a4")
-	c.links, c.fates = make([]link, 0, 128), make(map[*string]Fate, 128)
-	c.issuers, c.repeats = map[string]*fhir.Element{}, map[string]int{}
+	c.book = narrate.NewBook[*string, *fhir.Element](128)
+	c.organisations, c.repeats = map[string]*fhir.Element{}, map[string]int{}
 
 	c.begin()
 	c.parties() // first, so that the first two Organizations are the sender and the receiver
@@ -55,14 +55,15 @@ type toBaRS struct {
 	values     []hl7v3.Value
 	validation bool
 
-	links []link
-	fates map[*string]Fate // of the fields that have been taken
+	book narrate.Book[*string, *fhir.Element]
 
 	bundleID, stamp  string
 	sent, clockStart string // as FHIR writes them
 	remarks          []remark
-	issuers          map[string]*fhir.Element
-	repeats          map[string]int // of notes, so that equal ones get fullUrls of their own
+	doubtsPriority   bool
+	late             bool                     // the request was made in the hour that the clocks repeat, the second time round
+	organisations    map[string]*fhir.Element // by ODS code, or for the issuer of an id, by name
+	repeats          map[string]int           // of notes, so that equal ones get fullUrls of their own
 
 	bundle, header, request, encounter, plan, patient, incident, sender *fhir.Element
 }
@@ -91,22 +92,22 @@ func (c *toBaRS) begin() {
 
 	fhirx.Coding(c.header.Add("eventCoding"), nhsCodes+"message-events-bars", "servicerequest-request", "Service Request - Request")
 	c.header.AddValue("definition", nhs+"MessageDefinition/bars-message-servicerequest-request-"+kind)
-	refer(c.header, "focus", c.request)
+	fhirx.Refer(c.header, "focus", c.request)
 
 	category := c.request.Add("category")
 	fhirx.Coding(category.Add("coding"), nhsCodes+"message-category-servicerequest", kind, display)
-	c.supply("use-case", Defaulted, fhirx.Coding(category.Add("coding"), useCaseCodes, c.UseCase, bars.UseCaseDisplay(c.UseCase)))
+	c.book.Supply("use-case", Defaulted, fhirx.Coding(category.Add("coding"), useCaseCodes, c.UseCase, bars.UseCaseDisplay(c.UseCase)))
 	if c.UseCase == "a6t2" || c.UseCase == "a6t3" {
-		c.supply("use-case", Defaulted, category.AddValue("text", bars.UseCaseDisplay(c.UseCase)))
+		c.book.Supply("use-case", Defaulted, category.AddValue("text", bars.UseCaseDisplay(c.UseCase)))
 	}
 	for _, e := range []*fhir.Element{c.request, c.plan} {
 		e.AddValue("status", "active")
 		e.AddValue("intent", "plan")
 		c.about(e, c.patient)
 	}
-	refer(c.request, "basedOn", c.plan)
-	refer(c.request, "locationReference", c.incident)
-	refer(c.encounter, "subject", c.patient)
+	fhirx.Refer(c.request, "basedOn", c.plan)
+	fhirx.Refer(c.request, "locationReference", c.incident)
+	fhirx.Refer(c.encounter, "subject", c.patient)
 	fhirx.Coding(c.encounter.Add("class"), hl7Codes+"v3-ActCode", "EMER", "emergency")
 }
 
@@ -132,12 +133,8 @@ func (c *toBaRS) meta(resource *fhir.Element, profiles ...string) *fhir.Element 
 }
 
 func (c *toBaRS) about(resource, subject *fhir.Element) {
-	refer(resource, "subject", subject)
-	refer(resource, "encounter", c.encounter)
-}
-
-func refer(from *fhir.Element, name string, to *fhir.Element) {
-	from.Add(name).AddValue("reference", to.Parent().Get("fullUrl"))
+	fhirx.Refer(resource, "subject", subject)
+	fhirx.Refer(resource, "encounter", c.encounter)
 }
 
 // put maps a field to a path below parent. It does nothing for an empty field.
@@ -156,16 +153,8 @@ func (c *toBaRS) mapTo(rule string, target *fhir.Element, fields ...*string) *fh
 func (c *toBaRS) link(rule string, fate Fate, target *fhir.Element, fields ...*string) {
 	for _, field := range fields {
 		if *field != "" {
-			c.links = append(c.links, link{field, target, fate, rule})
-			c.fates[field] = cmp.Or(c.fates[field], fate)
+			c.book.Link(rule, fate, target, field)
 		}
-	}
-}
-
-// supply records a value that has no field of its own in the request.
-func (c *toBaRS) supply(rule string, fate Fate, target *fhir.Element) {
-	if target != nil {
-		c.links = append(c.links, link{nil, target, fate, rule})
 	}
 }
 
@@ -186,8 +175,8 @@ func (c *toBaRS) consent() {
 	consent := c.add("Consent", "")
 	consent.AddValue("status", "active")
 	fhirx.AddConcept(consent, "scope", hl7Codes+"consentscope", "patient-privacy", "Privacy Consent")
-	c.supply("consent", Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
-	c.supply("consent", Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
-	refer(consent, "patient", c.patient)
+	c.book.Supply("consent", Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
+	c.book.Supply("consent", Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
+	fhirx.Refer(consent, "patient", c.patient)
 	consent.AddValue("dateTime", c.clockStart)
 }

@@ -1,6 +1,7 @@
 package fhirmap
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -25,7 +27,7 @@ func ToV3(bundle *fhir.Element, o Options) (*hl7v3.Request, *Ledger, error) {
 		return nil, nil, finding.New(finding.Unsupported, c.m.Header.Path()+".eventCoding",
 			"a status, interim or rejection response has no HL7 v3 form of its own; the gateway applies it to its case")
 	}
-	if err := c.checkPatient(); err != nil {
+	if err := cmp.Or(c.checkUseCase(), c.checkPatient()); err != nil {
 		return nil, nil, err
 	}
 	if c.incident == nil {
@@ -43,33 +45,18 @@ func ToV3(bundle *fhir.Element, o Options) (*hl7v3.Request, *Ledger, error) {
 
 type toV3 struct {
 	conversion
+	*narrate.Narrator[*string]
 	m        *bars.Message
 	r        *hl7v3.Request
 	original *hl7v3.Request // that a validation outcome is applied to
 
-	resources []*fhir.Element // contained ones too
-	byType    map[string][]*fhir.Element
-	modifiers map[*fhir.Element][]*fhir.Element
-	roles     map[*fhir.Element][]*fhir.Element // by practitioner
-
 	encounter, plan, patient, incident, requester *fhir.Element
 
-	links  []link
-	taken  map[*fhir.Element]extent
-	quoted []*fhir.Element // in the text of the line being made
-	lines  []*line
-	order  map[*fhir.Element]int // of supportingInfo
-
-	sent hl7v3.Time
+	signs       []string        // of a threat to life
+	threatening []*fhir.Element // the resources that hold one
+	sentBy      *narrate.Note
+	cuts        []Entry // of notes that stand for no element
 }
-
-// An extent says how much of an element has been dealt with.
-type extent uint8
-
-const (
-	valueOnly extent = iota + 1 // so that an extension on it is still found
-	whole
-)
 
 func newToV3(bundle *fhir.Element, o Options) (*toV3, error) {
 	m, err := bars.ReadMessage(bundle)
@@ -78,31 +65,17 @@ func newToV3(bundle *fhir.Element, o Options) (*toV3, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	c := &toV3{
-		conversion: newConversion(o), m: m, r: &hl7v3.Request{},
-		encounter: m.SenderEncounter(), plan: m.CarePlan(), patient: m.Patient(),
-		links: make([]link, 0, 384), taken: make(map[*fhir.Element]extent, 440), byType: make(map[string][]*fhir.Element, 16),
-	}
+	c := &toV3{conversion: newConversion(o), m: m, r: &hl7v3.Request{}, encounter: m.SenderEncounter(), plan: m.CarePlan(), patient: m.Patient()}
 	c.ledger.entries, c.ledger.carried, c.ledger.dangers = c.entries, c.carried, c.dangers
-	for _, resource := range bundle.All("entry.resource") {
-		c.index(resource)
-	}
-	c.incident = c.findIncident()
-	return c, nil
-}
-
-func (c *toV3) index(resource *fhir.Element) {
-	c.resources = append(c.resources, resource)
-	c.byType[resource.ResourceType] = append(c.byType[resource.ResourceType], resource)
-	c.findModifiers(resource, resource)
-	if resource.Name == "resource" {
-		c.addModifiers(resource, resource.Parent().All("modifierExtension")...)
-	}
-	for _, child := range resource.Children {
-		if child.Name == "contained" {
-			c.index(child)
+	c.Narrator = narrate.New[*string](narrate.Source{Bundle: bundle, Resources: narrate.ResourcesOf(bundle), Resolve: m.Resolve, Clock: c.clock, Codes: c.Tables})
+	for _, resource := range c.Resources {
+		for _, e := range c.Modifiers(resource) {
+			c.Warn(finding.Unexpected, e, "this may change the meaning of its resource; it is shown as a caution")
 		}
 	}
+	c.incident = c.findIncident()
+	c.Own = []*fhir.Element{m.Header, m.ServiceRequest, c.encounter, c.plan, c.patient, c.incident}
+	return c, nil
 }
 
 func (c *toV3) translate() {
@@ -118,17 +91,14 @@ func (c *toV3) translate() {
 	c.flags()
 	c.permission()
 	c.notes()
-	c.leftovers()
+	c.Leftovers()
 }
-
-// all returns the resources of a type.
-func (c *toV3) all(resourceType string) []*fhir.Element { return slices.Clone(c.byType[resourceType]) }
 
 // follow returns the first resource of a type that the references at path lead to.
 func (c *toV3) follow(from *fhir.Element, path, resourceType string) *fhir.Element {
 	for _, reference := range from.All(path) {
 		if target := c.m.Resolve(reference); target != nil && target.ResourceType == resourceType {
-			c.ignore("reference", reference.Child("reference"))
+			c.Ignore("reference", reference.Child("reference"))
 			return target
 		}
 	}
@@ -150,38 +120,13 @@ func (c *toV3) take(rule string, field *string, e *fhir.Element) bool {
 func (c *toV3) takeAs(rule string, field *string, text string, sources ...*fhir.Element) bool {
 	if text != "" {
 		*field = text
-		c.link(Mapped, rule, field, sources...)
+		c.Map(rule, field, sources...)
 	}
 	return text != ""
-}
-
-func (c *toV3) ignore(rule string, elements ...*fhir.Element) {
-	for _, e := range elements {
-		if e != nil && c.taken[e] == 0 {
-			c.link(Ignored, rule, nil, e)
-		}
-	}
-}
-
-// ignoreWhole also ignores everything inside the elements.
-func (c *toV3) ignoreWhole(rule string, elements ...*fhir.Element) {
-	for _, e := range elements {
-		if e != nil {
-			c.links, c.taken[e] = append(c.links, link{nil, e, Ignored, rule}), whole
-		}
-	}
-}
-
-func (c *toV3) link(fate Fate, rule string, field *string, sources ...*fhir.Element) {
-	for _, e := range sources {
-		if e != nil {
-			c.links, c.taken[e] = append(c.links, link{field, e, fate, rule}), valueOnly
-		}
-	}
 }
 
 // supply gives a field a value that has no element of its own in the bundle.
 func (c *toV3) supply(rule string, fate Fate, field *string, text string) {
 	*field = text
-	c.links = append(c.links, link{field, nil, fate, rule})
+	c.Supply(rule, fate, field)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -24,7 +25,7 @@ var ampdsShape = regexp.MustCompile(`^\d{1,2}-?[A-EO]-?\d{1,2}-?[A-Za-z]?$`)
 
 // outcomeKind accepts each system that the guide, its tables and its examples use.
 func outcomeKind(e *fhir.Element) string {
-	switch strings.TrimSuffix(strings.TrimPrefix(lastSegment(e.Get("system")), "pathways-"), "s") {
+	switch strings.TrimSuffix(strings.TrimPrefix(fhirx.LastSegment(e.Get("system")), "pathways-"), "s") {
 	case "dx-code":
 		return dxOutcome
 	case "sg-code":
@@ -110,8 +111,10 @@ func (c *toBaRS) discriminators() {
 }
 
 func (c *toV3) triage() {
+	c.signs = c.findSigns()
 	u := c.readUrgency()
 	c.priority(u)
+	c.checkPriority(u)
 	c.disposition()
 
 	var found []string
@@ -120,21 +123,21 @@ func (c *toV3) triage() {
 			if outcomeKind(e) != kind[0] {
 				continue
 			}
-			if code := c.quote(e.Child("code")); code != "" {
-				c.ignore("code-wording", e.Child("system"))
-				found = append(found, words.Join(" ", cmp.Or(prefixed(kind[1], code, true), code), c.quote(c.display(e))))
+			if code := c.Quote(e.Child("code")); code != "" {
+				c.Ignore("code-wording", e.Child("system"))
+				found = append(found, words.Join(" ", cmp.Or(prefixed(kind[1], code, true), code), c.Quote(c.Display(e))))
 			}
 		}
 	}
-	c.note("discriminator", rankTriage, labelled("Triage", strings.Join(found, "; ")))
+	c.Note("discriminator", narrate.Clinical, words.Labelled("Triage", strings.Join(found, "; ")))
 
-	for _, e := range extensions(c.m.Header, "CDSSExtension") {
-		name, version := c.quote(extensionValue(e, "RequesterCDSSsoftware")), c.quote(extensionValue(e, "RequesterCDSSversion"))
-		c.note("triage-system", rankTriage, labelled("Triage system", words.Join(" ", name, version)))
+	for _, e := range fhirx.Extensions(c.m.Header, "CDSSExtension") {
+		name, version := c.Quote(fhirx.ExtensionValue(e, "RequesterCDSSsoftware")), c.Quote(fhirx.ExtensionValue(e, "RequesterCDSSversion"))
+		c.Note("triage-system", narrate.Record, words.Labelled("Triage system", words.Join(" ", name, version)))
 	}
 	// A plan has an author only if that is a clinician.
-	if author := c.m.Resolve(c.plan.Child("author")); author != nil && c.quote(c.plan.Find("author.reference")) != "" {
-		c.note("triage-system", rankTriage, words.Join(": ", "Triage clinician", nameOf(author)))
+	if author := c.m.Resolve(c.plan.Child("author")); author != nil && c.Quote(c.plan.Find("author.reference")) != "" {
+		c.Note("triage-system", narrate.Record, words.Join(": ", "Triage clinician", fhirx.NameOf(author)))
 	}
 	c.summary()
 	if c.m.Kind == bars.Response {
@@ -145,7 +148,7 @@ func (c *toV3) triage() {
 func (c *toV3) disposition() {
 	const rule = "disposition"
 	d, codings := &c.r.Disposition, c.plan.All("activity.outcomeCodeableConcept.coding")
-	if c.standing(c.plan) == withdrawn {
+	if c.Standing(c.plan) == narrate.Withdrawn {
 		return // a field cannot be marked as withdrawn, so it goes as text
 	}
 	for _, kind := range []string{dxOutcome, ampdsOutcome, ""} {
@@ -162,11 +165,11 @@ func (c *toV3) disposition() {
 			case kind == ampdsOutcome:
 				c.takeAs(rule, &d.Code, code, e.Child("code"))
 				c.takeAs(rule, &d.System, hl7v3.OIDDisposition, e.Child("system"))
-				c.take(rule, &d.Display, c.display(e))
+				c.take(rule, &d.Display, c.Display(e))
 			case !c.takeCoding(rule, d, e):
 				continue
 			}
-			c.takeAs(rule, &d.Text, freeText(e.Parent().Child("text")), e.Parent().Child("text"))
+			c.takeAs(rule, &d.Text, words.Lines(fhirx.Value(e.Parent().Child("text"))), e.Parent().Child("text"))
 			return
 		}
 	}
@@ -175,7 +178,11 @@ func (c *toV3) disposition() {
 func (c *toV3) summary() {
 	texts := c.plan.All("description")
 	for _, outcome := range c.plan.All("activity.outcomeCodeableConcept") {
-		if text := outcome.Child("text"); outcome.Child("coding") == nil && !c.planNote(text) {
+		text := outcome.Child("text")
+		if kind, heading, note := c.planNote(text); kind != "" {
+			c.Quote(text)
+			c.carry(kind, heading, note).Order = len(c.Notes)
+		} else if outcome.Child("coding") == nil {
 			texts = append(texts, text)
 		}
 	}
@@ -184,11 +191,11 @@ func (c *toV3) summary() {
 	joined.WriteString(*summary)
 	for _, e := range texts {
 		// Pathways reports reach BaRS with this in place of a line break.
-		if text := strings.ReplaceAll(freeText(e), " /n ", "\n"); text != "" {
+		if text := strings.ReplaceAll(words.Lines(fhirx.Value(e)), " /n ", "\n"); text != "" {
 			c.takeAs("summary", summary, extend(&joined, "\n", words.Lines(text)), e)
 		}
 	}
 	for _, outcome := range c.plan.All("activity.outcomeCodeableConcept") {
-		c.note("summary", rankTriage, labelled("Triage outcome", c.say(outcome)))
+		c.Note("summary", narrate.Clinical, words.Labelled("Triage outcome", c.Say(outcome)))
 	}
 }

@@ -69,7 +69,7 @@ func TestDoubtsAboutThePlaceAndPatientAreSaid(t *testing.T) {
 		{"Encounter", `"location":[{"location":{"reference":"Location/here"}}]`, "The sender has not confirmed the incident location."},
 		{"Encounter", `"location":[{"location":{"reference":"Location/here"},"status":"active","period":{"start":"2026-01-05T08:01:02Z"}}]`, "location confirmed (T2) 08:01:02"},
 		{"Patient", `"identifier":[` + number + `018"},` + number + `026"}]`, "more than one NHS number"},
-		{"Patient", `"deceasedBoolean":true`, "OAN Patient recorded as deceased: yes"},
+		{"Patient", `"deceasedBoolean":true`, "Patient recorded as deceased: yes"},
 	} {
 		bundle := referral(t)
 		resource(bundle, "Location").Set("id", "here")

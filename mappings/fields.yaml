@@ -11,6 +11,16 @@
   fhir: MessageHeader.reason, ServiceRequest.identifier of use old
   direction: both
   reason: A replacement is an update. One whose original was never seen goes as new, with a note.
+- id: update
+  v3: the head of the PRC note; OAN note
+  fhir: how an update differs from the version before
+  direction: to-v3
+  reason: The PRC begins UPDATE and names what has changed, and a note gives the new and old values. Where the CAD may hold any of several versions, it is compared with each. Converted alone, an update says that its changes are not known.
+- id: earlier-version
+  v3: the priority, flags and notes
+  fhir: none
+  direction: to-v3
+  reason: What stands from earlier versions of the call. An update that is silent about a priority or a danger retracts neither, and a note marks the danger as reported earlier.
 - id: stage
   v3: code
   fhir: Encounter.status
@@ -30,7 +40,7 @@
   v3: the head of the PRC note
   fhir: ServiceRequest.category
   direction: both
-  reason: BaRS has no use case for 111 to 999, so the default is a6t1. Call assist and mutual aid lead the PRC, with their wording.
+  reason: BaRS has no use case for 111 to 999, so the default is a6t1. Call assist and mutual aid lead the PRC. A use case of another application, such as a3t1, is refused.
 - id: cancellation
   v3: the head of the PRC note
   fhir: ServiceRequest.status, reasonCode
@@ -45,12 +55,12 @@
   v3: effectiveTime
   fhir: Bundle.timestamp
   direction: both
-  reason: A time with no offset is in Europe/London, and one that occurs twice or never is the earlier instant. An impossible time goes as text.
+  reason: A time with no offset is in Europe/London. One that occurs twice or never is the earlier instant, unless that would put an update before the request that it replaces. An impossible time goes as text.
 - id: clock-start
   v3: effectiveTime of the first request; a note
   fhir: CarePlan.period.start, Encounter.statusHistory
   direction: both
-  reason: Updates keep the first clock start. v3 has no field for T5, T0, T1 or T2, so they go in a note, in local time.
+  reason: Updates keep the first clock start. v3 has no field for T5, so it goes in a note, in local time; T0, T1 and T2 go in the record. Towards BaRS, a note gives the start of a case that opened more than ten minutes before its request.
 - id: case-time
   v3: EncounterEvent/effectiveTime
   fhir: Encounter.period
@@ -65,12 +75,17 @@
   v3: reason/justifyingTriageOutcome
   fhir: CarePlan.activity.outcomeCodeableConcept
   direction: both
-  reason: By priority.yaml; of several, the most urgent. The v3 code travels beside the ARP code, and is used again only while the two agree. The ARP code goes in a note.
+  reason: By priority.yaml; of several, the most urgent. The v3 code travels beside the ARP code, and is used again only while the two agree. The ARP code goes in a note, or in the record if the v3 code says the same.
 - id: priority-default
   v3: reason/justifyingTriageOutcome; a note
   fhir: CarePlan.activity.outcomeCodeableConcept
   direction: both
-  reason: With no usable priority, a sign from life-threat.yaml decides (towards v3), then disposition.yaml, then the default. A category that the sender names in another way, such as "Category 1" in a display, can only raise it. Towards v3, a priority from an earlier version of the call replaces the default, and only something more urgent changes it. There is a warning and a note.
+  reason: With no usable priority, a sign from life-threat.yaml decides, then disposition.yaml, then the default. A category that the sender names in another way, such as "Category 1" in a display, can only raise it. Towards v3, a priority from an earlier version of the call replaces the default, and only something more urgent changes it. There is a warning and a note.
+- id: check-priority
+  v3: the head of the PRC note; OAN note
+  fhir: the presenting complaint; a note
+  direction: both
+  reason: A stated priority stands even if a sign from life-threat.yaml, or the disposition, is more urgent. The complaint then begins CHECK PRIORITY, and a note quotes the sender's words.
 - id: disposition
   v3: TriageDisposition
   fhir: CarePlan.activity.outcomeCodeableConcept
@@ -90,17 +105,17 @@
   v3: a note
   fhir: MessageHeader CDSS extension, CarePlan.author
   direction: to-v3
-  reason: Which system triaged the call, and which clinician if any.
+  reason: Which system triaged the call, and which clinician if any. It goes in the record.
 - id: scene-safety
   v3: SceneSafeFlag
   fhir: Flag of category SS
   direction: both
-  reason: True is S, false is U, and all else is unknown. Any unsafe flag wins and its reason is the first note. Safe counts only if it is active, unqualified, undisputed by any flag or its own words, and about the incident.
+  reason: True is S, false is U, and all else is unknown. Any unsafe flag wins, and its reason is the first note after the complaint. Safe counts only if it is active, unqualified, undisputed by any flag or its own words, and about the incident.
 - id: hazard
   v3: TraumaFlag, FireFlag, PoliceFlag, TrappedFlag
   fhir: Flag of category CW; Observation
   direction: both
-  reason: BaRS has no codes for these. True is a Flag with the v3 code and plain text, false is an Observation, and unknown is neither. Police contacted (PI) sets the police flag, but not the other way.
+  reason: BaRS has no codes for these. True is a Flag with the v3 code and plain text, false is an Observation that says no in words too, and unknown is neither. Police contacted (PI) sets the police flag, but not the other way.
 - id: flag
   v3: SPN or OAN note
   fhir: any other Flag
@@ -110,7 +125,7 @@
   v3: PRC note
   fhir: Condition, the presenting complaint
   direction: both
-  reason: There is always one. It is the Condition of that category, or that the plan addresses; else the nature of call, the symptom group, a threat to life or the request's reason. In a validation request it is CarePlan text.
+  reason: There is always one. It is the Condition of that category, or that the plan addresses; else the nature of call, the symptom group, a threat to life, the request's reason, or the display of an AMPDS, discriminator or Dx code. In a validation request it is CarePlan text.
 - id: patient-note
   v3: SPN note
   fhir: Flag of category API
@@ -155,7 +170,7 @@
   v3: location/addr/additionalLocator
   fhir: Location extension (eastings, northings), Location.position
   direction: both
-  reason: A grid reference also gives a WGS84 position. Towards v3 a plausible grid reference comes first, then the position. Latitude and longitude are swapped, with a warning, only if that alone lands in the UK.
+  reason: A British grid reference also gives a WGS84 position; one with an Irish postcode gives none, and goes as text. Towards v3 a plausible grid reference comes first, then the position. Latitude and longitude are swapped, with a warning, only if that alone lands in the UK.
 - id: incident-address
   v3: location/addr
   fhir: Location.address
@@ -165,12 +180,12 @@
   v3: location/code, name, addr/desc
   fhir: Location.physicalType, name, description
   direction: both
-  reason: The kind of place, its name and directions. A location that the sender has not confirmed gets a note.
+  reason: The kind of place, its name and directions. A location that the sender has not confirmed gets a note. Towards BaRS, an interim location with no gazetteer id has no status.
 - id: other-location
   v3: LAI note
   fhir: what3words, accuracy, any other Location
   direction: to-v3
-  reason: v3 has one location. A rendezvous point comes first in the note.
+  reason: v3 has one location. A rendezvous point comes first in the note. A caller's address is left out where it only repeats the incident's.
 - id: contact
   v3: PatientRole/telecom
   fhir: Patient.contact (self)
@@ -230,7 +245,7 @@
   v3: OAN note
   fhir: the rest of Patient
   direction: to-v3
-  reason: Such as ethnic category and religion. A record of death goes among the warnings.
+  reason: Ethnic category and religion go in the record. A record of death goes among the warnings.
 - id: permission
   v3: PermissionToView
   fhir: Observation
@@ -270,7 +285,12 @@
   v3: anything else; OAN note
   fhir: Communication; anything else
   direction: both
-  reason: Whatever no other rule has taken, known or not, goes as labelled text.
+  reason: Whatever no other rule has taken, known or not, goes as labelled text. Only what is known to be record-keeping goes in the last note, For the record.
+- id: note-limit
+  v3: every note
+  fhir: whatever does not fit
+  direction: to-v3
+  reason: With cad.notes set, notes are packed and split to fit. The record is given up first, and dangers and notices never. The last note says that there is more.
 - id: rewrite
   v3: any field
   fhir: none
@@ -316,7 +336,7 @@
   reason: Order shows the rank. The EC number is marked EC alone, since a CAD may compare the whole attribute.
 - id: repeat
   v3: none
-  fhir: a name or address in full, a position beside a grid reference
+  fhir: a name or address in full, a position beside a grid reference, a value that another gives
   direction: to-v3
   reason: It says again what has been mapped.
 - id: same-time
@@ -425,7 +445,7 @@
   v3: none
   fhir: Flag
   direction: both
-  reason: A scene safety Flag gets the BaRS category and code. Words alone never make a scene safe.
+  reason: A scene safety Flag gets the BaRS category and code. Its words are read by the same rule as a BaRS Flag's, and words alone never make a scene safe.
 - id: uec-party
   v3: none
   fhir: sender, responsible, Task.owner, endpoints, the triage software

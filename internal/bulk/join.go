@@ -255,7 +255,12 @@ func (t *thread) record(f facts, source *convert.Message, result *convert.Result
 			h.ClockStart = strings.Clone(cmp.Or(clockStart(result), request.Time))
 		}
 	}
-	if h.RequestIDs = append(h.RequestIDs, id); len(h.RequestIDs) > longestHistory {
+	if f.isBaRS && result.Request != nil && (f.kind == bars.NewRequest || f.kind == bars.Update) {
+		*h = h.After(result.Request, result.Ledger)
+	}
+	h.Sent = sentAt(result)
+	h.RequestIDs = append(h.RequestIDs, id)
+	if len(h.RequestIDs) > longestHistory {
 		h.RequestIDs = slices.Delete(h.RequestIDs, 1, 2)
 	}
 }
@@ -267,4 +272,9 @@ func clockStart(result *convert.Result) string {
 		}
 	}
 	return ""
+}
+
+func sentAt(result *convert.Result) time.Time {
+	sent, _ := time.Parse(time.RFC3339, result.Bundle.Get("timestamp"))
+	return sent
 }

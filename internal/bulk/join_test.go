@@ -127,3 +127,22 @@ func TestTheOfficialUpdatesFormOneCase(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUpdateTellsItsChangesAndRetractsNothingBySilence(t *testing.T) {
+	const folderOfCase = "../../fixtures/to-v3/update-tells-changes/"
+	d := runOn(t, folder(t, "a", string(testkit.Read(t, folderOfCase+"input.json")), "b", string(testkit.Read(t, folderOfCase+"earlier.json"))), Options{})
+	if r := d.message("a.xml").Request; r.Complaint() != "UPDATE: priority, address, complaint. Now unconscious" || r.Flags.SceneSafe != hl7v3.No {
+		t.Errorf("got %q, with the scene %q", r.Complaint(), r.Flags.SceneSafe)
+	}
+}
+
+func TestAnUpdateIsLaterOnTheNightThatTheClocksGoBack(t *testing.T) {
+	first, update := request(1, 0), request(2, 1)
+	first.Time, update.Time = "20261025015500", "20261025010500"
+	d := runOn(t, folder(t, "a", string(update.XML()), "b", string(first.XML())), Options{})
+	for name, want := range map[string]string{"b.json": "2026-10-25T01:55:00+01:00", "a.json": "2026-10-25T01:05:00+00:00"} {
+		if got := d.message(name).Bundle.Get("timestamp"); got != want {
+			t.Errorf("%s is dated %s, want %s", name, got, want)
+		}
+	}
+}

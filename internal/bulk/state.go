@@ -15,6 +15,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/itkbars/itkbars/fhirmap"
 )
 
 // stateFormat changes whenever the meaning of any file in the state folder does.
@@ -51,7 +53,7 @@ func (r *run) statePath(name string) string { return filepath.Join(r.dir, stateF
 // settings are named as the user would name them, for the refusal of a resume.
 func (o Options) settings(sources string) map[string]string {
 	c, m := o.Convert, o.Convert.Mapping
-	return map[string]string{
+	settings := map[string]string{
 		"the version of itkbars": o.Version,
 		"the sources":            sources,
 		"the mappings":           m.Tables.Digest(),
@@ -62,7 +64,12 @@ func (o Options) settings(sources string) map[string]string {
 		"--strict":               strconv.FormatBool(c.Strict),
 		"--ndjson":               strconv.FormatBool(o.NDJSON),
 		"--shard":                o.Shard.String(),
+		"cad.notes":              "",
 	}
+	if m.NoteLimits != (fhirmap.NoteLimits{}) { // the last release stored no such setting
+		settings["cad.notes"] = fmt.Sprint(m.NoteLimits)
+	}
+	return settings
 }
 
 // checkUnused refuses a folder that holds anything but an earlier run's work, which could be overwritten.

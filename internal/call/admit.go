@@ -77,9 +77,12 @@ func (d *draft) closed(k *Case) *Failure {
 func (d *draft) admit(m *Message, first, viaBaRS bool) {
 	k := d.caseOf(m)
 	inFlight := !first && (m.Outcome == Sending || m.Outcome == Unknown)
-	if f := d.obstacle(k, m); f != nil {
-		d.refuse(m, f)
-		return
+	// A copy that is under way may yet be acknowledged, whatever has come since.
+	if first || m.Outcome != Sending {
+		if f := d.obstacle(k, m); f != nil {
+			d.refuse(m, f)
+			return
+		}
 	}
 	d.Effect = TakeTurn{Subject: m.subject(), Turn: k.ID, NoWait: viaBaRS && inFlight, first: first}
 }

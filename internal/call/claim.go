@@ -4,8 +4,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/itkbars/itkbars/internal/words"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
+
+// A Danger is a warning that stands until a version says that it is over.
+type Danger = narrate.Danger
 
 // A Claim is a priority or a danger that someone has stated. It stands until it is taken back by
 // someone who can be shown to have had it.
@@ -27,7 +30,7 @@ func (c Claim) isDanger() bool { return c.Priority == "" }
 
 // hasSubjectOf is true of two priorities, and of two reports of one danger.
 func (c Claim) hasSubjectOf(other Claim) bool {
-	return c.isDanger() == other.isDanger() && sameDanger(c.Danger, other.Danger)
+	return c.isDanger() == other.isDanger() && narrate.SameDanger(c.Danger, other.Danger)
 }
 
 // with adds claims. Each speaker keeps one for each subject: the more urgent, or both texts.
@@ -38,7 +41,7 @@ func (s *Site) with(standing Standing, claims ...Claim) Standing {
 		case i < 0:
 			standing.Claims = append(standing.Claims, c)
 		case c.isDanger():
-			standing.Claims[i].From, standing.Claims[i].Danger = c.From, joinDangers(standing.Claims[i].Danger, c.Danger)
+			standing.Claims[i].From, standing.Claims[i].Danger = c.From, narrate.JoinDangers(standing.Claims[i].Danger, c.Danger)
 		case s.outranks(c.Priority, standing.Claims[i].Priority):
 			standing.Claims[i] = c
 		}
@@ -48,10 +51,6 @@ func (s *Site) with(standing Standing, claims ...Claim) Standing {
 		standing.Priority = s.mostUrgent(standing.Priority, c.Priority)
 	}
 	return standing
-}
-
-func joinDangers(a, b Danger) Danger {
-	return Danger{Kind: a.Kind, Text: words.Join("\n", a.Text, unsaid(b.Text, a.Text))}
 }
 
 // claims returns all that a version states.
@@ -113,13 +112,8 @@ func (d *draft) after(v version) Standing {
 			next.Claims, next.Unseen = append(next.Claims, c), next.Unseen || v.by == byCAD
 		case !c.isDanger():
 		case i >= 0:
-			// A flag that is set again, without its reason, does not take the reason back.
-			kept := c.Danger.Text
-			if own[i].Danger.Text != "" {
-				kept = dangerLines(kept)
-			}
-			own[i].First, own[i].Danger = c.First, joinDangers(own[i].Danger, Danger{Text: kept})
-		case !v.ends(c.Danger):
+			own[i].First, own[i].Danger = c.First, narrate.Restated(own[i].Danger, c.Danger)
+		case !narrate.Denies(v.request.Flags, c.Danger) && narrate.IndexOf(v.ended, c.Danger) < 0:
 			next.Claims = append(next.Claims, c)
 		}
 	}

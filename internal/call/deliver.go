@@ -116,7 +116,7 @@ func (d *draft) write(k *Case, m *Message, earlier Journal) {
 			d.refuse(m, ErrNoSuchRequest)
 			return
 		}
-		w.Request = copyOf(w.Request)
+		w.Request = new(*w.Request)
 		m.Replaces, w.Request.Replaces = held[len(held)-1], held[len(held)-1]
 	}
 	d.Effect = w

@@ -44,6 +44,8 @@ type RequestArrived struct {
 	Request    *hl7v3.Request
 	Address    Address
 	TrackingID string
+
+	namesake bool // it replaces a request that we never saw, and its case id is another patient's
 }
 
 // ReferralArrived is a BaRS request, update or cancellation, of either application.

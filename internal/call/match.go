@@ -87,7 +87,7 @@ func (e RequestArrived) match(m *matcher) Event {
 	m.join(m.find(ByRequestID, r.Replaces).Cases...)
 	m.join(m.find(ByReplaced, r.ID).Cases...)
 	if m.calls == nil && m.wanted == nil {
-		m.calls = []string{m.byCaseID(e)}
+		m.calls = []string{m.byCaseID(&e)}
 	}
 	return e
 }
@@ -109,17 +109,23 @@ func (s *Site) keyOf(e RequestArrived) string {
 
 // byCaseID returns the id of a call. A new one is named so that its first versions meet at one
 // lock, whichever comes first.
-func (m *matcher) byCaseID(e RequestArrived) string {
+func (m *matcher) byCaseID(e *RequestArrived) string {
 	r := e.Request
 	others := m.find(ByCaseID, r.CaseID()).Cases
-	outbound := !m.site.isUs(m.site.Destination(e))
+	outbound := !m.site.isUs(m.site.Destination(*e))
 	for _, k := range others {
 		sameSender := !differ(k.Sender, e.Sender) || outbound && m.site.isUs(e.Sender)
-		if !sameSender || k.Patient.isNot(r) || k.Timer.IsZero() && m.now.Sub(k.Updated) > caseIDLife {
+		if !sameSender || k.Timer.IsZero() && m.now.Sub(k.Updated) > caseIDLife {
+			continue
+		}
+		if k.Patient.isNot(r) {
+			// Two incidents are safer than one patient's details written over another's.
+			e.namesake = r.Replaces != ""
 			continue
 		}
 		ofCall := slices.DeleteFunc(slices.Clone(others), func(other *Case) bool { return other.CallID != k.CallID })
 		if r.Replaces != "" || len(ofCall) < mostCases {
+			e.namesake = false
 			return k.CallID
 		}
 		break

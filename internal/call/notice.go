@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -97,28 +98,9 @@ func (d *draft) lastKnownToCAD(notice *Message) (id string) {
 	return id
 }
 
-// current returns a copy of the call's latest version, even one that went nowhere, with all that
-// stands. It is nil if that has yet to be read.
-func (d *draft) current() *hl7v3.Request {
-	readable := func(m *Message) bool { return m.Kind.IsRequest() && d.caseOf(m).V3Part(m) != "" }
-	basis := cmp.Or(d.Call.Messages.Last(func(m *Message) bool {
-		return readable(m) && (m.Weight == Full && m.asks() || d.heldByCAD(m))
-	}), d.Call.Messages.Last(readable))
-	content, ok := d.read(basis, d.caseOf(basis).V3Part(basis))
-	if !ok {
-		return nil
-	}
-	r := d.site.MostUrgentFirst(content.Request)
-	addDangers(r, d.standing.dangers())
-	if d.site.level(r.Priority.Code) != d.site.level(d.standing.Priority) {
-		d.site.setPriority(r, d.standing.Priority)
-	}
-	return r
-}
-
 // buildNotice words the news of a response, or with nil, of a breach.
 func (d *draft) buildNotice(k *Case, m, response *Message) {
-	r := d.current()
+	v, history := d.current()
 	var received Content
 	if response != nil {
 		received, _ = d.read(response, Received)
@@ -126,10 +108,12 @@ func (d *draft) buildNotice(k *Case, m, response *Message) {
 	if d.wanted != nil {
 		return
 	}
+	var r *hl7v3.Request
 	if response != nil && response.Status == statusFinished {
-		r = d.applyOutcome(k, r, response, received.Bundle)
+		r = d.applyOutcome(k, v, history, response, received.Bundle)
 	} else {
-		r.LeadWith(d.handBack(k, m, received.Bundle))
+		history.Notices = append(d.handBack(k, m, received.Bundle), history.Notices...)
+		r = rewrite(v, d.site.options(d.now, history))
 	}
 	r.ID, r.Replaces, r.Time = m.RequestID, d.lastKnownToCAD(m), v3Time(d.now)
 	m.Replaces, m.Priority, k.Priority = r.Replaces, r.Priority.Code, r.Priority.Code
@@ -138,23 +122,27 @@ func (d *draft) buildNotice(k *Case, m, response *Message) {
 }
 
 // handBack words a notice that returns a call to the CAD: a rejection, or with nil, a breach.
-func (d *draft) handBack(k *Case, notice *Message, rejection *bars.Message) string {
-	text := notCompleted + ": no outcome from " + d.site.nameOf(k) + " in time. Dispatch at this priority."
+func (d *draft) handBack(k *Case, notice *Message, rejection *bars.Message) []fhirmap.Notice {
+	news := fhirmap.Notice{Text: notCompleted + ": no outcome from " + d.site.nameOf(k) + " in time. Dispatch at this priority.", Short: dispatchNow}
 	if rejection != nil {
 		report := rejection.Report()
 		why := words.Join("; ", cmp.Or(bars.RejectionDisplay(report.Reason), report.Reason), words.OneLine(report.Text))
-		text = fmt.Sprintf(policyFor(k.UseCase).rejection, d.site.nameOf(k), words.Sentence(cmp.Or(why, "No reason given")))
+		wording := policyFor(k.UseCase).rejection
+		news.Text = fmt.Sprintf(wording.Text, d.site.nameOf(k), words.Sentence(cmp.Or(why, "No reason given")))
+		news.Short = strings.Replace(wording.Short, "%s", k.Peer, 1)
 	} else if k.Status == statusStarted {
-		text += " A clinician there has started, and an outcome may follow."
+		news.Text += " A clinician there has started, and an outcome may follow."
 	}
+	notices := []fhirmap.Notice{news}
 	switch latest, placed := d.latestVersion(), d.sentElsewhere(k); {
 	case latest == nil:
 	case !d.heldByCAD(latest):
-		text += " CHECK: this takes in an update that you may not have had."
+		return append(notices, fhirmap.Notice{Text: "CHECK: this takes in an update that you may not have had.", Short: "CHECK: it has been updated"})
 	case placed != nil:
-		text += " CHECK: you have also sent this call to " + d.site.nameOf(d.caseOf(placed)) + "."
+		theirs := d.caseOf(placed)
+		return append(notices, fhirmap.Notice{Text: "CHECK: you have also sent this call to " + d.site.nameOf(theirs), Short: "CHECK: also sent to " + theirs.Peer})
 	case d.Call.Messages.after(notice).has(d.isVersion):
-		text += " CHECK: the call has been updated since."
+		return append(notices, fhirmap.Notice{Text: "CHECK: the call has been updated since."})
 	}
-	return text
+	return notices
 }

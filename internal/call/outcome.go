@@ -7,69 +7,70 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 // lateness leads an outcome that did not find its validation open.
-var lateness = map[State]string{
-	Completed: "REVISED OUTCOME.",
-	Cancelled: "LATE OUTCOME, after the validation was cancelled.",
-	Rejected:  "LATE OUTCOME: an ambulance may be on its way already.",
-	Breached:  "LATE OUTCOME: an ambulance may be on its way already.",
+var lateness = map[State]fhirmap.Notice{
+	Completed: {Text: "REVISED OUTCOME."},
+	Cancelled: {Text: "LATE OUTCOME, after the validation was cancelled.", Short: "LATE OUTCOME"},
+	Rejected:  afterHandBack,
+	Breached:  afterHandBack,
+}
+
+var afterHandBack = fhirmap.Notice{Text: "LATE OUTCOME: an ambulance may be on its way already.", Short: "LATE OUTCOME"}
+
+// doubtAbout says why an outcome may lower nothing. It is empty with proof that the clinician had the latest version.
+func (d *draft) doubtAbout(k *Case, response *Message, outcome *bars.Message) (why, short string) {
+	switch {
+	case response.Weight == Stale:
+		return "this outcome is dated before the last one.", "outcome is out of order"
+	case response.Weight != Full:
+		return "this outcome may not be from " + d.site.nameOf(k) + ", or not about this call.", "outcome may not be from " + k.Peer
+	case !d.clinicianHadLatest(k, outcome) || d.standing.Unseen:
+		return "the clinician may not have seen your latest update.", "clinician may not have your update"
+	case d.raisedByAnother(k, response):
+		return "there has been another outcome for this call.", "there was another outcome"
+	}
+	return "", ""
 }
 
 // applyOutcome passes on an outcome however late or doubtful it is, since it may be an upgrade.
-// It lowers the call only with proof that the clinician had the latest version.
-func (d *draft) applyOutcome(k *Case, held *hl7v3.Request, response *Message, outcome *bars.Message) *hl7v3.Request {
-	doubt := ""
-	switch {
-	case response.Weight == Stale:
-		doubt = "CHECK: this outcome is dated before the last one."
-	case response.Weight != Full:
-		doubt = "CHECK: this outcome may not be from " + d.site.nameOf(k) + ", or not about this call."
-	case !d.clinicianHadLatest(k, outcome) || d.standing.Unseen:
-		doubt = "CHECK: the clinician may not have seen your latest update."
-	case d.raisedByAnother(k, response):
-		doubt = "CHECK: there has been another outcome for this call."
+func (d *draft) applyOutcome(k *Case, held version, history fhirmap.History, response *Message, outcome *bars.Message) *hl7v3.Request {
+	if late, ok := lateness[response.FoundState]; ok {
+		history.Notices = slices.Insert(history.Notices, 0, late)
 	}
-	options := d.site.Mapping
-	options.Now, options.History = d.now, &fhirmap.History{Unseen: doubt != ""}
-	r, ledger, err := fhirmap.ApplyOutcome(held, outcome.Bundle, options)
+	if differ(k.Patient.NHSNumber, outcome.NHSNumber()) {
+		history.Notices = slices.Insert(history.Notices, 0, fhirmap.Notice{Text: "CHECK: this outcome gives another NHS number.", Short: "CHECK: other NHS number"})
+	}
+	if why, short := d.doubtAbout(k, response, outcome); why != "" {
+		history.Unseen = true
+		history.Notices = slices.Insert(history.Notices, 0, fhirmap.Notice{Text: "CHECK: " + why + " The outcome lowers nothing.", Short: "CHECK: " + short})
+		k.raise(OutcomeDoubted)
+	}
+	r, ledger, err := fhirmap.ApplyOutcome(held.request, outcome.Bundle, d.site.options(d.now, history))
 	if err != nil {
-		r, ledger = held, &fhirmap.Ledger{}
-		doubt = "CHECK: an outcome has come that cannot be read. Ring " + d.site.nameOf(k) + "."
+		history.Notices = []fhirmap.Notice{{Text: "CHECK: an outcome has come that cannot be read. Ring " + d.site.nameOf(k), Short: "CHECK: unreadable outcome. Ring " + k.Peer}}
+		r, ledger = rewrite(held, d.site.options(d.now, history)), &fhirmap.Ledger{}
+		k.raise(OutcomeDoubted)
 	}
 	response.Warnings = ledger.Warnings
 
 	// An upgrade counts at once. A downgrade counts only when the CAD has it.
-	upgraded := d.site.outranks(r.Priority.Code, d.standing.Priority)
-	if upgraded && d.site.isEmergency(r.Priority.Code) {
+	if d.site.outranks(r.Priority.Code, d.standing.Priority) && d.site.isEmergency(r.Priority.Code) {
 		k.raise(Upgraded)
 	}
 	reported, _ := ledger.Dangers()
 	reported = slices.DeleteFunc(reported, func(danger Danger) bool {
 		// The response echoes the request, so it may only repeat a danger that has ended since.
-		flag := flagOf(danger)
-		return flag != nil && *flag.in(&r.Flags) != flag.warns
+		flag := narrate.FlagOf(danger)
+		return flag != nil && *flag.In(&r.Flags) != flag.Warns
 	})
 	found := version{by: byClinician, key: noticeKeyOf(k.ID, response), priority: r.Priority.Code, dangers: reported}
 	d.standing = d.site.with(d.standing, d.raising(found.claims())...)
 	if stated := d.site.inPlan(outcome); stated != "" && response.Weight == Full && !d.site.outranks(stated, r.Priority.Code) {
 		// Whoever has the call at this priority or above may yet take that back, but not below the clinician's.
 		d.standing = d.site.with(d.standing, Claim{By: byClinician, From: found.key, Priority: stated})
-	}
-
-	if late := lateness[response.FoundState]; late != "" {
-		r.LeadWith(late)
-	}
-	if differ(k.Patient.NHSNumber, outcome.NHSNumber()) {
-		r.LeadWith("CHECK: this outcome gives another NHS number.")
-	}
-	if doubt != "" {
-		if !upgraded {
-			doubt += " Your priority is kept, whatever follows."
-		}
-		r.LeadWith(doubt)
-		k.raise(OutcomeDoubted)
 	}
 	return r
 }

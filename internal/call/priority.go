@@ -7,6 +7,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/mappings"
 )
 
@@ -47,23 +48,14 @@ func (s *Site) defaultPriority() string {
 // MostUrgentFirst returns a copy of a request, with the priority that counts in the first place.
 // Only that one is written as a priority.
 func (s *Site) MostUrgentFirst(original *hl7v3.Request) *hl7v3.Request {
-	r := copyOf(original)
+	r := new(*original)
+	r.ExtraPriorities = slices.Clone(r.ExtraPriorities)
 	for i, extra := range r.ExtraPriorities {
 		if s.outranks(extra.Code, r.Priority.Code) {
 			r.Priority, r.ExtraPriorities[i] = *extra, new(r.Priority)
 		}
 	}
 	return r
-}
-
-// copyOf returns a request whose priorities, flags and notes can be changed.
-func copyOf(original *hl7v3.Request) *hl7v3.Request {
-	r := *original
-	r.ExtraPriorities, r.Notes = slices.Clone(r.ExtraPriorities), slices.Clone(r.Notes)
-	for i, note := range r.Notes {
-		r.Notes[i] = new(*note)
-	}
-	return &r
 }
 
 // statesPriority is true if a request has a priority, and every one that it has is in the table.
@@ -93,19 +85,13 @@ func (s *Site) inPlan(m *bars.Message) (most string) {
 	return most
 }
 
-// setPriority gives a request one priority. A code of its own that nobody understood goes as text.
-func (s *Site) setPriority(r *hl7v3.Request, priority string) {
-	unclear := slices.DeleteFunc(append(r.ExtraPriorities, new(r.Priority)), func(own *hl7v3.Code) bool {
-		return *own == hl7v3.Code{} || s.category(own.Code) != ""
-	})
-	for _, own := range unclear {
-		addNote(r, "Priority that is not understood: "+cmp.Or(own.Code, own.Display, own.Text))
+// setPriority gives a request one priority. It returns a remark for each code of its own that nobody understood.
+func (s *Site) setPriority(r *hl7v3.Request, priority string) (remarks []string) {
+	for _, own := range append(r.ExtraPriorities, new(r.Priority)) {
+		if *own != (hl7v3.Code{}) && s.category(own.Code) == "" {
+			remarks = append(remarks, words.Labelled("Priority that is not understood", cmp.Or(own.Code, own.Display, own.Text)))
+		}
 	}
 	r.Priority, r.ExtraPriorities = fhirmap.PriorityCode(priority), nil
-}
-
-// addNote puts a note straight after the complaint, since a CAD may show only the first few.
-func addNote(r *hl7v3.Request, text string) {
-	i := slices.IndexFunc(r.Notes, func(n *hl7v3.Note) bool { return n.Kind == hl7v3.NoteComplaint })
-	r.Notes = slices.Insert(r.Notes, i+1, &hl7v3.Note{Kind: hl7v3.NoteOther, Text: text})
+	return remarks
 }

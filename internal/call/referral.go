@@ -7,7 +7,6 @@ import (
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhirmap"
-	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -116,17 +115,21 @@ func (e ReferralArrived) checkStamps(d *draft, others Journal) *Failure {
 // takeIn counts a version towards its call even if it is refused. One that its own sender has
 // overtaken, or that reuses an id, is kept only if it raises the call.
 func (e ReferralArrived) takeIn(d *draft, k *Case, weight Weight, refusal *Failure) {
-	earlier := d.standing.Priority
-	if e.Message.Kind == bars.NewRequest && earlier != "" {
-		earlier = d.site.mostUrgent(earlier, d.site.defaultPriority())
+	history := fhirmap.History{Priority: d.standing.Priority}
+	if e.Message.Kind == bars.Update {
+		history.Held = d.held(k)
+	} else if history.Priority != "" {
+		history.Priority = d.site.mostUrgent(history.Priority, d.site.defaultPriority())
 	}
-	var requestIDs []string
 	for _, m := range d.journalOf(k) {
 		if m.RequestID != "" && (e.Message.Kind != bars.NewRequest || m.MayHaveArrived()) {
-			requestIDs = append(requestIDs, m.RequestID)
+			history.RequestIDs = append(history.RequestIDs, m.RequestID)
 		}
 	}
-	v, warnings, err := d.translate(e.Message, requestIDs, earlier)
+	if d.wanted != nil {
+		return
+	}
+	v, ledger, err := d.site.translate(e.Message, d.now, history)
 	if err != nil {
 		refusal = cmp.Or(refusal, Fail(Invalid, "%v", err))
 	}
@@ -140,7 +143,7 @@ func (e ReferralArrived) takeIn(d *draft, k *Case, weight Weight, refusal *Failu
 		e.open(d, k)
 	}
 	m := d.journal(k, e.Arrival, barsKinds[e.Message.Kind], Content{Bundle: e.Message})
-	m.Weight, m.Priority, m.Warnings = weight, v.priority, slices.Concat(e.Warnings, warnings)
+	m.Weight, m.Priority, m.Warnings = weight, v.priority, slices.Concat(e.Warnings, ledger.Warnings)
 	v.key, v.by, v.doubted = m.Key, d.voice(k), weight == Doubted
 	if v.doubted && !owners {
 		v.by = byOther
@@ -156,7 +159,10 @@ func (e ReferralArrived) takeIn(d *draft, k *Case, weight Weight, refusal *Failu
 		if m.Kind == Update && d.isNewCaseID(k, v.request.CaseID()) {
 			k.raise(OtherCase)
 		}
-		next, _ := d.amend(v)
+		next, more := d.amend(v, &history)
+		if more {
+			v.request = rewrite(v, d.site.options(d.now, history))
+		}
 		d.count(next, v.request)
 		m.RequestID = v.request.ID
 		d.keep(m, Sent, Content{Request: v.request})
@@ -167,20 +173,6 @@ func (e ReferralArrived) takeIn(d *draft, k *Case, weight Weight, refusal *Failu
 		return
 	}
 	d.admit(m, true, true)
-}
-
-// translate returns a version even with an error, if only for its priority.
-func (d *draft) translate(m *bars.Message, requestIDs []string, earlier string) (version, []finding.Finding, error) {
-	options := d.site.Mapping
-	options.Now, options.Receiver = d.now, d.site.Service
-	options.History = &fhirmap.History{RequestIDs: requestIDs, Priority: earlier}
-	r, ledger, err := fhirmap.ToV3(m.Bundle, options)
-	if err != nil {
-		return version{priority: d.site.inPlan(m)}, nil, err
-	}
-	v := version{request: r, priority: r.Priority.Code}
-	v.dangers, v.ended = ledger.Dangers()
-	return v, ledger.Warnings, nil
 }
 
 func (e ReferralArrived) open(d *draft, k *Case) {
@@ -210,8 +202,8 @@ func (e ReferralArrived) cancel(d *draft, k *Case) {
 		d.turnAway(ErrNoSuchRequest)
 		return
 	}
-	r := d.current()
-	if r == nil {
+	v, history := d.current()
+	if v.request == nil {
 		return
 	}
 	m := d.journal(k, e.Arrival, Cancellation, Content{Bundle: e.Message})
@@ -229,8 +221,10 @@ func (e ReferralArrived) cancel(d *draft, k *Case) {
 			reasons = append(reasons, reason.Value)
 		}
 	}
+	const cancelled = "CANCELLED BY SENDER"
+	history.Notices = slices.Insert(history.Notices, 0, fhirmap.Notice{Text: words.Join(": ", cancelled, words.Distinct("; ", reasons...)), Short: cancelled})
+	r := rewrite(v, d.site.options(d.now, history))
 	r.ID, r.Time = noticeID(m.Key), v3Time(d.now)
-	r.LeadWith(words.Sentence(words.Join(": ", "CANCELLED BY SENDER", strings.Join(slices.Compact(reasons), "; "))))
 	m.RequestID, m.Priority = r.ID, r.Priority.Code
 	d.keep(m, Sent, Content{Request: r})
 	d.addKey(k, ByRequestID, r.ID)

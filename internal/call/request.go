@@ -7,7 +7,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 // apply journals an ITK request and counts it towards its call, before anything can refuse it.
@@ -59,7 +61,7 @@ func (e *RequestArrived) firstCopy(d *draft, to *Peer) *Message {
 
 func (e RequestArrived) takeIn(d *draft, to *Peer) {
 	r := d.site.MostUrgentFirst(e.Request)
-	v := version{request: r, priority: d.site.urgency(r, e.fallback(d)), dangers: dangersIn(r), key: e.Key}
+	v := version{request: r, priority: d.site.urgency(r, e.fallback(d)), dangers: narrate.DangersIn(r), key: e.Key}
 	if e.reused && !d.raises(v) {
 		d.standing.Unseen = true // it may say more in words
 		d.turnAway(e.Refusal)
@@ -93,7 +95,11 @@ func (e RequestArrived) takeIn(d *draft, to *Peer) {
 	if outsider {
 		v.by = byOther
 	}
-	next, amended := d.amend(v)
+	var history fhirmap.History
+	if rerouted && k.Direction == Forwarded {
+		history.Remarks = []string{"This call was sent to you before, by BaRS. Check for an existing incident."}
+	}
+	next, amended := d.amend(v, &history)
 	switch passedOn := latest != nil && latest.ContentHash == e.Hash; {
 	case weight != Stale && !passedOn:
 		d.count(next, r)
@@ -102,19 +108,21 @@ func (e RequestArrived) takeIn(d *draft, to *Peer) {
 		d.standing = d.site.with(d.standing, d.raising(v.claims())...)
 		d.standing.Unseen, d.revised = true, true
 	}
-	m.Amended = amended
 	if k.Status == statusFinished && !k.State.Closed() {
 		k.raise(AfterClose)
+	}
+	if e.namesake {
+		k.raise(OtherPatient)
 	}
 	if rerouted {
 		k.raise(SecondIncident)
 	}
-	if rerouted && k.Direction == Forwarded {
-		addNote(r, "This call was sent to you before, by BaRS. Check for an existing incident.")
-		m.Amended = true
+	options := d.site.options(d.now, history)
+	if !d.site.inbound(k) {
+		options.NoteLimits = fhirmap.NoteLimits{} // those are our own CAD's
 	}
-	if m.Amended {
-		d.keep(m, Amended, Content{Request: r})
+	if m.Amended = amended || !options.NoteLimits.Allow(r); m.Amended {
+		d.keep(m, Amended, Content{Request: rewrite(v, options)})
 	}
 	d.describe(k, m, r)
 	k.ClockStart = cmp.Or(k.ClockStart, r.Time)

@@ -6,7 +6,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 // Standing is what has been said of a call and not taken back. It holds patient data. One that a
@@ -21,8 +24,8 @@ type Standing struct {
 // dangers returns each once, with all that has been said of it.
 func (s Standing) dangers() (dangers []Danger) {
 	for _, c := range slices.Backward(s.Claims) {
-		if i := indexOf(dangers, c.Danger); i >= 0 {
-			dangers[i] = joinDangers(dangers[i], c.Danger)
+		if i := narrate.IndexOf(dangers, c.Danger); i >= 0 {
+			dangers[i] = narrate.JoinDangers(dangers[i], c.Danger)
 		} else if c.isDanger() {
 			dangers = append(dangers, c.Danger)
 		}
@@ -34,6 +37,7 @@ func (s Standing) dangers() (dangers []Danger) {
 // A version is what one request or update says.
 type version struct {
 	request        *hl7v3.Request // ours to change
+	bundle         *bars.Message  // that it was translated from, if any
 	priority       string
 	dangers, ended []Danger
 	key, by        string // of its message, and its author
@@ -53,33 +57,6 @@ func (d *draft) voice(k *Case) string {
 		return "from " + strings.ToUpper(k.Sender)
 	}
 	return byCAD
-}
-
-// amend gives a version what stands from those before it, and returns what stands after it.
-// It reports whether the request has changed.
-func (d *draft) amend(v version) (next Standing, changed bool) {
-	r, earlier := v.request, d.standing.Priority
-	next = d.after(v)
-	dangers := next.dangers()
-	if contradicts(r, dangers) {
-		r.LeadWith("CHECK: this update lifts a danger, but its sender may not have seen the latest version. The danger stands.")
-	}
-	changed = addDangers(r, dangers)
-	switch {
-	case d.site.outranks(next.Priority, v.priority):
-		d.site.setPriority(r, next.Priority)
-		r.LeadWith("CHECK: this update says " + v.priority + ", but its sender may not have seen the latest version. " + next.Priority + " stands.")
-		return next, true
-	case earlier != "" && (r.Priority.Code == "" || d.site.outranks(v.priority, r.Priority.Code)):
-		d.site.setPriority(r, v.priority)
-		note := "NO USABLE PRIORITY WAS SENT. " + v.priority + " was set."
-		if v.priority == earlier {
-			note = "NO USABLE PRIORITY WAS SENT. " + v.priority + " stands from an earlier version."
-		}
-		addNote(r, note)
-		return next, true
-	}
-	return next, changed
 }
 
 // count makes a version the call's latest.
@@ -118,9 +95,9 @@ func (d *draft) recall() (s Standing) {
 	}
 	var v version
 	if k.Direction != FromBaRS {
-		v.dangers = dangersIn(received.Request)
+		v.dangers = narrate.DangersIn(received.Request)
 	} else {
-		v, _, _ = d.translate(received.Bundle, nil, "")
+		v, _, _ = d.site.translate(received.Bundle, d.now, fhirmap.History{})
 	}
 	v.key, v.by, v.priority = last.Key, d.voice(k), cmp.Or(last.Priority, d.site.defaultPriority())
 	for _, m := range d.Call.Messages.after(last) {

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 var (
@@ -84,6 +86,12 @@ func (d *document) checkCAD(c *Config) {
 	d.oneOf("cad.cancel", c.CAD.Cancel, CancelByNote, CancelRefuse)
 	if c.CAD.Cancel == CancelRefuse && c.Service.Phone == "" {
 		d.fail("cad.cancel", "refuse needs service.phone, which the sender is told to ring")
+	}
+	if c.CAD.Notes.MaxCount < 0 {
+		d.fail("cad.notes.max_count", "must be at least 1; leave it out for no limit")
+	}
+	if length := c.CAD.Notes.MaxLength; length != 0 && length < narrate.ShortestNote {
+		d.fail("cad.notes.max_length", "must be at least %d; leave it out for no limit", narrate.ShortestNote)
 	}
 	if len(c.CAD.UseCases) == 0 {
 		d.fail("cad.use_cases", "must name at least one use case")

@@ -86,7 +86,14 @@ type CAD struct {
 	URL      string     `yaml:"url"`
 	Cancel   string     `yaml:"cancel"`
 	UseCases []string   `yaml:"use_cases"`
+	Notes    Notes      `yaml:"notes"`
 	TLS      *ClientTLS `yaml:"tls"`
+}
+
+// Notes are the limits of a CAD's screen. Zero is no limit.
+type Notes struct {
+	MaxCount  int `yaml:"max_count"`
+	MaxLength int `yaml:"max_length"`
 }
 
 // What to do with a cancellation, for which HL7 v3 has no message.

@@ -11,6 +11,7 @@ import (
 // Mapping returns the site's code tables and services, as the translation needs them.
 func (c *Config) Mapping() (o fhirmap.Options, err error) {
 	o.Sender = fhirmap.Service{ODS: c.Service.ODS, Name: c.Service.Name, ServiceID: c.Service.ServiceID, Phone: c.Service.Phone}
+	o.NoteLimits = fhirmap.NoteLimits(c.CAD.Notes)
 	o.Directory = []fhirmap.Service{o.Sender}
 	for _, peer := range c.Peers {
 		o.Directory = append(o.Directory, fhirmap.Service{ODS: peer.ODS, Name: peer.Name, ServiceID: peer.ServiceID})

@@ -102,10 +102,10 @@ func TestReplicaThatLostItsLockUndoesNothing(t *testing.T) {
 	s.south.Script(simulate.Step{Action: simulate.AnswerLate, Until: release})
 	go func() { answered <- s.send(r, "RYD") }()
 	eventually(t, "the call", func() bool { return len(s.south.Received()) == 1 })
-	testkit.ExecPostgres(t, location, `UPDATE cases SET priority = 'R1', revision = revision + 1`)
+	testkit.ExecPostgres(t, location, `UPDATE cases SET attention = 'other-patient', revision = revision + 1`)
 	close(release)
-	(<-answered).wantFault(itk.RetryableFailure, "may have the request")
-	equal(t, "priority", s.show(r.ID).Priority, "R1")
+	(<-answered).wantReference("SOUTH-0001")
+	contains(t, s.show(r.ID).Attention, "NHS number")
 
 	s.openCase()
 	s.peer.Script(simulate.Step{Action: simulate.Stall})

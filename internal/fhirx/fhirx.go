@@ -2,9 +2,12 @@
 package fhirx
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/words"
 )
 
 // Value returns an element's value without padding, or "" for nil.
@@ -60,4 +63,36 @@ func AddExtension(parent *fhir.Element, url string) *fhir.Element {
 	e := parent.Add("extension")
 	e.AddValue("url", url)
 	return e
+}
+
+// Refer adds a reference to a resource of the same bundle. It does nothing for nil.
+func Refer(from *fhir.Element, name string, to *fhir.Element) {
+	if to != nil {
+		from.Add(name).AddValue("reference", to.Parent().Get("fullUrl"))
+	}
+}
+
+// LastSegment returns the end of a URL in lower case. The sources disagree on the rest.
+func LastSegment(url string) string {
+	url = strings.TrimRight(strings.TrimSpace(url), "/")
+	return strings.ToLower(url[strings.LastIndexByte(url, '/')+1:])
+}
+
+// Extensions returns those whose URL ends in a name, in any case.
+func Extensions(parent *fhir.Element, name string) []*fhir.Element {
+	return slices.DeleteFunc(parent.All("extension"), func(e *fhir.Element) bool {
+		return !strings.EqualFold(LastSegment(e.Get("url")), name)
+	})
+}
+
+// ExtensionValue returns the value of the first such extension, whatever its type.
+func ExtensionValue(parent *fhir.Element, name string) *fhir.Element {
+	return cmp.Or(Extensions(parent, name)...).Choice("value")
+}
+
+// NameOf returns what a resource is called.
+func NameOf(resource *fhir.Element) string {
+	name := resource.Child("name")
+	return words.OneLine(cmp.Or(Value(name), words.Join(" ", name.Get("given"), name.Get("family")), name.Get("text"),
+		resource.Get("code.text"), resource.Get("code.coding.display"), resource.Get("type.coding.display"), resource.Get("address.line")))
 }

@@ -1,6 +1,8 @@
 // Package finding is the one shape of a warning or a refusal.
 package finding
 
+import "slices"
+
 // A Finding says what is wrong with a message and where. No field holds a
 // value from the message, so all of it is safe to log.
 type Finding struct {
@@ -43,3 +45,18 @@ func (f Finding) Error() string {
 
 // Is lets a Finding that has only a Kind stand for any of that kind in errors.Is.
 func (f Finding) Is(target error) bool { return target == Finding{Kind: f.Kind} }
+
+// A List holds warnings, each once.
+type List []Finding
+
+// Add passes over a warning once there are so many that more say nothing new. A path is costly, so
+// it is asked for only then.
+func (l *List) Add(kind string, path func() string, message string) {
+	const most = 100
+	if len(*l) >= most {
+		return
+	}
+	if w := New(kind, path(), message); !slices.Contains(*l, w) {
+		*l = append(*l, w)
+	}
+}

@@ -62,7 +62,7 @@ func record(dir string, message []byte, o convert.Options) (refusal *finding.Fin
 func optionsOf(o convert.Options) options {
 	stored := options{
 		To: o.To, UseCase: o.Mapping.UseCase, Strict: o.Strict,
-		Sender: service(o.Mapping.Sender), Receiver: service(o.Mapping.Receiver),
+		Sender: service(o.Mapping.Sender), Receiver: service(o.Mapping.Receiver), Notes: noteLimits(o.Mapping.NoteLimits),
 	}
 	if o.XML {
 		stored.Format = "xml"

@@ -13,10 +13,10 @@ const specFile = "case.yaml"
 
 // A folder holds a case, or other folders. Its files are known by name.
 type folder struct {
-	dir                           string
-	spec, input, original, golden string
-	subfolders                    []string
-	fault                         error // why it cannot be run
+	dir                                    string
+	spec, input, original, earlier, golden string
+	subfolders                             []string
+	fault                                  error // why it cannot be run
 }
 
 // isAside is true of what people and their tools leave in any folder.
@@ -66,10 +66,12 @@ func (f *folder) take(name, file string) error {
 		role = &f.input
 	case stem == "original":
 		role = &f.original
+	case stem == "earlier":
+		role = &f.earlier
 	case name == "expected.json" || name == "expected.xml":
 		role = &f.golden
 	default:
-		return fmt.Errorf("%q is not one of %s, input.*, original.*, expected.json and expected.xml", filepath.Base(file), specFile)
+		return fmt.Errorf("%q is not one of %s, input.*, original.*, earlier.*, expected.json and expected.xml", filepath.Base(file), specFile)
 	}
 	if *role != "" {
 		return fmt.Errorf("a case cannot have both %q and %q", filepath.Base(*role), filepath.Base(file))

@@ -34,9 +34,10 @@ func (n *node) isAt(places ...string) bool {
 }
 
 // isText is true of the text or kind of a note, the complaint and the summary.
-// The text of a Flag, or beside an outcome's code, is a field.
+// The text of a Flag, or beside an outcome's code, is a field. That beside an Observation's code only words it.
 func (n *node) isText() bool {
-	return n.isAt(textPlaces...) || n.name == "text" && n.parent.name == "outcomeCodeableConcept" && n.parent.isNote()
+	return n.isAt(textPlaces...) || n.isAt("Observation.code.text") && named(n.parent.children, "coding") != nil ||
+		n.name == "text" && n.parent.name == "outcomeCodeableConcept" && n.parent.isNote()
 }
 
 // isNote is true of an element that is there only to hold text, so that their number may change.

@@ -3,6 +3,7 @@
 package regress
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -146,6 +147,11 @@ func (f *folder) translate(o convert.Options) (*convert.Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f.earlier != "" {
+		if o.Mapping.History, err = historyAfter(f.earlier, o); err != nil {
+			return nil, fmt.Errorf("%s: %v", filepath.Base(f.earlier), err) // not wrapped: it is no refusal of the input
+		}
+	}
 	if f.original == "" {
 		return m.Convert(o)
 	}
@@ -183,4 +189,20 @@ func readMessage(path string) (*convert.Message, error) {
 		return nil, err
 	}
 	return convert.Read(data, convert.Limits{})
+}
+
+// historyAfter returns what is known of a case once its CAD has had the message in a file.
+func historyAfter(file string, o convert.Options) (*fhirmap.History, error) {
+	h := *cmp.Or(o.Mapping.History, &fhirmap.History{})
+	o.Mapping.History = nil
+	result, err := (&folder{input: file}).translate(o)
+	if err != nil {
+		return nil, err
+	} else if result.Request == nil {
+		return nil, errors.New("it must be a message that translates to HL7 v3")
+	}
+	if h = h.After(result.Request, result.Ledger); h.RequestIDs == nil {
+		h.RequestIDs = []string{result.Request.ID}
+	}
+	return &h, nil
 }

@@ -44,6 +44,12 @@ type options struct {
 	Receiver service        `yaml:"receiver,omitempty,flow"`
 	Services []service      `yaml:"services,omitempty"`
 	History  *history       `yaml:"history,omitempty"`
+	Notes    noteLimits     `yaml:"notes,omitempty,flow"`
+}
+
+type noteLimits struct {
+	MaxCount  int `yaml:"max_count,omitempty"`
+	MaxLength int `yaml:"max_length,omitempty"`
 }
 
 type service struct {
@@ -72,7 +78,7 @@ func (o options) check() error {
 
 func (o options) conversion(tables *mappings.Tables) convert.Options {
 	m := fhirmap.Options{
-		Tables: tables, Now: now, UseCase: o.UseCase,
+		Tables: tables, Now: now, UseCase: o.UseCase, NoteLimits: fhirmap.NoteLimits(o.Notes),
 		Sender: fhirmap.Service(o.Sender), Receiver: fhirmap.Service(o.Receiver),
 	}
 	if h := o.History; h != nil {

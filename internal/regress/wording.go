@@ -11,7 +11,7 @@ import (
 var (
 	// Notices are written in capitals, so one that is added later is found too.
 	noticeSyntax = regexp.MustCompile(`\b(?:[A-Z]{2,}(?: [A-Z]{2,})+|[A-Z]{5,})\b`)
-	notNotices   = []string{"UPDATE", "SNOMED", "SNOMED CT"}
+	notNotices   = []string{"UPDATE", "SNOMED CT"}
 
 	// A time, a decimal or an OID is one word.
 	wordSyntax = regexp.MustCompile(`\d+(?:[.:]\d+)+|[\pL\pN]+`)
@@ -94,9 +94,9 @@ func isProse(e fhirmap.Entry) bool {
 }
 
 func noticesOnlyIn(these, those []string) (notices []string) {
-	known := slices.Concat(notNotices, noticeSyntax.FindAllString(strings.Join(those, "\n"), -1))
+	known := strings.Join(slices.Concat(notNotices, those), "\n")
 	for _, notice := range noticeSyntax.FindAllString(strings.Join(these, "\n"), -1) {
-		if !slices.Contains(known, notice) && !slices.Contains(notices, notice) {
+		if !strings.Contains(known, notice) && !slices.Contains(notices, notice) {
 			notices = append(notices, notice)
 		}
 	}

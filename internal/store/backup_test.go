@@ -9,6 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+
+	"github.com/itkbars/itkbars/internal/call"
 )
 
 func TestBackupWhileWritingRestoresOnEitherEngine(t *testing.T) {
@@ -20,7 +22,7 @@ func TestBackupWhileWritingRestoresOnEitherEngine(t *testing.T) {
 		var writing sync.WaitGroup
 		var done atomic.Bool
 		writing.Go(func() {
-			for i := 1; i < 60 && !done.Load(); i++ {
+			for i := 1; i < call.MostFound && !done.Load(); i++ {
 				succeed(t, s.Save(ctx, sampleChange(fmt.Sprint(i))))
 			}
 		})

@@ -16,11 +16,15 @@ var upsertMessage = upsert("messages", messageColumns, 4) + ` WHERE messages.cas
 
 func saveMessage(m *call.Message) statement {
 	warnings, _ := json.Marshal(m.Warnings) // they are strings
+	amended := 0                            // SQLite has no booleans, and a backup restores on either engine
+	if m.Amended {
+		amended = 1
+	}
 	return statement{query: upsertMessage, guarded: true, args: []any{
 		m.Key, m.CaseID, m.Sequence, toMicros(m.Created), m.Kind, m.Sender, m.Recipient, m.ContentHash, m.RequestID, m.SentID,
 		m.SentCorrelationID, m.Priority, m.Status, m.Attempts, m.Outcome, m.Reference, m.Problem, m.Reason,
 		string(warnings), toMicros(m.Due), toMicros(m.Updated),
-		m.Replaces, m.Weight, m.Amended, m.FoundState,
+		m.Replaces, m.Weight, amended, m.FoundState,
 	}}
 }
 

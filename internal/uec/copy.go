@@ -10,6 +10,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 // copyChildren copies whatever is left of an element and fits the other release.
@@ -38,7 +39,7 @@ func (t *translation) copyNamed(rule string, to, from *fhir.Element, names strin
 // copy adds what is left of an element to parent, and returns the copy. It
 // takes nothing and returns nil if the copy would be empty, unlawful or misleading.
 func (t *translation) copy(rule string, parent *fhir.Element, name string, from *fhir.Element) (to *fhir.Element) {
-	if !t.left(from) || from.ResourceType != "" || !t.hasRoom(parent, name) {
+	if !t.Left(from) || from.ResourceType != "" || !t.hasRoom(parent, name) {
 		return nil
 	}
 	if name == "extension" && parent.Type() != "Extension" && t.translate(knownExtensions, from.Get("url")) == "" {
@@ -48,10 +49,10 @@ func (t *translation) copy(rule string, parent *fhir.Element, name string, from 
 		if to = parent.Add(name); to.Type() == "" {
 			return false
 		}
-		if from.Value != "" && t.taken[from] == 0 && !t.copyValue(rule, to, from) {
+		if from.Value != "" && !t.Taken(from) && !t.copyValue(rule, to, from) {
 			return false
 		}
-		if t.copyChildren(rule, to, from); to.Type() == "Extension" && t.left(from) {
+		if t.copyChildren(rule, to, from); to.Type() == "Extension" && t.Left(from) {
 			return false
 		}
 		return (to.Value != "" || len(to.Children) > 0) && t.faithful(to, from)
@@ -77,16 +78,16 @@ func (t *translation) hasRoom(parent *fhir.Element, name string) bool {
 // faithful reports whether a copy is lawful, and has everything that could change its meaning.
 func (t *translation) faithful(to, from *fhir.Element) bool {
 	return len(fhir.Validate(to)) == 0 && !slices.ContainsFunc(from.Children, func(e *fhir.Element) bool {
-		vital := isModifier(e) || oneOf(e.Name, "comparator subject focus dataAbsentReason abatementBoolean") || e == from.Choice("value")
+		vital := narrate.IsModifier(e) || oneOf(e.Name, "comparator subject focus dataAbsentReason abatementBoolean") || e == from.Choice("value")
 		if e.Name == "modifierExtension" {
-			return t.left(e)
+			return t.Left(e)
 		}
-		return vital && t.left(e) && !t.takenAny(e)
+		return vital && t.Left(e) && !t.takenAny(e)
 	})
 }
 
 func (t *translation) takenAny(e *fhir.Element) bool {
-	return t.taken[e] > 0 || slices.ContainsFunc(e.Children, t.takenAny)
+	return t.Taken(e) || slices.ContainsFunc(e.Children, t.takenAny)
 }
 
 func (t *translation) copyValue(rule string, to, from *fhir.Element) bool {
@@ -108,11 +109,13 @@ func (t *translation) copyValue(rule string, to, from *fhir.Element) bool {
 	case oneOf(to.Type(), "dateTime instant") && len(fhir.Validate(to)) > 0:
 		if when, err := hl7v3.ParseTime(from.Value, t.Zone); err == nil && when.Digits > len("20060102") {
 			to.Value = instant(when.Instant)
-			t.warn(finding.Time, from, "is not written as FHIR requires; a time with no offset was taken as local")
+			if elsewhere, _ := hl7v3.ParseTime(from.Value, time.FixedZone("", 60)); !elsewhere.Instant.Equal(when.Instant) {
+				t.Warn(finding.Time, from, "has no offset, and was taken as local time")
+			}
 		}
 	}
 	if len(fhir.Validate(to)) > 0 {
-		t.warn(finding.Invalid, from, "is no valid "+to.Type()+"; it travels as text")
+		t.Warn(finding.Invalid, from, "is no valid "+to.Type()+"; it travels as text")
 		return false
 	}
 	t.mapTo(rule, to, from)
@@ -138,7 +141,7 @@ func (t *translation) copyOthers() {
 	if t.pivot || !t.toBaRS {
 		shared += " Condition Procedure Questionnaire QuestionnaireResponse"
 	}
-	for _, from := range t.resources {
+	for _, from := range t.Resources {
 		if t.made[from] != nil || !oneOf(from.ResourceType, shared) || t.isOtherPlace(from) {
 			continue
 		}
@@ -151,10 +154,10 @@ func (t *translation) copyOthers() {
 		})
 		if !copied {
 			delete(t.made, from)
-			t.warn(finding.Unsupported, from, "cannot be written as it stands in the other release of FHIR; it travels as text")
+			t.Warn(finding.Unsupported, from, "cannot be written as it stands in the other release of FHIR; it travels as text")
 		}
 	}
-	t.ignoreWhole("questionnaire-form", t.all("Questionnaire")...)
+	t.IgnoreWhole("questionnaire-form", t.All("Questionnaire")...)
 }
 
 // reshape maps the parts of a resource that a rename cannot.
@@ -172,7 +175,7 @@ func (t *translation) reshape(to, from *fhir.Element) {
 		t.mapTo(rule, to.Set(target, fhirx.Value(from.Find(source))), from.Find(source))
 	case "Procedure":
 		if notDone := from.Child("notDone"); fhirx.Value(notDone) == "false" {
-			t.ignore("status", notDone)
+			t.Ignore("status", notDone)
 		}
 	case "Location":
 		t.location(to, from)
@@ -201,6 +204,6 @@ func (t *translation) conditionStatus(to, from *fhir.Element, name, system strin
 		t.mapTo(rule, fhirx.AddConcept(to, name, hl7Codes+system, code, ""), status)
 	default:
 		t.mapTo(rule, to.AddValue(name, code), codeOf(status))
-		t.ignoreCoding(rule, status.Child("coding"))
+		t.Known(rule, status.Child("coding"))
 	}
 }

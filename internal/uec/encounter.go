@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/ids"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 func (t *translation) copyEncounter() {
@@ -17,7 +18,7 @@ func (t *translation) copyEncounter() {
 	t.ensure(rule, to, "status", "triaged")
 	ensureReference(to, "subject", t.out.patient)
 	if period := part(to, "period"); period.Child("start") == nil {
-		t.supply(rule, fhirmap.Defaulted, period.AddValue("start", cmp.Or(period.Get("end"), instant(t.sent))))
+		t.Supply(rule, fhirmap.Defaulted, period.AddValue("start", cmp.Or(period.Get("end"), instant(t.Sent))))
 	}
 }
 
@@ -30,8 +31,8 @@ func journeyOf(encounter *fhir.Element) (*fhir.Element, string) {
 // journeyID returns a UUID for the journey, and keeps an id that is none as text.
 func (t *translation) journeyID(from *fhir.Element, id string) string {
 	if id != "" && !ids.IsUUID(id) {
-		t.quote(from)
-		t.carry("uec-journey", t.outcome().AddValue("text", leftoverTopic+"Journey id as sent: "+id))
+		t.Quote(from)
+		t.Note("uec-journey", narrate.Record, "Journey id as sent: "+id)
 	}
 	return t.uuid(cmp.Or(id, "journey"))
 }
@@ -46,7 +47,7 @@ func (t *translation) journeyToBaRS() {
 	}
 	to := t.out.encounter.Add("episodeOfCare")
 	t.derive(rule, to.AddValue("reference", "EpisodeOfCare/"+t.journeyID(from, id)), from)
-	t.ignore(structure, reference)
+	t.Ignore(structure, reference)
 	t.copy("uec-copy", to, "identifier", t.in.episode.Child("identifier"))
 }
 
@@ -61,12 +62,12 @@ func (t *translation) journeyFromBaRS() {
 		t.ids[id]++
 	}
 	episode.AddValue("status", "active")
-	refer(episode, "patient", t.out.patient)
+	fhirx.Refer(episode, "patient", t.out.patient)
 	if identifier := t.in.encounter.Find("episodeOfCare.identifier"); identifier.Child("value") != from {
 		t.copy("uec-copy", episode, "identifier", identifier)
 	}
 	t.out.episode = episode
-	refer(t.out.encounter, "episodeOfCare", episode)
+	fhirx.Refer(t.out.encounter, "episodeOfCare", episode)
 }
 
 // holds reports whether an entry has an id already. A journey may share its id with the case.

@@ -2,43 +2,26 @@ package uec
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 const sceneCodes = nhsCodes + "scene-safety-codes-bars"
 
-var (
-	sceneStates = map[string]string{"S": "The Scene is safe", "U": "The Scene is unsafe", "UNK": "Unknown"}
-	saysUnsafe  = regexp.MustCompile(`^(the )?(scene (is )?)?(unsafe|not safe)\b`)
-)
-
-func sceneCoding(flag *fhir.Element) *fhir.Element {
-	for _, coding := range flag.All("code.coding") {
-		if strings.Contains(fhirx.Token(coding, "system"), "scene-safety") {
-			return coding
-		}
-	}
-	return nil
-}
-
-func isSceneFlag(flag *fhir.Element) bool {
-	category := fhirx.Token(flag, "category.text") + fhirx.Token(flag, "category.coding.display") + fhirx.Token(flag, "category.coding.code")
-	return strings.Contains(category, "scene") || fhirx.FindCoding(flag, "category.coding", "SS") != nil || sceneCoding(flag) != nil
-}
+var sceneStates = map[string]string{"S": "The Scene is safe", "U": "The Scene is unsafe", "UNK": "Unknown"}
 
 // prepareFlag keeps a warning that names no subject from being lost for that.
 func (t *translation) prepareFlag(to, from *fhir.Element) {
-	if t.toBaRS && isSceneFlag(from) {
+	if t.toBaRS && narrate.IsSceneFlag(from) {
 		t.ignoreWording("Scene Safety", from.Find("category.text"))
 	}
 	if from.Child("subject") == nil {
-		refer(to, "subject", t.out.patient)
+		fhirx.Refer(to, "subject", t.out.patient)
 	}
 }
 
@@ -49,26 +32,26 @@ func (t *translation) flag(to, from *fhir.Element) {
 	if fhirx.Token(from, "status") == "" {
 		t.ensure(rule, to, "status", "active")
 	}
-	if !isSceneFlag(from) || to.Child("code") == nil {
+	if !narrate.IsSceneFlag(from) || to.Child("code") == nil {
 		return
 	}
-	coding := sceneCoding(to)
+	coding := cmp.Or(slices.DeleteFunc(to.All("code.coding"), func(e *fhir.Element) bool { return !narrate.IsSceneCoding(e) })...)
 	if !t.toBaRS {
 		t.ensure(rule, to, "category.text", "Scene Safety")
 		if coding != nil && coding.Child("display") == nil {
-			t.supply(rule, fhirmap.Derived, coding.AddValue("display", sceneStates[coding.Get("code")]))
+			t.Supply(rule, fhirmap.Derived, coding.AddValue("display", sceneStates[coding.Get("code")]))
 		}
 		return
 	}
 	if category := part(to, "category"); fhirx.FindCoding(category, "coding", "SS") == nil {
-		t.supply(rule, fhirmap.Derived, fhirx.Coding(category.Add("coding"), nhsCodes+"flag-categories-bars", "SS", "Scene Safety"))
+		t.Supply(rule, fhirmap.Derived, fhirx.Coding(category.Add("coding"), nhsCodes+"flag-categories-bars", "SS", "Scene Safety"))
 	}
 	if coding == nil {
 		state := "UNK"
-		if saysUnsafe.MatchString(fhirx.Token(to, "code.text")) || saysUnsafe.MatchString(fhirx.Token(to, "code.coding.display")) {
+		if narrate.ReadScene(to).Safe == hl7v3.No {
 			state = "U"
 		}
-		t.supply(rule, fhirmap.Derived, fhirx.Coding(to.Child("code").Add("coding"), sceneCodes, state, sceneStates[state]))
+		t.Supply(rule, fhirmap.Derived, fhirx.Coding(to.Child("code").Add("coding"), sceneCodes, state, sceneStates[state]))
 	}
 	to.Child("meta").AddValue("profile", nhsProfile+"BARSFlag-scene-safety")
 	ensureReference(to, "encounter", t.out.encounter)
@@ -79,7 +62,7 @@ func (t *translation) flag(to, from *fhir.Element) {
 func (t *translation) sceneSubject(reference, target *fhir.Element) *fhir.Element {
 	flag, incident := reference.Parent(), cmp.Or(t.incidents...)
 	if t.toBaRS && target == t.in.patient && t.made[incident] != nil && flag.ResourceType == "Flag" &&
-		reference.Name == "subject" && reference.Child("display") == nil && isSceneFlag(flag) {
+		reference.Name == "subject" && reference.Child("display") == nil && narrate.IsSceneFlag(flag) {
 		return incident
 	}
 	return target
@@ -87,7 +70,7 @@ func (t *translation) sceneSubject(reference, target *fhir.Element) *fhir.Elemen
 
 // ensureSceneFlag says that the scene's safety is unknown, if no Flag gave it or one had to go as text.
 func (t *translation) ensureSceneFlag() {
-	flags := slices.DeleteFunc(t.all("Flag"), func(e *fhir.Element) bool { return !isSceneFlag(e) })
+	flags := slices.DeleteFunc(t.All("Flag"), func(e *fhir.Element) bool { return !narrate.IsSceneFlag(e) })
 	incident := t.made[cmp.Or(t.incidents...)]
 	if incident == nil || len(flags) > 0 && !slices.ContainsFunc(flags, func(e *fhir.Element) bool { return t.made[e] == nil }) {
 		return
@@ -96,7 +79,7 @@ func (t *translation) ensureSceneFlag() {
 	flag.Child("meta").AddValue("profile", nhsProfile+"BARSFlag-scene-safety")
 	flag.AddValue("status", "active")
 	fhirx.AddConcept(flag, "category", nhsCodes+"flag-categories-bars", "SS", "Scene Safety")
-	t.supply("uec-scene", fhirmap.Defaulted, fhirx.AddConcept(flag, "code", sceneCodes, "UNK", sceneStates["UNK"]))
-	refer(flag, "subject", incident)
-	refer(flag, "encounter", t.out.encounter)
+	t.Supply("uec-scene", fhirmap.Defaulted, fhirx.AddConcept(flag, "code", sceneCodes, "UNK", sceneStates["UNK"]))
+	fhirx.Refer(flag, "subject", incident)
+	fhirx.Refer(flag, "encounter", t.out.encounter)
 }

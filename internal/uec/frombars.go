@@ -24,10 +24,7 @@ func FromBaRS(bundle *fhir.Element, o fhirmap.Options) (*fhir.Element, *fhirmap.
 	} else if err != nil {
 		return nil, nil, err
 	}
-	t, err := newTranslation(bundle, o, false)
-	if err != nil {
-		return nil, nil, err
-	}
+	t := newTranslation(bundle, o, false)
 	t.in = parts{header: m.Header, request: m.ServiceRequest, encounter: m.SenderEncounter(), plan: m.CarePlan(), patient: m.Patient()}
 	stage, err := stageOf(m)
 	if err != nil {
@@ -70,22 +67,22 @@ func (t *translation) task(m *bars.Message) {
 	for _, coding := range request.All("category.coding") {
 		if m.Validation && oneOf(fhirx.Token(coding, "code"), "validation a4t1") {
 			t.mapTo(rule, wording, coding.Child("code"))
-			t.ignoreCoding(rule, coding)
+			t.Known(rule, coding)
 		}
 	}
 	task.AddValue("description", "validation of triage outcome")
 	task.AddValue("intent", "order")
 	task.AddValue("priority", "routine")
-	refer(task, "focus", referral)
-	refer(task, "for", t.out.patient)
-	refer(task, "context", t.out.encounter)
+	fhirx.Refer(task, "focus", referral)
+	fhirx.Refer(task, "for", t.out.patient)
+	fhirx.Refer(task, "context", t.out.encounter)
 	t.putTime(rule, task, "authoredOn", request.Child("authoredOn"))
 	t.copyNamed(rule, task, request, "implicitRules modifierExtension identifier note")
 
 	referral.AddValue("status", "active")
 	referral.AddValue("intent", "plan")
-	refer(referral, "subject", t.out.patient)
-	refer(referral, "context", t.out.episode)
+	fhirx.Refer(referral, "subject", t.out.patient)
+	fhirx.Refer(referral, "context", t.out.episode)
 	t.copyNamed(rule, referral, request, "priority replaces reasonReference")
 
 	var period *fhir.Element
@@ -102,20 +99,20 @@ func (t *translation) encounterFromBaRS() {
 		t.ensure("uec-encounter", to, "status", "triaged")
 	}
 	if t.copyEncounter(); to.Child("identifier") == nil {
-		t.warn(finding.Missing, cmp.Or(from, t.in.request), "there is no case id, by which the receiver would match later messages")
+		t.Warn(finding.Missing, cmp.Or(from, t.in.request), "there is no case id, by which the receiver would match later messages")
 	}
 }
 
 // ignoreImpliedConsent passes over the consent to direct care that every BaRS request has.
 func (t *translation) ignoreImpliedConsent() {
 	const rule = "uec-consent"
-	for _, e := range t.all("Consent") {
+	for _, e := range t.All("Consent") {
 		category := fhirx.FindCoding(e, "category.coding", "DRC")
 		if category != nil && fhirx.Token(e, "status") == "active" && e.Child("provision") == nil && e.Child("modifierExtension") == nil {
-			t.ignoreCoding(rule, category)
-			t.ignoreCoding(rule, fhirx.FindCoding(e, "scope.coding", "patient-privacy"))
-			t.ignoreCoding(rule, fhirx.FindCoding(e, "policyRule.coding", "IMPLIED"))
-			t.ignore(rule, e.Child("dateTime"))
+			t.Known(rule, category)
+			t.Known(rule, fhirx.FindCoding(e, "scope.coding", "patient-privacy"))
+			t.Known(rule, fhirx.FindCoding(e, "policyRule.coding", "IMPLIED"))
+			t.Ignore(rule, e.Child("dateTime"))
 		}
 	}
 }
@@ -129,9 +126,9 @@ func (t *translation) addList() {
 	list := t.add("List", nil)
 	list.AddValue("status", "current")
 	list.AddValue("mode", "working")
-	refer(list, "subject", t.out.patient)
-	refer(list, "encounter", t.out.encounter)
+	fhirx.Refer(list, "subject", t.out.patient)
+	fhirx.Refer(list, "encounter", t.out.encounter)
 	for _, item := range items {
-		refer(list.Add("entry"), "item", item)
+		fhirx.Refer(list.Add("entry"), "item", item)
 	}
 }

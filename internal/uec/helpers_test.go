@@ -111,7 +111,7 @@ func checkLedger(t *testing.T, input, output map[string]string, r *convert.Resul
 		// Times, booleans and URLs are put into other words.
 		plain := strings.Trim(strings.ToLower(e.Value), "abcdefghijklmnopqrstuvwxyz ") == "" && strings.Contains(e.Value, " ")
 		if e.Rule == "uec-leftover" && plain && !slices.Contains([]string{"url", "system", "data", "reference"}, e.Source[strings.LastIndexByte(e.Source, '.')+1:]) &&
-			!strings.Contains(strings.ToLower(words.OneLine(text)), strings.ToLower(words.OneLine(e.Value))) {
+			!strings.Contains(strings.ToLower(words.OneLine(text)), strings.ToLower(strings.TrimSuffix(words.OneLine(e.Value), " Questionnaire"))) {
 			t.Errorf("not in %q: %+v", text, e)
 		}
 	}

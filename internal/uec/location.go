@@ -24,9 +24,9 @@ func saysWhere(location *fhir.Element) bool {
 func (t *translation) findIncidents(references []*fhir.Element) {
 	named := map[*fhir.Element]bool{}
 	for _, reference := range references {
-		named[t.resolve(reference)] = true
+		named[t.Resolve(reference)] = true
 	}
-	t.incidents = t.all("Location")
+	t.incidents = t.All("Location")
 	for _, fails := range []func(*fhir.Element) bool{
 		func(e *fhir.Element) bool { return fhirx.FindCoding(e, "type.coding", "ILOC") == nil },
 		func(e *fhir.Element) bool { return oneOf(e.Get("type.coding.code"), otherPlaces) },
@@ -37,7 +37,7 @@ func (t *translation) findIncidents(references []*fhir.Element) {
 		}
 	}
 	if len(t.incidents) > 1 {
-		t.warn(finding.Location, t.incidents[1], "more than one Location may be that of the incident")
+		t.Warn(finding.Location, t.incidents[1], "more than one Location may be that of the incident")
 	}
 }
 
@@ -51,8 +51,8 @@ func (t *translation) isOtherPlace(resource *fhir.Element) bool {
 func (t *translation) placeEncounter() {
 	named := t.in.encounter.All("location.location")
 	for _, location := range t.incidents {
-		if t.made[location] != nil && !slices.ContainsFunc(named, func(e *fhir.Element) bool { return t.resolve(e) == location }) {
-			refer(t.out.encounter.Add("location"), "location", t.made[location])
+		if t.made[location] != nil && !slices.ContainsFunc(named, func(e *fhir.Element) bool { return t.Resolve(e) == location }) {
+			fhirx.Refer(t.out.encounter.Add("location"), "location", t.made[location])
 		}
 	}
 }
@@ -64,7 +64,7 @@ func (t *translation) location(to, from *fhir.Element) {
 		return
 	}
 	t.copyNamed(rule, to, from, "address")
-	for _, outer := range extensions(from, "locationextension") {
+	for _, outer := range extensionsLike(from, "locationextension") {
 		for _, e := range outer.All("extension") {
 			if name, text := t.translate(addressKeys, e.Get("url")), e.Choice("value"); name != "" && fhirx.Value(text) != "" {
 				key := fhirx.AddExtension(part(to, "address"), careConnectProfile+"Extension-CareConnect-AddressKey-1")
@@ -84,16 +84,16 @@ func (t *translation) keysToBaRS(to, from *fhir.Element) {
 			if outer == nil {
 				outer = fhirx.AddExtension(to, nhsProfile+"LocationExtension")
 			}
-			if extensionValue(outer, strings.ToLower(name)) == nil {
+			if valueOfExtensionLike(outer, strings.ToLower(name)) == nil {
 				key := fhirx.AddExtension(outer, name)
 				t.mapTo(rule, key.Child("url"), kind)
 				t.mapTo(rule, key.AddValue("valueString", text.Value), text)
-				t.ignore(rule, kind.Parent().Child("system"), kind.Parent().Child("display"))
+				t.Ignore(rule, kind.Parent().Child("system"), kind.Parent().Child("display"))
 			}
 		}
 	}
-	for _, key := range extensions(from.Child("address"), "addresskey") {
-		add(codeOf(extensionValue(key, "type")), extensionValue(key, "value"))
+	for _, key := range extensionsLike(from.Child("address"), "addresskey") {
+		add(codeOf(valueOfExtensionLike(key, "type")), valueOfExtensionLike(key, "value"))
 		for _, e := range key.All("extension") {
 			add(e.Child("url"), e.Choice("value"))
 		}
@@ -107,6 +107,6 @@ func (t *translation) position(to, from *fhir.Element) {
 	east, eastErr := strconv.ParseFloat(fhirx.Value(latitude), 64)
 	if cmp.Or(northErr, eastErr) == nil && north > 49 && north < 61 && east > -9 && east < 2 {
 		latitude.Name, longitude.Name = longitude.Name, latitude.Name
-		t.warn(finding.Location, from.Child("position"), "latitude and longitude were the wrong way round, and were swapped")
+		t.Warn(finding.Location, from.Child("position"), "latitude and longitude were the wrong way round, and were swapped")
 	}
 }

@@ -20,12 +20,12 @@ var triageSystem = []pair{{"RequesterCDSSsoftwarename", "RequesterCDSSsoftware"}
 func (t *translation) party(resourceType string, references ...*fhir.Element) *fhir.Element {
 	from := t.follow(resourceType, references...)
 	for _, reference := range references {
-		display, target := reference.Child("display"), t.resolve(reference)
-		sameName := fhirx.Value(display) != "" && fhirx.Value(display) == nameOf(from)
+		display, target := reference.Child("display"), t.Resolve(reference)
+		sameName := fhirx.Value(display) != "" && fhirx.Value(display) == fhirx.NameOf(from)
 		// The examples' responsible organisation is a broken reference with the right name.
 		if t.made[from] != nil && (target == from || target == nil && sameName) {
-			if t.ignore(structure, reference.Child("reference")); sameName {
-				t.ignore(structure, display)
+			if t.Ignore(structure, reference.Child("reference")); sameName {
+				t.Ignore(structure, display)
 			}
 		}
 	}
@@ -67,9 +67,9 @@ func (t *translation) endpoint(to, from, organisation *fhir.Element, configured 
 	if t.toBaRS && bars.ServiceID(from.Get("endpoint")) == "" {
 		services := append([]fhirmap.Service{configured}, t.Directory...)
 		if i := slices.IndexFunc(services, func(s fhirmap.Service) bool { return s.ServiceID != "" && strings.EqualFold(s.ODS, ods) }); i >= 0 {
-			t.supply(rule, fhirmap.Derived, to.AddValue("endpoint", bars.Endpoint(services[i].ServiceID)))
+			t.Supply(rule, fhirmap.Derived, to.AddValue("endpoint", bars.Endpoint(services[i].ServiceID)))
 		} else {
-			t.warn(finding.Endpoint, t.in.header, "no service id is configured for the "+to.Name+", so its own endpoint or ODS code stands in")
+			t.Warn(finding.Endpoint, t.in.header, "no service id is configured for the "+to.Name+", so its own endpoint or ODS code stands in")
 		}
 	}
 	t.copyChildren(rule, to, from)
@@ -81,36 +81,36 @@ func (t *translation) partiesToBaRS() {
 	const rule = "uec-party"
 	from, header, task := t.in.header, t.out.header, t.in.request
 	for _, p := range triageSystem {
-		if e := cmp.Or(extensions(from.Child("source"), strings.ToLower(p.stu3))...); fhirx.Value(e.Choice("value")) != "" {
+		if e := cmp.Or(extensionsLike(from.Child("source"), strings.ToLower(p.stu3))...); fhirx.Value(e.Choice("value")) != "" {
 			if header.Child("extension") == nil {
 				fhirx.AddExtension(header, nhsProfile+"CDSSExtension")
 			}
 			t.put(rule, fhirx.AddExtension(header.Child("extension"), p.r4), "valueString", e.Choice("value"))
-			t.ignore(structure, e.Child("url"))
+			t.Ignore(structure, e.Child("url"))
 		}
 	}
 	agents := slices.Concat(task.All("requester.agent"), t.in.referral.All("requester.agent"))
 	sender := t.organisation(t.Sender, slices.Concat(from.All("sender"), agents, task.All("requester.onBehalfOf"))...)
-	refer(header, "sender", sender)
+	fhirx.Refer(header, "sender", sender)
 	t.endpoint(header.Add("source"), from.Child("source"), sender, t.Sender)
-	t.ensure(rule, header, "source.name", cmp.Or(nameOf(sender), "Not known"))
+	t.ensure(rule, header, "source.name", cmp.Or(fhirx.NameOf(sender), "Not known"))
 	t.requesterToBaRS(sender, agents)
 
 	receiver := t.organisation(t.Receiver, task.Child("owner"), from.Child("responsible"), from.Child("receiver"))
 	destination := header.Add("destination")
-	refer(destination, "receiver", receiver)
+	fhirx.Refer(destination, "receiver", receiver)
 	service, system, id := t.add("HealthcareService", nil), odsSystem, odsCode(receiver)
 	if serviceID := t.endpoint(destination, from.Child("destination"), receiver, t.Receiver); serviceID != "" {
 		system, id = nhs+"Id/dos-service-id", serviceID
 	}
 	if id != "" {
-		t.supply(rule, fhirmap.Derived, service.Set("identifier.value", id))
+		t.Supply(rule, fhirmap.Derived, service.Set("identifier.value", id))
 		service.Set("identifier.system", system)
 	}
 	service.AddValue("active", "true")
-	service.AddValue("name", cmp.Or(nameOf(receiver), "Not known"))
-	refer(service, "providedBy", receiver)
-	refer(t.out.request, "performer", service)
+	service.AddValue("name", cmp.Or(fhirx.NameOf(receiver), "Not known"))
+	fhirx.Refer(service, "providedBy", receiver)
+	fhirx.Refer(t.out.request, "performer", service)
 	t.copyNamed(rule, header, from, "implicitRules modifierExtension")
 }
 
@@ -118,9 +118,9 @@ func (t *translation) partiesToBaRS() {
 func (t *translation) requesterToBaRS(sender *fhir.Element, agents []*fhir.Element) {
 	person := t.party("Practitioner", append(agents, t.in.encounter.All("participant.individual")...)...)
 	hasRole := false
-	for _, role := range t.all("PractitionerRole") {
-		holder := t.made[t.resolve(role.Child("practitioner"))]
-		if person == nil && t.made[t.resolve(role.Child("organization"))] == sender {
+	for _, role := range t.All("PractitionerRole") {
+		holder := t.made[t.Resolve(role.Child("practitioner"))]
+		if person == nil && t.made[t.Resolve(role.Child("organization"))] == sender {
 			person = holder
 		}
 		hasRole = hasRole || person != nil && holder == person
@@ -128,10 +128,10 @@ func (t *translation) requesterToBaRS(sender *fhir.Element, agents []*fhir.Eleme
 	if person == nil {
 		person = t.add("Practitioner", nil)
 	}
-	if refer(t.out.request, "requester", person); !hasRole {
+	if fhirx.Refer(t.out.request, "requester", person); !hasRole {
 		role := t.add("PractitionerRole", nil)
-		refer(role, "practitioner", person)
-		refer(role, "organization", sender)
+		fhirx.Refer(role, "practitioner", person)
+		fhirx.Refer(role, "organization", sender)
 	}
 }
 
@@ -139,39 +139,39 @@ func (t *translation) partiesFromBaRS() {
 	const rule = "uec-party"
 	from, header, request, task := t.in.header, t.out.header, t.in.request, t.out.request
 	sender := t.organisation(t.Sender, from.Child("sender"))
-	refer(header, "sender", sender)
+	fhirx.Refer(header, "sender", sender)
 	source := header.Add("source")
 	t.endpoint(source, from.Child("source"), sender, t.Sender)
 	t.ensure(rule, source, "software", "Not known")
 	t.ensure(rule, source, "version", "Not known")
 	// The guide's table has modifier extensions, and its example plain ones, which no receiver has to refuse.
 	for _, p := range triageSystem {
-		if e := extensionValue(cmp.Or(extensions(from, "cdssextension")...), strings.ToLower(p.r4)); fhirx.Value(e) != "" {
+		if e := valueOfExtensionLike(cmp.Or(extensionsLike(from, "cdssextension")...), strings.ToLower(p.r4)); fhirx.Value(e) != "" {
 			t.put(rule, fhirx.AddExtension(source, stu3Profile+"Extension-"+p.stu3+"-1"), "valueString", e)
 		}
 	}
 	requester := task.Add("requester")
 	if person := t.party("Practitioner", request.Child("requester")); person != nil {
-		refer(requester, "agent", person)
-		refer(requester, "onBehalfOf", sender)
-		refer(t.out.encounter.Add("participant"), "individual", person)
+		fhirx.Refer(requester, "agent", person)
+		fhirx.Refer(requester, "onBehalfOf", sender)
+		fhirx.Refer(t.out.encounter.Add("participant"), "individual", person)
 	} else {
-		refer(requester, "agent", sender)
+		fhirx.Refer(requester, "agent", sender)
 	}
 
 	service := t.follow("HealthcareService", request.All("performer")...)
 	receiver := t.organisation(t.Receiver, from.Find("destination.receiver"), service.Child("providedBy"))
-	refer(header, "responsible", receiver)
-	refer(task, "owner", receiver)
+	fhirx.Refer(header, "responsible", receiver)
+	fhirx.Refer(task, "owner", receiver)
 	id := t.endpoint(header.Add("destination"), from.Child("destination"), receiver, t.Receiver)
 	for _, identifier := range service.All("identifier") {
 		if text := identifier.Get("value"); text == id || text == odsCode(receiver) {
-			t.ignore(rule, identifier.Child("system"), identifier.Child("value"))
+			t.Ignore(rule, identifier.Child("system"), identifier.Child("value"))
 		}
 	}
 	if service != nil {
-		if t.ignore(structure, request.Find("performer.reference")); nameOf(service) == nameOf(receiver) {
-			t.ignore(rule, service.Child("name"))
+		if t.Ignore(structure, request.Find("performer.reference")); fhirx.NameOf(service) == fhirx.NameOf(receiver) {
+			t.Ignore(rule, service.Child("name"))
 		}
 	}
 	t.copyNamed(rule, header, from, "implicitRules modifierExtension")

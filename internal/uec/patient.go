@@ -37,13 +37,13 @@ func hasPhone(person *fhir.Element) bool {
 func (t *translation) callers() []*fhir.Element {
 	claim := map[*fhir.Element]int{}
 	for _, participant := range t.in.encounter.All("participant") {
-		person := t.resolve(participant.Child("individual"))
+		person := t.Resolve(participant.Child("individual"))
 		if claim[person] = max(claim[person], 1); fhirx.FindCoding(participant, "type.coding", callBack) != nil {
 			claim[person] = 2
 		}
 	}
-	people := slices.DeleteFunc(t.all("RelatedPerson"), func(e *fhir.Element) bool {
-		patient := t.resolve(e.Child("patient"))
+	people := slices.DeleteFunc(t.All("RelatedPerson"), func(e *fhir.Element) bool {
+		patient := t.Resolve(e.Child("patient"))
 		return fhirx.Token(e, "active") == "false" || patient != nil && patient != t.in.patient
 	})
 	if t.in.patient.Child("telecom") != nil {
@@ -70,12 +70,12 @@ func (t *translation) contactsToBaRS() {
 				return false
 			}
 			rank++
-			t.supply("uec-contact", fhirmap.Derived, fhirx.AddExtension(contact, ukProfile+"Extension-UKCore-ContactRank").AddValue("valuePositiveInt", strconv.Itoa(rank)))
+			t.Supply("uec-contact", fhirmap.Derived, fhirx.AddExtension(contact, ukProfile+"Extension-UKCore-ContactRank").AddValue("valuePositiveInt", strconv.Itoa(rank)))
 			return true
 		})
 	}
 	if !hasPhone(cmp.Or(people...)) {
-		t.warn(finding.Contact, t.in.patient, "there is no phone number for the patient or the caller; the sending service is given as the contact")
+		t.Warn(finding.Contact, t.in.patient, "there is no phone number for the patient or the caller; the sending service is given as the contact")
 		addContact(t.serviceContact)
 	}
 	contacts := map[*fhir.Element]bool{}
@@ -86,20 +86,20 @@ func (t *translation) contactsToBaRS() {
 		addContact(t.serviceContact)
 	}
 	for _, participant := range t.in.encounter.All("participant") {
-		if individual := participant.Child("individual"); contacts[t.resolve(individual)] && participant.Child("modifierExtension") == nil {
-			t.ignoreCoding("uec-contact", fhirx.FindCoding(participant, "type.coding", callBack))
-			t.ignoreWhole("uec-contact", participant.Child("period"), individual.Child("reference"))
-			if fhirx.Value(individual.Child("display")) == nameOf(t.resolve(individual)) {
-				t.ignore("uec-contact", individual.Child("display"))
+		if individual := participant.Child("individual"); contacts[t.Resolve(individual)] && participant.Child("modifierExtension") == nil {
+			t.Known("uec-contact", fhirx.FindCoding(participant, "type.coding", callBack))
+			t.IgnoreWhole("uec-contact", participant.Child("period"), individual.Child("reference"))
+			if fhirx.Value(individual.Child("display")) == fhirx.NameOf(t.Resolve(individual)) {
+				t.Ignore("uec-contact", individual.Child("display"))
 			}
 		}
 	}
 
-	for _, extension := range extensions(t.in.patient, "nhscommunication") {
+	for _, extension := range extensionsLike(t.in.patient, "nhscommunication") {
 		t.attempt(patient, func() bool {
 			to := patient.Add("communication")
-			t.copy("uec-copy", to, "preferred", extensionValue(extension, "preferred"))
-			return t.copy("uec-copy", to, "language", extensionValue(extension, "language")) != nil
+			t.copy("uec-copy", to, "preferred", valueOfExtensionLike(extension, "preferred"))
+			return t.copy("uec-copy", to, "language", valueOfExtensionLike(extension, "language")) != nil
 		})
 	}
 	t.copyChildren("uec-copy", patient, t.in.patient)
@@ -113,11 +113,11 @@ func (t *translation) personToBaRS(contact, person *fhir.Element) bool {
 		t.copyNamed(rule, contact, person, "modifierExtension relationship name telecom address gender organization period")
 	}
 	if (person == t.in.patient || isSelf(person)) && fhirx.FindCoding(contact, "relationship.coding", self) == nil {
-		t.supply(rule, fhirmap.Derived, fhirx.Coding(part(contact, "relationship").Add("coding"), hl7Codes+"v3-RoleCode", self, "self"))
+		t.Supply(rule, fhirmap.Derived, fhirx.Coding(part(contact, "relationship").Add("coding"), hl7Codes+"v3-RoleCode", self, "self"))
 	}
 	if telecoms := contact.All("telecom"); contact.Get("telecom.rank") == "" {
 		for i, telecom := range telecoms {
-			t.supply(rule, fhirmap.Derived, telecom.AddValue("rank", strconv.Itoa(i+1)))
+			t.Supply(rule, fhirmap.Derived, telecom.AddValue("rank", strconv.Itoa(i+1)))
 		}
 	}
 	return cmp.Or(contact.Child("name"), contact.Child("telecom"), contact.Child("address"), contact.Child("organization")) != nil
@@ -137,7 +137,7 @@ func (t *translation) serviceContact(contact *fhir.Element) bool {
 }
 
 func contactRank(contact *fhir.Element) int {
-	if rank, err := strconv.Atoi(fhirx.Value(extensionValue(contact, "contactrank"))); err == nil && rank > 0 {
+	if rank, err := strconv.Atoi(fhirx.Value(valueOfExtensionLike(contact, "contactrank"))); err == nil && rank > 0 {
 		return min(rank, 1000)
 	}
 	return 1000
@@ -149,15 +149,15 @@ func (t *translation) contactsFromBaRS() {
 	slices.SortStableFunc(contacts, func(a, b *fhir.Element) int { return contactRank(a) - contactRank(b) })
 	first := slices.IndexFunc(contacts, hasPhone)
 	if first < 0 {
-		t.warn(finding.Contact, t.in.patient, "there is no contact with a phone number")
+		t.Warn(finding.Contact, t.in.patient, "there is no contact with a phone number")
 	}
 	for i, contact := range contacts {
-		t.ignoreWhole("uec-contact", extensions(contact, "contactrank")...)
+		t.IgnoreWhole("uec-contact", extensionsLike(contact, "contactrank")...)
 		switch {
 		case i == max(first, 0):
 			t.relatedPerson(contact)
 		case isSelf(contact) && contact.Child("modifierExtension") == nil && contact.Child("period") == nil:
-			t.ignoreCoding("uec-contact", fhirx.FindCoding(contact, "relationship.coding", self))
+			t.Known("uec-contact", fhirx.FindCoding(contact, "relationship.coding", self))
 			t.copyNamed("uec-contact", patient, contact, "telecom")
 		default:
 			t.copy("uec-contact", patient, "contact", contact)
@@ -180,13 +180,13 @@ func (t *translation) contactsFromBaRS() {
 func (t *translation) relatedPerson(contact *fhir.Element) {
 	const rule = "uec-contact"
 	person := t.add("RelatedPerson", nil)
-	refer(person, "patient", t.out.patient)
+	fhirx.Refer(person, "patient", t.out.patient)
 	t.copyNamed(rule, person, contact, "modifierExtension relationship name telecom address gender period")
-	t.ignoreCoding(rule, fhirx.FindCoding(contact, "relationship.coding", "INF")) // the RelatedPerson is the caller
+	t.Known(rule, fhirx.FindCoding(contact, "relationship.coding", "INF")) // the RelatedPerson is the caller
 	if person.Child("relationship") == nil {
-		t.supply(rule, fhirmap.Defaulted, fhirx.AddConcept(person, "relationship", hl7+"v2/0131", "U", "Unknown"))
+		t.Supply(rule, fhirmap.Defaulted, fhirx.AddConcept(person, "relationship", hl7+"v2/0131", "U", "Unknown"))
 	}
 	participant := t.out.encounter.Add("participant")
 	fhirx.AddConcept(participant, "type", hl7+"v3/ParticipationType", callBack, "callback contact")
-	refer(participant, "individual", person)
+	fhirx.Refer(participant, "individual", person)
 }

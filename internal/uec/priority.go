@@ -9,6 +9,7 @@ import (
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/mappings"
 )
 
@@ -26,6 +27,11 @@ func (t *translation) urgency(bundle *fhir.Element) (mappings.Category, error) {
 		return t.Tables.DefaultCategory(), err
 	}
 	_, category := t.Tables.Priority(request.Priority.Code)
+	// HL7 v3 has no code of its own for C5, so that comes back as another category.
+	codes := slices.DeleteFunc(t.in.plan.All("activity.outcomeCodeableConcept.coding"), func(e *fhir.Element) bool { return outcomeKind(e.Get("system")) != arp })
+	if len(codes) == 1 && codes[0].Get("code") == "C5" && request.Priority.Code == t.Tables.V3Priority("C5") {
+		category = "C5"
+	}
 	return cmp.Or(category, t.Tables.DefaultCategory()), nil
 }
 
@@ -37,17 +43,17 @@ func (t *translation) settlePriority(judge func() mappings.Category) {
 	known := slices.DeleteFunc(slices.Clone(stated), func(e *fhir.Element) bool { return level(e) == 0 })
 	slices.SortStableFunc(known, func(a, b *fhir.Element) int { return level(a) - level(b) })
 	first := cmp.Or(known...)
-	if first == nil || len(known) < len(stated) || len(t.all("CarePlan")) > 1 || fhirx.Token(t.out.plan, "status") != "active" {
+	if first == nil || len(known) < len(stated) || len(t.All("CarePlan")) > 1 || fhirx.Token(t.out.plan, "status") != "active" {
 		if category := judge(); first == nil || category.Level() < level(first) {
 			_, system := t.sides(outcomeSystems[arp])
 			first = t.outcome().Add("coding")
-			t.supply("priority-default", fhirmap.Defaulted, fhirx.Coding(first, system, string(category), category.Display()))
-			t.warn(finding.Priority, where, "there is no usable priority; "+string(category)+" was set")
-			t.remark("priority-default", "NO USABLE PRIORITY WAS SENT. "+string(category)+" was set.")
+			t.Supply("priority-default", fhirmap.Defaulted, fhirx.Coding(first, system, string(category), category.Display()))
+			t.Warn(finding.Priority, where, "there is no usable priority; "+string(category)+" was set")
+			t.Note("priority-default", narrate.Caution, "NO USABLE PRIORITY WAS SENT. "+string(category)+" was set.")
 		}
 	}
 	if slices.ContainsFunc(stated, func(e *fhir.Element) bool { return level(e) != level(first) }) {
-		t.warn(finding.Priority, where, "there is more than one priority; the most urgent comes first")
+		t.Warn(finding.Priority, where, "there is more than one priority; the most urgent comes first")
 		moveToFront(first)
 		moveToFront(first.Parent())
 	}
@@ -64,11 +70,11 @@ func moveToFront(e *fhir.Element) {
 // cautionUrgency keeps a request for an ambulance from passing quietly as a routine Task.
 func (t *translation) cautionUrgency(m *bars.Message, category mappings.Category) {
 	if category.Level() <= 2 {
-		t.warn(finding.Priority, cmp.Or(t.in.plan, t.in.request), "the request counts as "+string(category)+", but validation is meant for low-acuity calls")
-		t.remark("uec-urgency", "THIS CALL COUNTS AS "+string(category)+" ("+category.Display()+"). Do not let validation delay an ambulance.")
+		t.Warn(finding.Priority, cmp.Or(t.in.plan, t.in.request), "the request counts as "+string(category)+", but validation is meant for low-acuity calls")
+		t.Note("uec-urgency", narrate.Caution, "THIS CALL COUNTS AS "+string(category)+" ("+category.Display()+"). Do not let validation delay an ambulance.")
 	}
 	if !m.Validation {
-		t.warn(finding.Priority, t.in.request, "this asks for an ambulance, but is written as a request for validation")
-		t.remark("uec-urgency", "THIS WAS SENT AS A REQUEST FOR AN AMBULANCE, not for validation.")
+		t.Warn(finding.Priority, t.in.request, "this asks for an ambulance, but is written as a request for validation")
+		t.Note("uec-urgency", narrate.Caution, "THIS WAS SENT AS A REQUEST FOR AN AMBULANCE, not for validation.")
 	}
 }

@@ -2,6 +2,7 @@ package uec
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -27,7 +28,7 @@ var (
 func (s stage) live() bool { return s != cancelled && s != deleted }
 
 func eventTypes(header *fhir.Element) (codes []*fhir.Element) {
-	for _, extension := range extensions(header, "messageeventtype") {
+	for _, extension := range extensionsLike(header, "messageeventtype") {
 		if all := extension.All("valueCodeableConcept.coding.code"); all != nil {
 			codes = append(codes, all...)
 		} else if e := extension.Choice("value"); e != nil {
@@ -46,6 +47,8 @@ func agreed(elements []*fhir.Element) (string, error) {
 	return code, nil
 }
 
+var respondingTask = regexp.MustCompile(`validat\w*[ -]*(interim|completed|response)|interim[ -]*(validation|response)`)
+
 // readStage never guesses between a live request and a withdrawn one.
 func (t *translation) readStage() (stage, error) {
 	header, task := t.in.header, t.in.request
@@ -63,7 +66,9 @@ func (t *translation) readStage() (stage, error) {
 		return cancelled, nil
 	case len(events) > 0 && !oneOf(event, "new update"):
 		return stage{}, refusal(finding.Invalid, events[0], "must be new, update or delete")
-	case !oneOf(status, "requested received accepted ready in-progress on-hold"):
+	case header.Child("response") != nil || oneOf(status, "received accepted in-progress") || respondingTask.MatchString(taskWords(task)):
+		return stage{}, refusal(finding.Unsupported, task, "is a validator's response, which would read as a new request; only requests are translated from STU3")
+	case !oneOf(status, "requested ready on-hold"):
 		return stage{}, finding.New(finding.Unsupported, task.Path()+".status", "must be requested or cancelled; this Task asks for no validation")
 	}
 	for _, e := range append(t.in.referral.All("status"), t.in.encounter.All("status")...) {
@@ -77,7 +82,7 @@ func (t *translation) readStage() (stage, error) {
 	case event == "update":
 		return updated, nil
 	case event == "":
-		t.warn(finding.Missing, header, "there is no message event type; the request was taken as new")
+		t.Warn(finding.Missing, header, "there is no message event type; the request was taken as new")
 	}
 	return fresh, nil
 }
@@ -86,24 +91,24 @@ func (t *translation) stageToBaRS(s stage) {
 	const rule = "uec-stage"
 	header, task, request := t.out.header, t.in.request, t.out.request
 	fhirx.Coding(header.Add("eventCoding"), nhsCodes+"message-events-bars", "servicerequest-request", "Service Request - Request")
-	t.ignoreCoding(rule, t.in.header.Child("event"))
-	refer(header, "focus", request)
+	t.Known(rule, t.in.header.Child("event"))
+	fhirx.Refer(header, "focus", request)
 	reason := fhirx.AddConcept(header, "reason", nhsCodes+"message-reason-bars", s.reason, words.Capital(s.reason))
 	status := request.AddValue("status", s.request)
 	for _, code := range eventTypes(t.in.header) {
 		if t.mapTo(rule, reason, code); s == deleted {
 			t.mapTo(rule, status, code)
 		}
-		t.ignoreCoding(rule, code.Parent())
+		t.Known(rule, code.Parent())
 	}
-	for _, extension := range extensions(t.in.header, "messageeventtype") {
-		t.ignore(structure, extension.Child("url"))
+	for _, extension := range extensionsLike(t.in.header, "messageeventtype") {
+		t.Ignore(structure, extension.Child("url"))
 	}
 	if oneOf(fhirx.Token(task, "status"), "requested "+s.task) {
 		t.mapTo(rule, status, task.Child("status"))
 	}
 	if s != fresh {
-		t.warn(finding.History, t.in.header, "converted alone, an update or cancellation lacks the ids that a BaRS receiver issued")
+		t.Warn(finding.History, t.in.header, "converted alone, an update or cancellation lacks the ids that a BaRS receiver issued")
 	}
 	const definition = nhs + "MessageDefinition/bars-message-servicerequest-request-"
 	if s.live() {
@@ -146,16 +151,16 @@ func (t *translation) stageFromBaRS(s stage) {
 	const rule = "uec-stage"
 	from, header, task := t.in.header, t.out.header, t.out.request
 	fhirx.Coding(header.Add("event"), stu3Codes+"EventType-1", "referral-1", "Referral")
-	t.ignoreCoding(rule, from.Child("eventCoding"))
-	t.ignore(structure, from.Child("definition"))
-	refer(header, "focus", t.out.encounter)
+	t.Known(rule, from.Child("eventCoding"))
+	t.Ignore(structure, from.Child("definition"))
+	fhirx.Refer(header, "focus", t.out.encounter)
 	event := fhirx.AddConcept(fhirx.AddExtension(header, stu3Profile+"Extension-MessageEventType-1"), "valueCodeableConcept",
 		stu3Codes+"MessageEventType-1", s.event, words.Capital(s.event)+" event message")
 	if reason := from.Find("reason.coding"); oneOf(fhirx.Token(reason, "code"), "new update delete") {
 		t.mapTo(rule, event, reason.Child("code"))
-		t.ignoreCoding(rule, reason)
+		t.Known(rule, reason)
 	} else {
-		t.supply(rule, fhirmap.Defaulted, event)
+		t.Supply(rule, fhirmap.Defaulted, event)
 	}
 	if t.mapTo(rule, task.AddValue("status", s.task), t.in.request.Child("status")); !s.live() {
 		t.copy(rule, task, "statusReason", t.in.request.Child("reasonCode"))

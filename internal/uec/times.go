@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/mappings"
 )
 
@@ -20,15 +21,18 @@ var responseTimes = map[int]time.Duration{1: 15 * time.Minute, 2: 40 * time.Minu
 // worked out from the category and the clock start, unless one no later came from STU3 as text.
 func (t *translation) dispatchTime(category mappings.Category) {
 	const rule = "uec-times"
+	if category == "C5" {
+		return // no ambulance is to be sent
+	}
 	period := t.out.referral.Add("occurrencePeriod")
 	start, ok := t.time(t.out.referral.Child("authoredOn"))
 	if !ok {
-		start = t.sent
+		start = t.Sent
 	}
 	due, stated := start.Add(responseTimes[min(category.Level(), 4)]), (*fhir.Element)(nil)
 	for _, e := range t.in.plan.All("activity.outcomeCodeableConcept.text") {
 		if text, ok := strings.CutPrefix(e.Value, dispatchDue); ok && stated == nil {
-			if when, err := time.ParseInLocation(spokenTime, text, t.Zone); err == nil && !when.After(due) {
+			if when, err := time.ParseInLocation(dueLayout, text, t.Zone); err == nil && !when.After(due) {
 				due, stated = when, e
 			}
 		}
@@ -40,12 +44,14 @@ func (t *translation) dispatchTime(category mappings.Category) {
 // breachTime is when the validation is due.
 func (t *translation) breachTime(to, from *fhir.Element) {
 	const rule = "uec-times"
-	if t.copyChildren(rule, to, from); to.Child("end") == nil {
-		t.supply(rule, fhirmap.Defaulted, to.AddValue("end", instant(cmp.Or(t.Breach, t.sent.Add(defaultBreach)))))
-		if t.Breach.IsZero() {
-			t.warn(finding.Missing, t.in.request, "there is no usable breach time for the validation; 20 minutes was taken")
+	if t.copyChildren(rule, to, from); to.Child("end") == nil && t.Breach.IsZero() {
+		t.Warn(finding.Missing, t.in.request, "there is no usable breach time for the validation")
+		if t.pivot {
+			return // the next format needs none
 		}
+		t.Note(rule, narrate.Caution, narrate.OwnBreachTime)
 	}
+	t.ensure(rule, to, "end", instant(cmp.Or(t.Breach, t.Sent.Add(defaultBreach))))
 	t.startPeriod(to)
 }
 
@@ -55,9 +61,9 @@ func (t *translation) startPeriod(period *fhir.Element) {
 	if period.Child("start") != nil {
 		return
 	}
-	start := instant(t.sent)
-	if end, ok := t.time(period.Child("end")); !ok || end.Before(t.sent) {
+	start := instant(t.Sent)
+	if end, ok := t.time(period.Child("end")); !ok || end.Before(t.Sent) {
 		start = period.Get("end")
 	}
-	t.supply(rule, fhirmap.Derived, period.AddValue("start", start))
+	t.Supply(rule, fhirmap.Derived, period.AddValue("start", start))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/mappings"
 )
 
@@ -28,10 +29,7 @@ func Pivot(bundle *fhir.Element, o fhirmap.Options) (*fhir.Element, *fhirmap.Led
 }
 
 func toBaRS(bundle *fhir.Element, o fhirmap.Options, pivot bool) (*fhir.Element, *fhirmap.Ledger, error) {
-	t, err := newTranslation(bundle, o, true)
-	if err != nil {
-		return nil, nil, err
-	}
+	t := newTranslation(bundle, o, true)
 	t.pivot = pivot
 	if err := t.findParts(); err != nil {
 		return nil, nil, err
@@ -66,7 +64,7 @@ func toBaRS(bundle *fhir.Element, o fhirmap.Options, pivot bool) (*fhir.Element,
 	t.complaintToBaRS()
 	t.partiesToBaRS()
 	for _, location := range t.incidents {
-		refer(t.out.request, "locationReference", t.made[location])
+		fhirx.Refer(t.out.request, "locationReference", t.made[location])
 	}
 	t.ensureSceneFlag()
 	t.addConsent()
@@ -74,9 +72,11 @@ func toBaRS(bundle *fhir.Element, o fhirmap.Options, pivot bool) (*fhir.Element,
 	return t.finish()
 }
 
-func isValidationTask(task *fhir.Element) bool {
-	return strings.Contains(fhirx.Token(task, "code.text")+fhirx.Token(task, "code.coding.display")+fhirx.Token(task, "code.coding.code")+fhirx.Token(task, "description"), "validat")
+func taskWords(task *fhir.Element) string {
+	return strings.ToLower(words.Join(". ", task.Get("code.text"), task.Get("code.coding.display"), task.Get("code.coding.code"), task.Get("description")))
 }
+
+func isValidationTask(task *fhir.Element) bool { return strings.Contains(taskWords(task), "validat") }
 
 func (t *translation) findParts() error {
 	in := &t.in
@@ -84,20 +84,20 @@ func (t *translation) findParts() error {
 	if event := fhirx.Token(in.header, "event.code"); event != "referral-1" {
 		return refusal(finding.Unsupported, in.header, "is an STU3 message header, but its event is not referral-1, so this is no validation request")
 	}
-	tasks := slices.DeleteFunc(t.all("Task"), func(e *fhir.Element) bool { return !isValidationTask(e) })
+	tasks := slices.DeleteFunc(t.All("Task"), func(e *fhir.Element) bool { return !isValidationTask(e) })
 	if len(tasks) == 0 {
-		tasks = t.all("Task")
+		tasks = t.All("Task")
 	}
 	if len(tasks) > 1 {
 		return refusal(finding.Ambiguous, tasks[1], "is a second Task that may be the validation")
 	}
 	if in.request = cmp.Or(tasks...); in.request != nil && !isValidationTask(in.request) {
-		t.warn(finding.Unexpected, in.request, "does not say that it is a validation, but was taken as one")
+		t.Warn(finding.Unexpected, in.request, "does not say that it is a validation, but was taken as one")
 	}
 	in.referral = t.principal("ReferralRequest", in.request.Child("focus"))
 	in.encounter = t.principal("Encounter", in.header.Child("focus"), in.request.Child("context"))
 	in.episode = t.principal("EpisodeOfCare", in.encounter.Child("episodeOfCare"), in.referral.Child("context"))
-	plans := t.all("CarePlan")
+	plans := t.All("CarePlan")
 	if i := slices.IndexFunc(plans, func(e *fhir.Element) bool { return fhirx.Token(e, "status") == "active" }); i >= 0 {
 		plans = plans[i:]
 	}
@@ -109,7 +109,7 @@ func (t *translation) findParts() error {
 			return refusal(finding.Ambiguous, subject, "names another patient than the Encounter or the Task does")
 		}
 	}
-	if patients := t.all("Patient"); in.patient == nil && len(patients) > 1 {
+	if patients := t.All("Patient"); in.patient == nil && len(patients) > 1 {
 		return refusal(finding.Ambiguous, patients[1], "is a second Patient, and nothing says which the request is for")
 	}
 	in.patient = cmp.Or(in.patient, t.first("Patient"))
@@ -123,25 +123,25 @@ func (t *translation) serviceRequest() {
 	useCase := strings.ToLower(cmp.Or(t.UseCase, "a4t1"))
 	if !strings.HasPrefix(useCase, "a4") || bars.UseCaseDisplay(useCase) == "" {
 		useCase = "a4t1"
-		t.warn(finding.Unsupported, task, "a validation request stays one, so its use case is a4t1")
+		t.Warn(finding.Unsupported, task, "a validation request stays one, so its use case is a4t1")
 	}
 	category := request.Add("category")
 	fhirx.Coding(category.Add("coding"), nhsCodes+"message-category-servicerequest", "validation", "For Validation")
-	t.supply(rule, fhirmap.Defaulted, fhirx.Coding(category.Add("coding"), nhsCodes+"usecases-categories-bars", useCase, bars.UseCaseDisplay(useCase)))
+	t.Supply(rule, fhirmap.Defaulted, fhirx.Coding(category.Add("coding"), nhsCodes+"usecases-categories-bars", useCase, bars.UseCaseDisplay(useCase)))
 	for _, e := range []*fhir.Element{task.Find("code.text"), task.Child("description")} {
 		if slices.Contains([]string{strings.ToLower(taskWording), "validation", "referred for validation"}, strings.ToLower(fhirx.Value(e))) {
 			t.mapTo(rule, category.Find("coding.code"), e)
 		}
 	}
 	request.AddValue("intent", "plan")
-	refer(request, "subject", t.out.patient)
-	refer(request, "encounter", t.out.encounter)
-	refer(request, "basedOn", t.out.plan)
+	fhirx.Refer(request, "subject", t.out.patient)
+	fhirx.Refer(request, "encounter", t.out.encounter)
+	fhirx.Refer(request, "basedOn", t.out.plan)
 	t.putTime(rule, request, "authoredOn", task.Child("authoredOn"), referral.Child("authoredOn"))
-	t.ignore(structure, task.Child("lastModified"))
+	t.Ignore(structure, task.Child("lastModified"))
 	for _, from := range []*fhir.Element{task, referral} {
 		if fhirx.Token(from, "priority") == "routine" {
-			t.ignore(rule, from.Child("priority"))
+			t.Ignore(rule, from.Child("priority"))
 		}
 		t.copyNamed(rule, request, from, "implicitRules modifierExtension identifier priority replaces note")
 	}
@@ -155,7 +155,7 @@ func (t *translation) encounterToBaRS() {
 		t.ensure("uec-encounter", to, "status", "triaged")
 	}
 	fhirx.Coding(to.Add("class"), hl7Codes+"v3-ActCode", "EMER", "emergency")
-	t.ignoreCoding("uec-encounter", fhirx.FindCoding(from, "class", "EMER"))
+	t.Known("uec-encounter", fhirx.FindCoding(from, "class", "EMER"))
 	t.copyEncounter()
 	if id := from.Child("id"); to.Child("identifier") == nil {
 		t.mapTo("uec-encounter", to.Set("identifier.value", fhirx.Value(id)), id) // the earlier examples keep the case id there
@@ -167,30 +167,30 @@ func (t *translation) encounterToBaRS() {
 func (t *translation) addConsent() {
 	const rule = "uec-consent"
 	consent, status := t.add("Consent", nil), "active"
-	for _, e := range t.all("Consent") {
+	for _, e := range t.All("Consent") {
 		if fhirx.Token(e, "status") != "active" || e.Child("except") != nil || e.Child("modifierExtension") != nil || strings.Contains(fhirx.Token(e, "policyRule"), "out") {
 			status = "proposed"
-			t.warn(finding.Unexpected, e, "may withhold consent, so the consent that BaRS requires is only proposed; this one travels as text")
+			t.Warn(finding.Unexpected, e, "may withhold consent, so the consent that BaRS requires is only proposed; this one travels as text")
 		}
 	}
 	t.ensure(rule, consent, "status", status)
 	fhirx.AddConcept(consent, "scope", hl7Codes+"consentscope", "patient-privacy", "Privacy Consent")
-	t.supply(rule, fhirmap.Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
-	t.supply(rule, fhirmap.Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
-	refer(consent, "patient", t.out.patient)
-	consent.AddValue("dateTime", instant(t.sent))
+	t.Supply(rule, fhirmap.Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
+	t.Supply(rule, fhirmap.Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
+	fhirx.Refer(consent, "patient", t.out.patient)
+	consent.AddValue("dateTime", instant(t.Sent))
 }
 
 // ignoreLists passes over a List's index of what the message holds anyway.
 func (t *translation) ignoreLists() {
-	for _, list := range t.all("List") {
+	for _, list := range t.All("List") {
 		if fhirx.Token(list, "status") != "current" || fhirx.Token(list, "mode") == "changes" {
 			continue
 		}
-		t.ignoreWhole("uec-list", append(list.All("identifier"), list.Child("mode"), list.Child("date"))...)
+		t.IgnoreWhole("uec-list", append(list.All("identifier"), list.Child("mode"), list.Child("date"))...)
 		for _, entry := range list.All("entry") {
-			if t.resolve(entry.Child("item")) != nil && entry.Child("deleted") == nil && entry.Child("flag") == nil {
-				t.ignore("uec-list", entry.Child("date"), entry.Find("item.reference"))
+			if t.Resolve(entry.Child("item")) != nil && entry.Child("deleted") == nil && entry.Child("flag") == nil {
+				t.Ignore("uec-list", entry.Child("date"), entry.Find("item.reference"))
 			}
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/itkbars/itkbars/bars"
@@ -15,6 +14,7 @@ import (
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/ids"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/mappings"
 )
@@ -29,61 +29,85 @@ type parts struct {
 // A translation is what the two directions share.
 type translation struct {
 	fhirmap.Options
-	source
-	record
+	*narrate.Narrator[*fhir.Element]
+	targets   map[string]*fhir.Element // of references
+	warnings  finding.List
 	toBaRS    bool
 	pivot     bool // see Pivot
 	in, out   parts
 	incidents []*fhir.Element // the source's Locations that are, or may be, that of the incident
 
-	seed          string // of derived ids; the same throughout a case
-	sent, changed time.Time
-	made          map[*fhir.Element]*fhir.Element // the resource that stands for each of the source's
-	ids           map[string]int
-	repeats       map[*fhir.Element]bool
-	quoted        []*fhir.Element // in the text of the line being made
+	seed    string // of derived ids; the same throughout a case
+	changed time.Time
+	made    map[*fhir.Element]*fhir.Element // the resource that stands for each of the source's
+	ids     map[string]int
+	repeats map[*fhir.Element]bool
 }
 
-var london = sync.OnceValues(func() (*time.Location, error) { return time.LoadLocation("Europe/London") })
-
-func newTranslation(bundle *fhir.Element, o fhirmap.Options, toBaRS bool) (_ *translation, err error) {
-	if o.Tables == nil {
-		o.Tables = mappings.Default()
-	}
-	if o.Zone == nil {
-		o.Zone, err = london()
-	}
-	return &translation{
-		Options: o, source: index(bundle), record: record{taken: map[*fhir.Element]int{}}, toBaRS: toBaRS,
+func newTranslation(bundle *fhir.Element, o fhirmap.Options, toBaRS bool) *translation {
+	o.Tables, o.Zone = cmp.Or(o.Tables, mappings.Default()), cmp.Or(o.Zone, narrate.London())
+	t := &translation{
+		Options: o, targets: index(bundle), toBaRS: toBaRS,
 		made: map[*fhir.Element]*fhir.Element{}, ids: map[string]int{}, repeats: map[*fhir.Element]bool{},
-	}, err
+	}
+	t.Narrator = narrate.New[*fhir.Element](narrate.Source{
+		Bundle: bundle, Resources: slices.DeleteFunc(narrate.ResourcesOf(bundle), func(e *fhir.Element) bool { return e.ResourceType == "" }),
+		Resolve: func(reference *fhir.Element) *fhir.Element { return t.lookUp(reference.Child("reference")) },
+		Clock:   narrate.Clock{Zone: o.Zone, Warnings: &t.warnings}, Codes: o.Tables,
+	})
+	return t
+}
+
+const structure = "uec-structure"
+
+// mapTo records that target, unless it is nil, stands for the sources.
+func (t *translation) mapTo(rule string, target *fhir.Element, sources ...*fhir.Element) *fhir.Element {
+	if target != nil {
+		t.Map(rule, target, sources...)
+	}
+	return target
+}
+
+// attempt runs a step that adds children to parent, and leaves no trace of it if it fails.
+func (t *translation) attempt(parent *fhir.Element, step func() bool) bool {
+	children := len(parent.Children)
+	done := t.Attempt(step)
+	if !done {
+		parent.Children = parent.Children[:children]
+	}
+	return done
+}
+
+func refusal(kind string, e *fhir.Element, message string) finding.Finding {
+	return finding.New(kind, narrate.PathOf(e), message)
 }
 
 // begin makes the bundle and the resources that both standards have.
 func (t *translation) begin(version fhir.Version, requestType string, timestamp *fhir.Element) {
 	const rule = "uec-identity"
 	in, out := t.in, &t.out
-	id := fhirx.Token(t.bundle, "id")
+	t.Own = append([]*fhir.Element{in.header, in.request, in.referral, in.encounter, in.plan, in.patient}, t.incidents...)
+	id := fhirx.Token(t.Bundle, "id")
 	if id == "" {
-		id = string(t.bundle.AppendJSON(nil))
+		id = string(t.Bundle.AppendJSON(nil))
 	}
 	t.seed = cmp.Or(in.encounter.Get("identifier.value"), in.encounter.Get("id"), id)
 	out.bundle = version.New("Bundle")
-	t.derive(rule, out.bundle.AddValue("id", t.uuid(id)), t.bundle.Child("id"))
+	t.derive(rule, out.bundle.AddValue("id", t.uuid(id)), t.Bundle.Child("id"))
 	out.bundle.AddValue("type", "message")
-	t.ignore(structure, t.bundle.Child("type"))
-	t.ignoreWhole(structure, t.bundle.Child("signature"))
+	t.Ignore(structure, t.Bundle.Child("type"))
+	t.IgnoreWhole(structure, t.Bundle.Child("signature"))
 
-	stamps := []*fhir.Element{in.header.Find("meta.lastUpdated"), t.bundle.Find("meta.lastUpdated")}
+	stamps := []*fhir.Element{in.header.Find("meta.lastUpdated"), t.Bundle.Find("meta.lastUpdated")}
 	var ok bool
-	if t.sent, ok = t.time(append([]*fhir.Element{timestamp}, stamps...)...); !ok {
-		t.sent = cmp.Or(t.Now, time.Unix(0, 0)).UTC()
-		t.warn(finding.Time, in.header, "the message has no usable time; that of its receipt was taken")
+	if t.Sent, ok = t.time(append([]*fhir.Element{timestamp}, stamps...)...); !ok {
+		t.Sent = cmp.Or(t.Now, time.Unix(0, 0)).UTC()
+		t.Warn(finding.Time, in.header, "the message has no usable time; that of its receipt was taken")
 	}
 	if t.changed, ok = t.time(stamps...); !ok {
-		t.changed = t.sent
+		t.changed = t.Sent
 	}
-	t.meta(out.bundle, t.bundle)
+	t.meta(out.bundle, t.Bundle)
 	out.header, out.request = t.add("MessageHeader", in.header), t.add(requestType, in.request)
 	out.encounter, out.plan, out.patient = t.add("Encounter", in.encounter), t.add("CarePlan", in.plan), t.add("Patient", in.patient)
 }
@@ -101,7 +125,7 @@ func (t *translation) time(values ...*fhir.Element) (time.Time, bool) {
 // putTime maps the first of the values that fits, or else gives the time of the message.
 func (t *translation) putTime(rule string, parent *fhir.Element, name string, values ...*fhir.Element) {
 	if t.put(rule, parent, name, values...) == nil {
-		t.supply(rule, fhirmap.Defaulted, parent.AddValue(name, instant(t.sent)))
+		t.Supply(rule, fhirmap.Defaulted, parent.AddValue(name, instant(t.Sent)))
 	}
 }
 
@@ -116,7 +140,7 @@ func (t *translation) uuid(id string) string {
 // derive maps a value to target, or records that target was worked out if there is no such value.
 func (t *translation) derive(rule string, target, from *fhir.Element) {
 	if t.mapTo(rule, target, from); fhirx.Value(from) == "" {
-		t.supply(rule, fhirmap.Derived, target)
+		t.Supply(rule, fhirmap.Derived, target)
 	}
 }
 
@@ -138,7 +162,7 @@ func (t *translation) add(resourceType string, from *fhir.Element) *fhir.Element
 		to.AddValue("id", id)
 	}
 	if fhirx.Token(from, "id") == id {
-		t.link(link{from.Child("id"), to.Child("id"), fhirmap.Mapped, structure})
+		t.Map(structure, to.Child("id"), from.Child("id"))
 	}
 	if t.meta(to, from); from != nil {
 		t.made[from] = to
@@ -166,33 +190,23 @@ func (t *translation) meta(to, from *fhir.Element) {
 	meta.AddValue("profile", profile)
 	changed, ok := t.time(from.Find("meta.lastUpdated"))
 	if stamp := meta.AddValue("lastUpdated", bars.Stamp(cmp.Or(changed, t.changed))); ok {
-		t.link(link{from.Find("meta.lastUpdated"), stamp, fhirmap.Mapped, structure})
+		t.Map(structure, stamp, from.Find("meta.lastUpdated"))
 	}
 	for _, label := range from.All("meta.security") {
 		t.copy(rule, meta, "security", label)
 	}
 }
 
-// refer adds a reference to a resource of the result, and returns it.
-func refer(from *fhir.Element, name string, to *fhir.Element) *fhir.Element {
-	if to == nil {
-		return nil
-	}
-	reference := from.Add(name)
-	reference.AddValue("reference", to.Parent().Get("fullUrl"))
-	return reference
-}
-
 // ensure gives a required element its usual value, if the source had none for it.
 func (t *translation) ensure(rule string, parent *fhir.Element, path, text string) {
 	if parent.Get(path) == "" {
-		t.supply(rule, fhirmap.Defaulted, parent.Set(path, text))
+		t.Supply(rule, fhirmap.Defaulted, parent.Set(path, text))
 	}
 }
 
 func ensureReference(from *fhir.Element, name string, to *fhir.Element) {
 	if from.Child(name) == nil {
-		refer(from, name, to)
+		fhirx.Refer(from, name, to)
 	}
 }
 
@@ -204,32 +218,48 @@ func (t *translation) written(resourceType string) []*fhir.Element {
 // finish runs once every resource has its place.
 func (t *translation) finish() (*fhir.Element, *fhirmap.Ledger, error) {
 	t.repoint()
-	t.leftovers()
-	return t.out.bundle, fhirmap.NewLedger(t.warnings, t.entries), nil
+	t.Leftovers()
+	t.writeNotes()
+	return t.out.bundle, fhirmap.NewLedger(t.warnings, func() []fhirmap.Entry { return t.Entries(narrate.Values(t.out.bundle, structure)) }), nil
+}
+
+var headings = map[narrate.Topic]string{
+	narrate.Complaint: narrate.ComplaintHeading, narrate.Caution: narrate.RemarkHeading, narrate.Record: narrate.RecordHeading,
+}
+
+// writeNotes puts each in the plan, behind its heading, since neither standard has a place for notes.
+func (t *translation) writeNotes() {
+	narrate.Sort(t.Notes)
+	for _, note := range t.Notes {
+		if !strings.HasPrefix(note.Rule, "uec-") && note.Sources != nil {
+			note.Rule = "uec-leftover"
+		}
+		t.Place(note, t.outcome().AddValue("text", cmp.Or(headings[note.Topic], narrate.LeftoverHeading)+": "+note.Text))
+	}
 }
 
 // repoint makes each copied reference lead to the result's resource. Where
 // there is none, it gives a name, since a message must hold what it refers to.
 func (t *translation) repoint() {
-	for i := range t.links {
-		l := &t.links[i]
-		if l.source == nil || l.target == nil || l.rule == "uec-journey" || !oneOf(l.target.Name, "reference questionnaire") {
+	for i := range t.Links {
+		l := &t.Links[i]
+		if l.Source == nil || l.Target == nil || l.Rule == "uec-journey" || !oneOf(l.Target.Name, "reference questionnaire") {
 			continue
 		}
-		reference, target := l.target.Parent(), t.lookUp(l.source)
-		local := target != nil || strings.HasPrefix(l.source.Value, urn) || strings.HasPrefix(l.source.Value, "#")
-		switch l.rule = structure; {
+		reference, target := l.Target.Parent(), t.lookUp(l.Source)
+		local := target != nil || strings.HasPrefix(l.Source.Value, urn) || strings.HasPrefix(l.Source.Value, "#")
+		switch l.Rule = structure; {
 		case t.made[target] != nil:
-			l.target.Value = t.made[t.sceneSubject(l.source.Parent(), target)].Parent().Get("fullUrl")
-		case !local || l.target.Name == "questionnaire":
+			l.Target.Value = t.made[t.sceneSubject(l.Source.Parent(), target)].Parent().Get("fullUrl")
+		case !local || l.Target.Name == "questionnaire":
 		case reference.Child("display") != nil:
-			reference.Remove(l.target)
-			l.target, l.fate = nil, fhirmap.Ignored
+			reference.Remove(l.Target)
+			l.Target, l.Fate = nil, fhirmap.Ignored
 		default:
-			l.target.Name, l.target.Value, l.fate = "display", describe(target), fhirmap.Narrative
+			l.Target.Name, l.Target.Value, l.Fate = "display", describe(target), fhirmap.Narrative
 		}
 		if local && target == nil {
-			t.warn(finding.Missing, l.source, "refers to something that is not in the message")
+			t.Warn(finding.Missing, l.Source, "refers to something that is not in the message")
 		}
 	}
 }
@@ -238,5 +268,5 @@ func describe(resource *fhir.Element) string {
 	if resource == nil {
 		return "not in the message"
 	}
-	return cmp.Or(nameOf(resource), words.Split(resource.ResourceType))
+	return cmp.Or(fhirx.NameOf(resource), words.Split(resource.ResourceType))
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/fhirx"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/mappings"
 )
 
@@ -17,7 +18,8 @@ const (
 	planCategory        = "UEC Encounter Outcome"
 	planOutcome         = "Ambulance disposition for validation"
 	nextActivity        = "Ambulance Dispatch"
-	dispatchDue         = "Additional note: Ambulance dispatch is due by "
+	dispatchDue         = narrate.OtherHeading + ": Ambulance dispatch is due by "
+	dueLayout           = "15:04:05 MST on 2 Jan 2006" // it is read back, so it leaves nothing out
 	presentingComplaint = "33962009"
 )
 
@@ -31,7 +33,7 @@ var outcomeSystems = map[string]pair{
 
 // outcomeKind returns the key in outcomeSystems for any spelling of a system, or "".
 func outcomeKind(system string) string {
-	kind, rest, _ := strings.Cut(strings.TrimPrefix(strings.ToLower(lastSegment(system)), "pathways-"), "-")
+	kind, rest, _ := strings.Cut(strings.TrimPrefix(fhirx.LastSegment(system), "pathways-"), "-")
 	if _, ok := outcomeSystems[kind]; !ok || !oneOf(strings.TrimSuffix(rest, "s"), "code priority-code dispatch-code") {
 		return ""
 	}
@@ -70,7 +72,7 @@ func (t *translation) copyPlan() {
 func (t *translation) ignoreWording(wording string, elements ...*fhir.Element) {
 	for _, e := range elements {
 		if strings.EqualFold(fhirx.Value(e), wording) {
-			t.ignore("uec-wording", e)
+			t.Ignore("uec-wording", e)
 		}
 	}
 }
@@ -80,14 +82,14 @@ func (t *translation) triageToBaRS() {
 	from, referral := t.in.plan, t.in.referral
 	t.ignoreWording(planCategory, from.All("category.text")...)
 	t.ignoreWording(planOutcome, from.All("activity.outcomeCodeableConcept.text")...)
-	for _, activity := range t.all("ProcedureRequest") {
+	for _, activity := range t.All("ProcedureRequest") {
 		if fhirx.Token(activity, "status") == "active" && activity.Child("doNotPerform") == nil {
 			t.ignoreWording(nextActivity, activity.Find("code.text"))
 		}
 	}
 	for _, reference := range from.All("activity.reference") {
-		if referral != nil && t.resolve(reference) == referral {
-			t.ignore(structure, reference.Child("reference"))
+		if referral != nil && t.Resolve(reference) == referral {
+			t.Ignore(structure, reference.Child("reference"))
 		}
 	}
 	t.copyPlan()
@@ -108,11 +110,15 @@ func (t *translation) triageToBaRS() {
 
 	t.putTime("uec-times", part(t.out.plan, "period"), "start", referral.Child("authoredOn"))
 	if referral.Get("authoredOn") == t.out.plan.Get("period.start") {
-		t.ignore("uec-times", referral.Child("authoredOn"))
+		t.Ignore("uec-times", referral.Child("authoredOn"))
 	}
 	if end := cmp.Or(referral.Find("occurrencePeriod.end"), referral.Child("occurrenceDateTime")); fhirx.Value(end) != "" {
-		t.ignore("uec-times", referral.Find("occurrencePeriod.start"))
-		t.carry("uec-times", t.outcome().AddValue("text", dispatchDue+t.say(end)))
+		t.Ignore("uec-times", referral.Find("occurrencePeriod.start"))
+		due := fhirx.Value(end)
+		if when, ok := t.time(end); ok {
+			due = when.In(t.Zone).Format(dueLayout)
+		}
+		t.Link("uec-times", fhirmap.Narrative, t.outcome().AddValue("text", dispatchDue+due), end)
 	}
 }
 
@@ -135,7 +141,7 @@ func (t *translation) addOutcome(kind, code string, from *fhir.Element) *fhir.El
 // parameters reads the earlier examples' form: a parameter named SG, say, whose value is "code:description".
 func (t *translation) parameters() {
 	const rule = "uec-triage"
-	for _, resource := range t.all("Parameters") {
+	for _, resource := range t.All("Parameters") {
 		for _, parameter := range resource.All("parameter") {
 			kind, from := fhirx.Token(parameter, "name"), codeOf(parameter.Choice("value"))
 			if _, known := outcomeSystems[kind]; !known || parameter.Child("modifierExtension") != nil {
@@ -147,7 +153,7 @@ func (t *translation) parameters() {
 				if display = strings.TrimSpace(display); to.Get("display") == "" || to.Get("display") == display {
 					t.mapTo(rule, to.Set("display", display), from)
 				} else if display != "" {
-					t.mapTo(rule, t.outcome().AddValue("text", leftoverTopic+fhirx.Value(from)), from)
+					t.mapTo(rule, t.outcome().AddValue("text", narrate.LeftoverHeading+": "+fhirx.Value(from)), from)
 				}
 			}
 		}
@@ -165,10 +171,10 @@ func (t *translation) triageFromBaRS(s stage, category mappings.Category) {
 	if s.live() {
 		t.settlePriority(func() mappings.Category { return category })
 	}
-	refer(plan.Child("activity"), "reference", referral)
+	fhirx.Refer(plan.Child("activity"), "reference", referral)
 	for _, coding := range t.outcomeCodings() {
 		if outcomeKind(coding.Get("system")) != "" && fhirx.Token(plan, "status") == "active" {
-			t.supply("uec-triage", fhirmap.Derived, fhirx.AddConcept(referral, "reasonCode", coding.Get("system"), coding.Get("code"), coding.Get("display")))
+			t.Supply("uec-triage", fhirmap.Derived, fhirx.AddConcept(referral, "reasonCode", coding.Get("system"), coding.Get("code"), coding.Get("display")))
 		}
 	}
 
@@ -176,9 +182,9 @@ func (t *translation) triageFromBaRS(s stage, category mappings.Category) {
 	activity.AddValue("status", "active")
 	activity.AddValue("intent", "plan")
 	activity.Set("code.text", nextActivity)
-	refer(activity, "subject", t.out.patient)
-	refer(activity, "context", t.out.encounter)
-	refer(referral, "supportingInfo", activity)
+	fhirx.Refer(activity, "subject", t.out.patient)
+	fhirx.Refer(activity, "context", t.out.encounter)
+	fhirx.Refer(referral, "supportingInfo", activity)
 }
 
 // The chief concern is the presenting complaint.
@@ -188,12 +194,10 @@ func (t *translation) complaintToBaRS() {
 	switch copied := t.made[concern]; {
 	case concern == nil || fhirx.FindCoding(copied, "category.coding", presentingComplaint) != nil:
 	case copied != nil:
-		t.supply(rule, fhirmap.Derived, fhirx.AddConcept(copied, "category", "http://snomed.info/sct", presentingComplaint, "Presenting complaint"))
+		t.Supply(rule, fhirmap.Derived, fhirx.AddConcept(copied, "category", "http://snomed.info/sct", presentingComplaint, "Presenting complaint"))
 	default:
-		t.ignoreCoding(rule, fhirx.FindCoding(concern, "category.coding", presentingComplaint))
-		if line := t.statement(concern); line != "" {
-			t.carry(rule, t.outcome().AddValue("text", complaintTopic+strings.TrimPrefix(line, "Condition: ")))
-		}
+		t.Known(rule, fhirx.FindCoding(concern, "category.coding", presentingComplaint))
+		t.Note("uec-triage", narrate.Complaint, t.Statement(concern, "", "code"))
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/ids"
 )
@@ -45,7 +46,7 @@ var required = []struct{ resource, elements string }{
 // Check lists where a request strays from the guide. None of it stops a
 // translation, since the guide's own examples stray.
 func Check(bundle *fhir.Element) (found []finding.Finding) {
-	s := index(bundle)
+	s := newTranslation(bundle, fhirmap.Options{}, true)
 	for _, r := range required {
 		resource := s.first(r.resource)
 		if resource == nil {

@@ -34,7 +34,7 @@ func TestEachStageInEachFormat(t *testing.T) {
 	const eventType = "MessageHeader.extension.valueCodeableConcept.coding.code"
 	for name, want := range map[string]struct{ request, event, task, notice string }{
 		"new":    {"active", "new", "requested", "FOR VALIDATION BY 14:40"},
-		"update": {"active", "update", "requested", "FOR VALIDATION BY 14:30"},
+		"update": {"active", "update", "requested", "UPDATE: changes not known. FOR VALIDATION BY 14:30"},
 		"cancel": {"revoked", "update", "cancelled", "CANCELLED BY SENDER: Taken to hospital"},
 		"delete": {"entered-in-error", "delete", "entered-in-error", "CANCELLED BY SENDER: Sent in error"},
 	} {
@@ -123,6 +123,7 @@ func TestNeverSaferThanStated(t *testing.T) {
 		want  hl7v3.Flag
 	}{
 		"unsafe in words":       {nil, hl7v3.No},
+		"not safe":              {[]string{text, `"text": "Patient violent, scene not safe"`}, hl7v3.No},
 		"safe in words":         {[]string{text, `"text": "The scene is safe"`}, hl7v3.Unknown},
 		"unsafe denied":         {[]string{text, `"text": "No sign that the scene is unsafe"`}, hl7v3.Unknown},
 		"safe by code":          {[]string{text, safe}, hl7v3.Yes},
@@ -145,13 +146,13 @@ func TestNeverSaferThanStated(t *testing.T) {
 
 func TestModifiersLeadTheirText(t *testing.T) {
 	for want, edits := range map[string][]string{
-		"NOT DONE: Procedure":                         with("Procedure", `"status": "completed", "notDone": true, "code": {"text": "Splint"}`),
-		"NOT TAKEN: Medication statement":             with("MedicationStatement", `"status": "active", "taken": "n", "medicationCodeableConcept": {"text": "Warfarin"}`),
-		"DO NOT PERFORM: Next activity":               with("ProcedureRequest", `"status": "active", "intent": "plan", "doNotPerform": true, "code": {"text": "Ambulance Dispatch"}`),
-		"VERIFICATION STATUS REFUTED: Allergy":        with("AllergyIntolerance", `"verificationStatus": "refuted", "code": {"text": "Latex"}`),
-		"NOT ACTIVE: Related person":                  {`"relationship":`, `"active": false, "relationship":`},
-		"STATUS REJECTED: Consent":                    with("Consent", `"status": "rejected"`),
-		"MAY NOT MEAN WHAT IT SAYS (NEGATED YES): Ba": with("Basic", `"modifierExtension": [{"url": "https://east.example/negated", "valueBoolean": true}], "code": {"text": "Fever"}`),
+		"NOT DONE: Splint":                             with("Procedure", `"status": "completed", "notDone": true, "code": {"text": "Splint"}`),
+		"NOT TAKEN: Medication: Warfarin":              with("MedicationStatement", `"status": "active", "taken": "n", "medicationCodeableConcept": {"text": "Warfarin"}`),
+		"DO NOT PERFORM: Next activity":                with("ProcedureRequest", `"status": "active", "intent": "plan", "doNotPerform": true, "code": {"text": "Ambulance Dispatch"}`),
+		"REFUTED: Allergy or intolerance: Latex":       with("AllergyIntolerance", `"verificationStatus": "refuted", "code": {"text": "Latex"}`),
+		"NOT ACTIVE: Related person":                   {`"relationship":`, `"active": false, "relationship":`},
+		"REJECTED: Consent":                            with("Consent", `"status": "rejected"`),
+		"MAY NOT MEAN WHAT IT SAYS (negated: yes): Ba": with("Basic", `"modifierExtension": [{"url": "https://east.example/negated", "valueBoolean": true}], "code": {"text": "Fever"}`),
 	} {
 		for _, to := range []convert.Format{convert.BaRS, convert.V3, convert.UEC} {
 			r := mustTranslate(t, fixture(t, request, edits...), to)
@@ -167,13 +168,13 @@ func TestModifiersLeadTheirText(t *testing.T) {
 	r4 := mustTranslate(t, fixture(t, request), convert.BaRS).Body
 	r := mustTranslate(t, bytes.Replace(r4, []byte(`"valueBoolean": false`), []byte(`"valueInteger": 0`), 1), convert.UEC)
 	expect(t, r, map[string]string{"Observation.status": ""})
-	expectText(t, r, "Observation: Can stand; 0")
+	expectText(t, r, "Can stand: 0")
 }
 
 func TestDoubtfulValuesAreRepairedOrTravelAsText(t *testing.T) {
 	r := mustTranslate(t, fixture(t, request, "1954-07-02", "1954-02-30", "14:40:00+01:00", "14:40:00", `"gender"`, `"keySafe": "by the bins", "gender"`), convert.BaRS)
 	expect(t, r, map[string]string{"Patient.birthDate": "", "ServiceRequest.occurrencePeriod.end": "2026-06-09T14:40:00+01:00"})
-	if expectText(t, r, "birth date 1954-02-30", "key safe by the bins"); len(fhir.Validate(r.Bundle)) > 0 {
+	if expectText(t, r, "date of birth 1954-02-30", "key safe by the bins"); len(fhir.Validate(r.Bundle)) > 0 {
 		t.Error(fhir.Validate(r.Bundle))
 	}
 }

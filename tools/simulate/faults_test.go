@@ -25,7 +25,7 @@ var oldFaults = []struct {
 	[]string{"Urgency", "Stand-down"},
 }, {
 	"a version for another service belongs to another call", "internal/call/match.go",
-	[]string{"	if m.calls == nil && m.wanted == nil {\n		m.calls = []string{m.byCaseID(e)}\n	}",
+	[]string{"	if m.calls == nil && m.wanted == nil {\n		m.calls = []string{m.byCaseID(&e)}\n	}",
 		"	m.calls, m.cases = []string{deriveID(m.site.Destination(e))}, nil"},
 	[]string{"Urgency", "Timers", "Silence", "No bounce", "Ownership", "Attention"},
 }, {
@@ -42,7 +42,7 @@ var oldFaults = []struct {
 	[]string{"Honest OK"},
 }, {
 	"a BaRS update with no priority gets the default", "internal/call/referral.go",
-	[]string{"RequestIDs: requestIDs, Priority: earlier}", "RequestIDs: requestIDs}"},
+	[]string{"history := fhirmap.History{Priority: d.standing.Priority}", "history := fhirmap.History{}"},
 	[]string{"Silence", "Urgency"},
 }, {
 	"one reason for attention overwrites another", "internal/call/attention.go",

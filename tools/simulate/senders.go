@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -198,9 +199,17 @@ func (w *world) sayTaken(to *service, send call.Send) {
 	default:
 		w.say("%s gets %s at %s%s: %q", to.name, kind, cmp.Or(r.Priority.Code, "no priority"), when(r.Flags.SceneSafe == hl7v3.No, ", scene unsafe"), r.Complaint())
 		for _, note := range r.Notes {
-			if strings.Contains(note.Text, knife) || strings.Contains(note.Text, "earlier") || strings.Contains(note.Text, "before, by") {
-				w.say("    with the note %q", note.Text)
+			if note.Kind == hl7v3.NoteComplaint || strings.HasPrefix(note.Text, "For the record") {
+				continue
+			}
+			for line := range strings.SplitSeq(note.Text, "\n") {
+				if !saidOfEveryCall.MatchString(line) {
+					w.say("    with the note %q", line)
+				}
 			}
 		}
 	}
 }
+
+// saidOfEveryCall keeps a story to the notes that tell of its history.
+var saidOfEveryCall = regexp.MustCompile(`^(Clock start|No call-back number|The complaint was)`)

@@ -47,7 +47,7 @@ CREATE INDEX cases_by_call ON cases (call_id);
 
 ALTER TABLE messages ADD COLUMN replaces TEXT NOT NULL DEFAULT '';
 ALTER TABLE messages ADD COLUMN weight TEXT NOT NULL DEFAULT '';
-ALTER TABLE messages ADD COLUMN amended BOOLEAN NOT NULL DEFAULT FALSE;
+ALTER TABLE messages ADD COLUMN amended INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE messages ADD COLUMN found_state TEXT NOT NULL DEFAULT '';
 UPDATE messages SET replaces = coalesce((
     SELECT earlier.request_id FROM messages AS earlier

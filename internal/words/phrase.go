@@ -1,0 +1,86 @@
+package words
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Labelled returns "label: text", or "" if there is no text.
+func Labelled(label, text string) string {
+	if text == "" {
+		return ""
+	}
+	return Join(": ", label, text)
+}
+
+// After returns "word text", or "" if there is no text.
+func After(word, text string) string {
+	if text == "" {
+		return ""
+	}
+	return word + " " + text
+}
+
+// Bracketed returns "(text)", or "" if there is no text.
+func Bracketed(text string) string {
+	if text == "" {
+		return ""
+	}
+	return "(" + text + ")"
+}
+
+// Distinct joins the texts that are not empty, each once.
+func Distinct(separator string, texts ...string) string {
+	seen := make(map[string]bool, len(texts))
+	return Join(separator, slices.DeleteFunc(texts, func(text string) bool {
+		key := strings.ToLower(text)
+		repeat := seen[key]
+		seen[key] = true
+		return repeat
+	})...)
+}
+
+// Repeats reports whether every word of text is in other.
+func Repeats(text, other string) bool {
+	if text == "" {
+		return true
+	}
+	split := func(s string) []string { return strings.Fields(strings.ToLower(strings.ReplaceAll(s, ",", " "))) }
+	known := map[string]bool{}
+	for _, word := range split(other) {
+		known[word] = true
+	}
+	return !slices.ContainsFunc(split(text), func(word string) bool { return !known[word] })
+}
+
+// Shorten cuts text to the whole words that fit, and marks the cut.
+func Shorten(text string, most int) string {
+	runes := []rune(OneLine(text))
+	if len(runes) <= most {
+		return string(runes)
+	}
+	text = string(runes[:most])
+	if end := strings.LastIndexByte(text, ' '); end > 0 {
+		text = text[:end+1]
+	}
+	return text + "..."
+}
+
+// denial matches the end of a clause that denies what follows, or only asks about it.
+var denial = regexp.MustCompile(`(?i)(\b(no|not|nil|never|nothing|nobody|denies|denied|isn.?t|whether|if)\b[^,;.:\n]{0,30}|\?\s*)$`)
+
+// Affirm reports whether a text has a phrase, and does not deny it there.
+func Affirm(text string, phrase *regexp.Regexp) bool {
+	return slices.ContainsFunc(phrase.FindAllStringIndex(text, -1), func(at []int) bool {
+		return !denial.MatchString(text[max(0, at[0]-50):at[0]])
+	})
+}
+
+// Heading returns what comes before a text's first colon, or "" if it has none.
+func Heading(text string) string {
+	if heading, _, ok := strings.Cut(text, ": "); ok {
+		return heading
+	}
+	return ""
+}
