@@ -140,8 +140,8 @@ func (c *toV3) carry(kind, heading, text string) *narrate.Note {
 	note.Carry(kind)
 	note.Alone = note.Alone && isOwn
 	// Where a scene is unsafe and no reason is given, it is somewhere in the notes.
-	if heading == narrate.OtherHeading && c.unsafeWithNoReason() {
-		note.Topic = narrate.Hazard
+	if heading == narrate.OtherHeading && note.Topic != narrate.Hazard && c.unsafeWithNoReason() {
+		note.Topic = narrate.Caution
 	}
 	return note
 }

@@ -143,3 +143,20 @@ func TestAnyNotesFitAnyCAD(t *testing.T) {
 		}
 	})
 }
+
+func TestADangerDeepInALongTextIsNotCut(t *testing.T) {
+	long := strings.Repeat("Caller gave more detail. ", 60) + "Son has a knife. " + strings.Repeat("More was said. ", 20)
+	for _, kind := range []string{hl7v3.NoteComplaint, hl7v3.NoteOther, hl7v3.NoteAccess} {
+		sent := sample.Request()
+		sent.Notes = append(sent.Notes, &hl7v3.Note{Kind: kind, Text: long})
+		o := fhirmap.Options{NoteLimits: fhirmap.NoteLimits{MaxCount: 3, MaxLength: 200}}
+		bundle, _ := toBaRS(t, sent, configured)
+		translated, _ := toV3(t, bundle, o)
+		amended, _ := fhirmap.Amend(sent, o)
+		for _, r := range []*hl7v3.Request{translated, amended} {
+			if !o.NoteLimits.Allow(r) || !strings.Contains(notes(r), "Son has a knife.") {
+				t.Errorf("in a long %s note:\n%s", kind, notes(r))
+			}
+		}
+	}
+}

@@ -7,7 +7,6 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -92,18 +91,6 @@ func (f *conversionFlags) withInput(cmd *cobra.Command, args []string, do func([
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	return nil
-}
-
-// convertFile is for a command that shows the message as it was read, beside its translation.
-func (f *conversionFlags) convertFile(cmd *cobra.Command, args []string) (m *convert.Message, result *convert.Result, err error) {
-	err = f.withInput(cmd, args, func(data []byte, o convert.Options) (err error) {
-		o.Mapping.Now = time.Now()
-		if m, err = convert.Read(data, convert.Limits{}); err == nil {
-			result, err = m.Convert(o)
-		}
-		return err
-	})
-	return m, result, err
 }
 
 // readInput reads a file, or standard input for "-". It stops just past the size limit, which reading then reports.

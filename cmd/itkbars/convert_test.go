@@ -56,6 +56,8 @@ peers: [{ods: AMB123, name: East, service_id: "2222222222", bars: {url: "http://
 		{"", "mappings exprot", 2, "", "unknown command"},
 		{"", "validate", 2, "", "at least 1"},
 		{request, "explain", 0, "scene-safety", ""},
+		{referral, "explain --screen", 0, "R2, category C2", ""},
+		{request, "explain --screen", 0, "once translated back", ""},
 		{referral, "explain --all", 0, "bars-structure", ""},
 		{request, "validate -", 0, "-: valid v3", ""},
 		{referral, "validate -", 0, "-: valid bars", ""},

@@ -105,6 +105,23 @@ func (s *Site) Facts(m *Message, received *bars.Message, r *hl7v3.Request) []fhi
 	return fhirmap.Facts(r, ledger)
 }
 
+// Uncut returns the notes of a version in full, if it came for our CAD and that has limits.
+func (s *Site) Uncut(k *Case, m *Message, received Content) []*hl7v3.Note {
+	limits, r := s.Mapping.NoteLimits, received.Request
+	if !s.inbound(k) || limits == (fhirmap.NoteLimits{}) {
+		return nil
+	}
+	if received.Bundle != nil {
+		options := s.options(m.Created, fhirmap.History{RequestIDs: []string{m.Replaces}, Priority: m.Priority})
+		options.NoteLimits = fhirmap.NoteLimits{}
+		r, _, _ = fhirmap.ToV3(received.Bundle.Bundle, options)
+	}
+	if r == nil {
+		return nil
+	}
+	return r.Notes
+}
+
 // current returns the call's latest version, even one that went nowhere, at the priority that
 // stands, and what must go with it. Its request is nil if that has yet to be read.
 func (d *draft) current() (v version, h fhirmap.History) {

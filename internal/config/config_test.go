@@ -73,6 +73,8 @@ func TestFaultsNameFileLineAndKey(t *testing.T) {
 		{"token_file", "tokenfile", "line 5: listen.admin.tokenfile: unknown key"},
 		{"mappings: tables", "store: other.db", "line 12: store: already given on line 6"},
 		{"cancel: note", "cancel: drop", "line 7: cad.cancel: must be one of note, refuse"},
+		{"cancel: note", "notes: {max_length: 59}", "line 7: cad.notes.max_length: must be"},
+		{"cancel: note", "notes: {max_count: -1}", "line 7: cad.notes.max_count: must be"},
 		{"breach: 20m", "breach: 20", "line 10: peers[1].bars.breach: must be a positive duration"},
 		{"use_case: a4t1", "use_case: a6t1", "line 10: peers[1].bars.breach: is only for"},
 		{", breach: 20m", "", "line 10: peers[1].bars.breach: is required"},

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/gateway"
@@ -20,7 +21,8 @@ type casePage struct {
 	Call     *details // nil if no version of the request could be translated
 	Caution  string   // about the version that Call shows
 	Asked    []priority
-	Several  bool // the request has more than one priority
+	Several  bool  // the request has more than one priority
+	Uncut    facts // the sender's latest notes, where our CAD shows only so many
 	Timeline []entry
 	Actions  []action
 	Done     string
@@ -33,6 +35,7 @@ type entry struct {
 	Title             string
 	OutcomeTag        tag
 	Urgency           *priority
+	Changes           []fhirmap.Change
 	CanRetry, CanDrop bool
 }
 
@@ -92,8 +95,19 @@ func digest(parts ...string) string {
 
 func (v *visit) describeCase(c *gateway.Case) (casePage, error) {
 	page := casePage{caseLine: v.line(c.Case), Version: version(c)}
+	versions, err := v.g.Versions(v.r.Context(), c)
+	if err != nil {
+		return page, err
+	}
 	for _, m := range c.Messages {
-		page.Timeline = append(page.Timeline, v.entry(c, m))
+		e := v.entry(c, m)
+		if version := versions[m.Sequence]; version != nil {
+			e.Changes = version.Changes
+			if version.Uncut != nil {
+				page.Uncut = noteFacts(version.Uncut)
+			}
+		}
+		page.Timeline = append(page.Timeline, e)
 	}
 	for _, a := range actions {
 		if !a.onItem && a.offered(c, nil) {
@@ -102,11 +116,9 @@ func (v *visit) describeCase(c *gateway.Case) (casePage, error) {
 	}
 	// A notice counts as a version of the request, since an outcome may change more than the priority.
 	for _, e := range slices.Backward(page.Timeline) {
-		r, err := v.g.AsV3(v.r.Context(), c, e.Message)
-		switch {
-		case err != nil:
-			return page, err
-		case r != nil:
+		switch version := versions[e.Sequence]; {
+		case version != nil:
+			r := version.Request
 			page.Call, page.Asked = newDetails(r), v.otherPriorities(r, page.Urgency)
 			page.Several = len(r.ExtraPriorities) > 0
 			if e.Outcome != call.Delivered && c.State != call.NotDelivered && c.State != call.Unconfirmed {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -119,10 +120,15 @@ func telecoms(all []*hl7v3.Telecom) (text string) {
 
 func coded(c hl7v3.Code) string { return words.Join(", ", c.Code, c.Display, c.Text) }
 
-func notes(r *hl7v3.Request) (f facts) {
-	for _, note := range r.Notes {
+func noteFacts(notes []*hl7v3.Note) (f facts) {
+	for _, note := range notes {
 		f.add(cmp.Or(labels[strings.ToUpper(note.Kind)], "Note"), note.Text)
 	}
+	return f
+}
+
+func notes(r *hl7v3.Request) facts {
+	f := noteFacts(r.Notes)
 	f.add("Case summary", r.Case.Summary)
 	// A supplier's own field may hold a hazard.
 	f.add("Also received", hl7v3.Describe(slices.DeleteFunc(slices.Clone(r.Values()), func(v hl7v3.Value) bool { return v.Class != hl7v3.Unexpected })))
@@ -151,7 +157,7 @@ func people(r *hl7v3.Request) (f facts) {
 		f.add("Patient", name.String())
 	}
 	born := p.BirthTime
-	if t, err := hl7v3.ParseTime(born, london()); err == nil && t.Digits >= 8 {
+	if t, err := hl7v3.ParseTime(born, narrate.London()); err == nil && t.Digits >= 8 {
 		born = t.Instant.Format("2 Jan 2006")
 	}
 	f.add("Date of birth", born)

@@ -45,7 +45,7 @@ func (v *visit) showMessage() error {
 		caseLine: v.line(c.Case), Message: v.entry(c, m),
 		Content: panes(call.Received, call.Amended, call.Sent), Answers: panes(call.OurAnswer, call.FarAnswer),
 	}
-	if in, result := v.g.Retranslate(c, m, bodies); result != nil {
+	if in, result := v.g.Retranslate(v.r.Context(), c, m, bodies); result != nil {
 		page.Ledger = newLedger(in, result)
 	}
 	return render(v, http.StatusOK, "message", fmt.Sprint("Message ", m.Sequence), page)
@@ -56,7 +56,7 @@ func (v *visit) downloadLedger() error {
 	if err != nil {
 		return err
 	}
-	_, result := v.g.Retranslate(c, m, bodies)
+	_, result := v.g.Retranslate(v.r.Context(), c, m, bodies)
 	if result == nil {
 		return badRequest{errors.New("the message was not translated, so it has no ledger")}
 	}

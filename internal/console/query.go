@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/itkbars/itkbars/internal/gateway"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/store"
 )
 
@@ -42,7 +43,7 @@ func startOfDay(date string, later int) (time.Time, error) {
 	if date == "" {
 		return time.Time{}, nil
 	}
-	day, err := time.ParseInLocation(time.DateOnly, date, london())
+	day, err := time.ParseInLocation(time.DateOnly, date, narrate.London())
 	return day.AddDate(0, 0, later), err
 }
 

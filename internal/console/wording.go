@@ -4,26 +4,19 @@ import (
 	"cmp"
 	"fmt"
 	"html/template"
-	"sync"
 	"time"
-	_ "time/tzdata" // Windows and small containers have no zone files
 
 	"github.com/itkbars/itkbars/internal/call"
+	"github.com/itkbars/itkbars/internal/narrate"
+	"github.com/itkbars/itkbars/internal/words"
 )
 
-var london = sync.OnceValue(func() *time.Location {
-	zone, err := time.LoadLocation("Europe/London")
-	if err != nil {
-		panic(err)
-	}
-	return zone
-})
-
 var templateFuncs = template.FuncMap{
-	"clock":    func(t time.Time) string { return t.In(london()).Format("15:04:05") },
-	"minute":   func(t time.Time) string { return t.In(london()).Format("15:04") },
-	"day":      func(t time.Time) string { return t.In(london()).Format("2 Jan 2006") },
+	"clock":    func(t time.Time) string { return t.In(narrate.London()).Format("15:04:05") },
+	"minute":   func(t time.Time) string { return t.In(narrate.London()).Format("15:04") },
+	"day":      func(t time.Time) string { return t.In(narrate.London()).Format("2 Jan 2006") },
 	"sentence": sentence,
+	"capital":  words.Capital,
 }
 
 // A tag is a few words whose tone (good, warn, bad or "") only repeats what they say.

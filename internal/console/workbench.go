@@ -19,6 +19,7 @@ type workbenchPage struct {
 	Result          string
 	Warnings        []finding.Finding
 	Ledger          *ledger
+	Screen          *convert.Screen
 }
 
 var formatNames = map[convert.Format]string{
@@ -79,5 +80,6 @@ func (v *visit) workbench() error {
 	}
 	page.From, page.To, page.Result = formatNames[in.Format], formatNames[result.Format], string(result.Body)
 	page.Warnings, page.Ledger = result.Ledger.Warnings, newLedger(in, result)
+	page.Screen, _ = result.Screen(options.Mapping) // a message with no HL7 v3 form has none
 	return render(v, http.StatusOK, "workbench", "Workbench", page)
 }

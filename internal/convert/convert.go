@@ -3,6 +3,7 @@ package convert
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"time"
 
@@ -68,7 +69,7 @@ func (m *Message) Translate(o Options) (*Result, error) {
 		r.Request = nil
 		r.Bundle, r.Ledger, err = fhirmap.ToBaRS(m.Request, o.Mapping)
 	case m.Request != nil:
-		r.Ledger, err = fhirmap.Rewrite(m.Request)
+		err = r.rewrite(o.Mapping)
 	default:
 		r.Bundle = nil
 		r.Request, r.Ledger, err = fhirmap.ToV3(m.Bundle, o.Mapping)
@@ -82,6 +83,32 @@ func (m *Message) Translate(o Options) (*Result, error) {
 	}
 	return r, nil
 }
+
+// rewrite writes HL7 v3 as release 2.1. Its notes change only if they do not fit the limits.
+func (r *Result) rewrite(o fhirmap.Options) (err error) {
+	if r.Ledger, err = fhirmap.Rewrite(r.Request); err != nil || o.NoteLimits.Allow(r.Request) {
+		return err
+	}
+	unfitted := r.Ledger
+	var fitted *fhirmap.Ledger
+	o.History = nil
+	r.Request, fitted = fhirmap.Amend(r.Request, o)
+	r.Ledger = fhirmap.NewLedger(slices.Concat(unfitted.Warnings, fitted.Warnings), func() []fhirmap.Entry {
+		entries := unfitted.Entries()
+		for i, e := range entries {
+			entries[i].Target = noteIndex.ReplaceAllString(e.Target, "$1")
+			if slices.Contains(fitted.Cut, e.Value) {
+				entries[i].Target, entries[i].Fate, entries[i].Rule = "", fhirmap.Ignored, "note-limit"
+			}
+		}
+		return entries
+	})
+	r.Ledger.Cut = fitted.Cut
+	return nil
+}
+
+// Notes that have been packed no longer have their own places.
+var noteIndex = regexp.MustCompile(`(pertinentInformation7)\[\d+\]`)
 
 // A StrictError refuses a message for its warnings.
 type StrictError struct{ Warnings []finding.Finding }

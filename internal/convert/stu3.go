@@ -57,6 +57,7 @@ func compose(first, second *fhirmap.Ledger) *fhirmap.Ledger {
 	}
 	ledger := fhirmap.NewLedger(warnings, func() []fhirmap.Entry { return join(before(), second.Entries()) })
 	ledger.UnknownCodes = slices.Concat(first.UnknownCodes, second.UnknownCodes)
+	ledger.Cut = second.Cut
 	return ledger
 }
 

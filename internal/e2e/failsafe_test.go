@@ -94,7 +94,8 @@ func TestNoOutcomeUndoesAnUpgradeByTheCAD(t *testing.T) {
 	s.refer(s.final("C4")).resource()
 	equal(t, "priority", s.notice(1).Priority.Code, "R1")
 	equal(t, "replaces", s.notice(1).Replaces, upgrade.ID)
-	begins(t, s.notice(1).Complaint(), "CHECK: the clinician may not have seen your latest update. Your priority is kept")
+	begins(t, s.notice(1).Complaint(), "CHECK: ")
+	contains(t, notesOf(s.notice(1)), "check: the clinician may not have seen your latest update", "r1 stands")
 }
 
 func TestDelayedNoticeDoesNotUndoALaterUpgrade(t *testing.T) {

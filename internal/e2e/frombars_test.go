@@ -79,7 +79,7 @@ func TestReferralUpdatesAndCancellation(t *testing.T) {
 		}
 	}
 	equal(t, "distinct ids", len(ids), 4)
-	equal(t, "complaint", got[3].Request.Complaint(), "CANCELLED BY SENDER: Patient has left. Now unconscious")
+	equal(t, "complaint", got[3].Request.Complaint(), "CANCELLED BY SENDER: Patient has left. CHECK PRIORITY. Now unconscious")
 }
 
 func TestCancellationByPhoneOnly(t *testing.T) {

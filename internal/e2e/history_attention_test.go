@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"net/http"
 	"testing"
 
@@ -126,4 +127,15 @@ func TestReplacementWithAnotherCaseIDIsDeliveredWithAttention(t *testing.T) {
 			s.wantReasons(second.ID, "other-case")
 		})
 	}
+}
+
+func TestCaseIDAloneDoesNotOverwriteAPatient(t *testing.T) {
+	t.Parallel()
+	s, first := newSite(t), newRequest()
+	s.send(first, "AMB123").wantReference("BARS-0001")
+	other := replacementOf(replacementOf(first, "R2"), "R2")
+	other.Patient.IDs[0].Extension = "9990000026"
+	s.send(other, "AMB123").wantReference("BARS-0002")
+	equal(t, "kind", s.peer.Accepted()[1].Message.Kind, bars.NewRequest)
+	equal(t, "attention", fmt.Sprint(s.show(other.ID).AttentionCodes), "[other-patient]")
 }

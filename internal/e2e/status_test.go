@@ -152,7 +152,8 @@ func TestOurMutualAidRequestIsRejected(t *testing.T) {
 	rejection, id := response(s.peer, bars.StatusChange{Status: "cancelled", Reason: "RRNA", Text: "No crew"}), uuid.NewString()
 	equal(t, "echo", s.postBaRS(id, rejection.JSON()).resource().Get("id"), rejection.Get("id"))
 	notice := s.cad.Accepted()[0].Request // it is there by the time of the answer
-	begins(t, notice.Complaint(), "REJECTED BY East Ambulance: Requested resource not available within timescale; No crew.")
+	begins(t, notice.Complaint(), "REJECTED BY AMB123: they are not sending an ambulance.")
+	contains(t, notesOf(notice), "rejected by east ambulance: requested resource not available within timescale; no crew.")
 	equal(t, "replaces", notice.Replaces, r.ID)
 	equal(t, "priority", notice.Priority.Code, "R2")
 	s.postBaRS(id, rejection.JSON()).wantOutcome(409, "duplicate", "")

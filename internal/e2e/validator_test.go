@@ -148,7 +148,7 @@ func TestOfficialValidationResponses(t *testing.T) {
 		if !c.standDown {
 			equal(t, c.files[0]+" priority", notice.Priority.Code, c.priority)
 		}
-		contains(t, notice.Complaint(), c.words)
+		contains(t, notesOf(notice), strings.ToLower(c.words))
 		contains(t, s.show(r.ID).Attention, "same patient") // ours is invented
 		checkPayload(t, s.cad.Accepted()[0].Body)
 	}
@@ -166,7 +166,8 @@ func TestOfficialReferralResponses(t *testing.T) {
 		c := s.show(r.ID)
 		equal(t, name, string(c.State)+" "+c.Status, want)
 		if c.State == life.Rejected {
-			contains(t, s.notice(1).Complaint(), "REJECTED BY East Ambulance", "We have a paramedic")
+			begins(t, s.notice(1).Complaint(), "REJECTED BY")
+			contains(t, notesOf(s.notice(1)), "rejected by east ambulance", "we have a paramedic")
 		}
 	}
 }

@@ -7,10 +7,8 @@ import (
 	"time"
 
 	"github.com/itkbars/itkbars/fhirmap"
-	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/config"
-	"github.com/itkbars/itkbars/internal/convert"
 	"github.com/itkbars/itkbars/internal/store"
 )
 
@@ -121,52 +119,4 @@ func (g *Gateway) Bodies(ctx context.Context, m *call.Message) (map[call.Part][]
 		}
 	}
 	return bodies, nil
-}
-
-// AsV3 returns the HL7 v3 form of a request, update or notice, whichever way it went. It is nil
-// if the message has none.
-func (g *Gateway) AsV3(ctx context.Context, c *Case, m *call.Message) (*hl7v3.Request, error) {
-	part := c.V3Part(m)
-	if part == "" {
-		return nil, nil
-	}
-	content, err := g.journal.Content(ctx, m.Key, part)
-	if err != nil || content.Request == nil {
-		return nil, err
-	}
-	return g.site.MostUrgentFirst(content.Request), nil
-}
-
-// Retranslate translates a message again for its ledger, which the journal does not keep. Both
-// results are nil for a message that was not translated.
-func (g *Gateway) Retranslate(c *Case, m *call.Message, bodies map[call.Part][]byte) (*convert.Message, *convert.Result) {
-	if c.Direction == call.Forwarded || m.Kind != call.NewRequest && m.Kind != call.Update || m.SentID == "" {
-		return nil, nil
-	}
-	var earlier call.Journal
-	if m.Kind == call.Update {
-		earlier = c.Messages[:m.Sequence-1]
-	}
-	options := g.callers.MappingFor(c.Case, earlier)
-	if c.Direction == call.FromBaRS {
-		options = g.site.Mapping
-		options.Receiver, options.History = g.site.Service, &fhirmap.History{RequestIDs: earlier.RequestIDs()}
-		if last := earlier.Last(func(m *call.Message) bool { return m.Priority != "" && m.Weight != call.Barred }); last != nil {
-			options.History.Priority = last.Priority
-		}
-	}
-	options.Now = m.Created
-	source := bodies[call.Received]
-	if m.Amended {
-		source = bodies[call.Amended]
-	}
-	in, err := convert.Read(source, convert.Limits{Bytes: len(source)})
-	if err != nil {
-		return nil, nil
-	}
-	result, err := in.Convert(convert.Options{Mapping: options})
-	if err != nil {
-		return nil, nil
-	}
-	return in, result
 }

@@ -3,11 +3,13 @@ package narrate
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/words"
 )
 
 // This file fits lines to a CAD that shows so many notes of so many characters.
@@ -74,6 +76,31 @@ func deferComplaint(lines []*line, length int) []*line {
 		urgent = i
 	}
 	return slices.Concat(head, lines[:urgent], rest, lines[urgent:])
+}
+
+var sentence = regexp.MustCompile(`.*?([.!?] |\n|$)`)
+
+// excerptDangers takes, from each long text of the sender's, the sentences that name a danger.
+// Those are never cut. The text itself then waits its turn.
+func excerptDangers(lines []*line, length int) (all []*line) {
+	for _, l := range lines {
+		var named []string
+		if l.topic <= Hazard && l.topic != Notice && l.notes[0].Fate == Mapped && size(l.text) > length/2 {
+			named = slices.DeleteFunc(sentence.FindAllString(l.text, -1), func(s string) bool { return !words.NameDanger(s) })
+		}
+		excerpt := words.OneLine(strings.Join(named, "... "))
+		if excerpt == "" || size(excerpt) > size(l.text)/2 {
+			all = append(all, l)
+			continue
+		}
+		whole := *l
+		if l.topic == Hazard {
+			whole.topic, whole.vital = Other, false
+		}
+		all = append(all, &whole, &line{kind: hl7v3.NoteOther, text: "From a longer note: " + excerpt, topic: Hazard, vital: true})
+	}
+	slices.SortStableFunc(all, func(a, b *line) int { return int(a.topic - b.topic) })
+	return all
 }
 
 // split returns the whole words that fit the room, and the rest.

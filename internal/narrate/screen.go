@@ -55,7 +55,12 @@ func Compose(notes []*Note, limits Limits) Screen {
 	if i := slices.IndexFunc(lines, func(l *line) bool { return l.topic == Record }); i >= 0 {
 		lines[i].text = RecordHeading + ": " + lines[i].text
 	}
-	return fit(lines, limits)
+	screen := fit(lines, limits)
+	cutsMore := slices.ContainsFunc(screen.Cut, func(n *Note) bool { return n.Topic != Record })
+	if limits.MaxCount > 0 && (cutsMore || len(screen.Notes) > limits.MaxCount) {
+		return fit(excerptDangers(lines, limits.MaxLength), limits)
+	}
+	return screen
 }
 
 // shortenNotices moves the detail of the longest notices into notes, until the rest fit.

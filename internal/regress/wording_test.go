@@ -104,8 +104,8 @@ func TestWhatIsMoreThanWording(t *testing.T) {
 		{[]string{"Fall at 14:13"}, []string{"Fall at 13:14"}, []Failure{
 			{"a number has gone", `"14:13"`, nothing, Doubt}, {"a number is new", nothing, `"13:14"`, Doubt}}},
 		{[]string{"Fall"}, []string{"CHECK PRIORITY. Fall"}, []Failure{{"a notice is new", nothing, `"CHECK PRIORITY"`, Doubt}}},
-		{[]string{"NO AMBULANCE NEEDED"}, []string{"AMBULANCE NEEDED"}, []Failure{
-			{"a notice has gone", `"NO AMBULANCE NEEDED"`, nothing, Doubt}, {"a notice is new", nothing, `"AMBULANCE NEEDED"`, Doubt}}},
+		{[]string{"NO AMBULANCE NEEDED"}, []string{"AMBULANCE NEEDED"}, []Failure{{"a notice has gone", `"NO AMBULANCE NEEDED"`, nothing, Doubt}}},
+		{[]string{"AMBULANCE NEEDED"}, []string{"NO AMBULANCE NEEDED"}, []Failure{{"a notice is new", nothing, `"NO AMBULANCE NEEDED"`, Doubt}}},
 		{[]string{"SCENE UNSAFE: Has a knife"}, []string{"SCENE UNSAFE"}, []Failure{{"the sender's words have gone", `"Has a knife"`, nothing, Doubt}}},
 	} {
 		got := compare("golden", request("1", c.was...), request("1", c.now...), ledger)

@@ -50,6 +50,9 @@ func translate(t *testing.T, input []byte, to convert.Format) (*convert.Result, 
 	if err != nil || output.Format != to {
 		t.Fatalf("the output is not read as %s: %v", to, err)
 	}
+	if faults := fhir.Validate(r.Bundle); to == convert.BaRS && len(faults) > 0 {
+		t.Errorf("the output is not valid: %v", faults)
+	}
 	checkLedger(t, values(m), values(output), r)
 	return r, nil
 }
