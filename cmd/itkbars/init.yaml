@@ -30,6 +30,7 @@ cad:
   url: "http://127.0.0.1:9001/itk"
   cancel: note # note: a replacement led by CANCELLED BY SENDER. refuse: the sender is told to phone.
   use_cases: [a6t1, a6t2, a6t3] # out of area, call assist, mutual aid
+  # notes: {max_count: 5, max_length: 255} # if the CAD shows only so many, of so many characters
 
 # Every service that you send to or hear from. Your CAD names one by its ODS code.
 peers:
