@@ -30,6 +30,9 @@ const (
 	KindContact     = finding.Contact     // no clear number to call
 	KindEndpoint    = finding.Endpoint    // a service that is not configured
 	KindHistory     = finding.History     // an update whose earlier request is not known
+	KindReference   = finding.Reference   // a reference to nothing, or to the wrong type
+	KindInvariant   = finding.Invariant   // values that the standard does not allow together
+	KindProfile     = finding.Profile     // breaks a rule of a profile, or names none
 )
 
 // A StrictError is the refusal that Options.Strict asks for. Its field Warnings

@@ -13,6 +13,7 @@ type arena struct {
 	elements []Element
 	pointers []*Element
 	slab     int
+	fromXML  bool // the tree was read from XML, where order matters
 }
 
 func (a *arena) element(parent *Element, name string, f *field) *Element {

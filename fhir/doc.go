@@ -5,6 +5,7 @@
 // and extensions on primitives, narrative and contained resources are kept.
 // Reading is lenient. What the standard does not define stays in the tree, and
 // [Validate] reports it; only what is malformed or ambiguous is refused.
+// [CheckRules] goes deeper, into codes, references, invariants and profiles.
 //
 // Any number of goroutines may read or write out one tree, provided that none
 // changes any part of it meanwhile.

@@ -26,6 +26,11 @@ func fuzzRoundTrip(f *testing.F, seedFile, opening string) {
 			f.Add([]byte(c.doc))
 		}
 	}
+	for _, c := range ruleCases {
+		if strings.HasPrefix(c.doc, opening) {
+			f.Add([]byte(c.broken()))
+		}
+	}
 	roomy := Parser{MaxDepth: 1000, MaxElements: 1 << 20}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		e, _, err := Parse(data)
@@ -36,6 +41,7 @@ func fuzzRoundTrip(f *testing.F, seedFile, opening string) {
 			return
 		}
 		Validate(e)
+		CheckRules(e)
 		check(t, "one line", oneLine(e), compact(t, string(e.JSON())))
 		outline(t, e.XML())
 		for _, write := range []func(*Element) []byte{(*Element).JSON, (*Element).XML} {

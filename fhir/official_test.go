@@ -21,6 +21,15 @@ func TestOfficialFilesSurviveJSON(t *testing.T) {
 	}
 }
 
+func TestOfficialMessagesKeepTheRules(t *testing.T) {
+	// These two give the code active with no system.
+	noSystem := []string{"unknown-code Bundle.entry[19].resource.clinicalStatus"}
+	want := map[string][]string{"REFREQ04.xml": noSystem, "REFREQ05.xml": noSystem}
+	for _, file := range testkit.Examples(t, "bars/examples/*.xml") {
+		check(t, file, outlines(CheckRules(mustParse(t, string(testkit.Read(t, file))))), want[filepath.Base(file)])
+	}
+}
+
 func TestOfficialFilesPassTheCheckerAsJSON(t *testing.T) {
 	docs := map[string][]byte{}
 	for _, file := range testkit.Examples(t, "bars/*/*.xml") {

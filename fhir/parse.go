@@ -92,6 +92,7 @@ func (r *reader) finish(root *Element, err error) (*Element, []Finding, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	r.arena.fromXML = !r.fromJSON
 	if r.fromJSON {
 		if !takeResourceType(root) {
 			return nil, nil, finding.New(finding.Unsupported, "resourceType", "is missing or names no type, so this is no FHIR resource")

@@ -10,7 +10,7 @@ import (
 // Validate checks a resource, and every resource within it, against the base
 // standard: element names, cardinality and primitive formats. If the resource
 // was parsed, it also reports what reading let pass, such as a JSON object where
-// an array is due. It does not check codes, invariants or profiles.
+// an array is due. [CheckRules] checks codes, references, invariants and profiles.
 //
 // An empty element that was added counts as absent, as it does to the writers.
 func Validate(resource *Element) []Finding {

@@ -65,6 +65,9 @@ peers: [{ods: AMB123, name: East, service_id: "2222222222", bars: {url: "http://
 		{strings.Replace(request, "19540702", "19542102", 1), "validate --strict -", 1, "warning", ""},
 		{strings.Replace(request, `code="R2"`, "", 1), "validate -", 1, "error: /AmbulanceRequest/reason", ""},
 		{strings.Replace(referral, `"gender"`, `"sex"`, 1), "validate -", 1, "error: Bundle.entry[4].resource.sex", ""},
+		{referral, "validate --strict -", 0, "-: valid bars", ""},
+		{strings.Replace(referral, `"gender": "`, `"gender": "x`, 1), "validate -", 0, "warning: Bundle.entry[4].resource.gender: must be male, female, other or unknown", ""},
+		{strings.Replace(referral, `"gender": "`, `"gender": "x`, 1), "validate --strict -", 1, "warning: Bundle.entry[4].resource.gender", ""},
 		{strings.Replace(referral, "DRC", "RES", 1), "validate -", 1, "direct care (DRC) is required", ""},
 	} {
 		status, stdout, stderr := itkbars(c.input, strings.Fields(c.args)...)

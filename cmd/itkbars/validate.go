@@ -21,7 +21,8 @@ func newValidateCommand() *cobra.Command {
 		Use:   "validate FILE...",
 		Short: "Check messages against their standard",
 		Long: "Check messages. HL7 v3 is checked for what a request must hold, and with --xsd against the\n" +
-			"official schema. FHIR (R4 or STU3) is checked for element names, cardinality and formats, and BaRS for its rules.",
+			"official schema. FHIR (R4 or STU3) is checked for element names, cardinality and formats, and BaRS for its rules.\n" +
+			"A breach of a required code list, a reference, an invariant or a profile is a warning, which fails only with --strict.",
 		Example: "  itkbars validate referral.json request.xml\n  itkbars validate --xsd Schemas request.xml",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) (result error) {

@@ -3,6 +3,7 @@ package convert
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
@@ -11,13 +12,13 @@ import (
 	"github.com/itkbars/itkbars/internal/uec"
 )
 
-// Validate returns the message's breaches of its standard, and then what is
-// lawful but doubtful, such as an impossible date that the v3 schema lets pass.
+// Validate returns the breaches of structure and of BaRS's rules, and then the
+// flaws that stop no delivery, such as a code off its list or an impossible date.
 func (m *Message) Validate() (faults, warnings []finding.Finding) {
 	warnings = slices.Clone(m.Warnings)
 	translatable := true
 	if m.STU3 != nil {
-		faults, warnings = fhir.Validate(m.STU3), append(warnings, uec.Check(m.STU3)...)
+		faults, warnings = fhir.Validate(m.STU3), slices.Concat(warnings, fhir.CheckRules(m.STU3), uec.Check(m.STU3))
 	} else if m.Request != nil {
 		for _, f := range hl7v3.Validate(m.Request) {
 			if f.Kind != finding.Time {
@@ -25,9 +26,10 @@ func (m *Message) Validate() (faults, warnings []finding.Finding) {
 			}
 		}
 	} else {
-		faults = fhir.Validate(m.Bundle)
+		faults, warnings = fhir.Validate(m.Bundle), append(warnings, fhir.CheckRules(m.Bundle)...)
 		message, err := bars.ReadMessage(m.Bundle)
 		if translatable = err == nil && (message.Kind == bars.NewRequest || message.Kind == bars.Update); err == nil {
+			warnings = append(warnings, unprofiled(m.Bundle, message.Header, message.ServiceRequest)...)
 			err = message.Check()
 		}
 		if e, ok := errors.AsType[*bars.Error](err); ok {
@@ -48,4 +50,19 @@ func (m *Message) Validate() (faults, warnings []finding.Finding) {
 		})
 	}
 	return faults, warnings
+}
+
+// unprofiled warns of each resource that names no BaRS profile, as the guide
+// requires. Otherwise leaving the name out would be a way to pass its checks.
+func unprofiled(resources ...*fhir.Element) (warnings []finding.Finding) {
+	for _, resource := range resources {
+		if resource != nil && !slices.ContainsFunc(resource.All("meta.profile"), isBaRSProfile) {
+			warnings = append(warnings, finding.New(finding.Profile, resource.Path()+".meta.profile", "must name a BaRS profile"))
+		}
+	}
+	return warnings
+}
+
+func isBaRSProfile(claim *fhir.Element) bool {
+	return strings.HasPrefix(claim.Value, "https://fhir.nhs.uk/StructureDefinition/BARS")
 }

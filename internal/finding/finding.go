@@ -29,6 +29,9 @@ const (
 	Contact     = "contact"      // no clear number to call
 	Endpoint    = "endpoint"     // a service that is not configured
 	History     = "history"      // an update whose earlier request is not known
+	Reference   = "reference"    // a reference to nothing, or to the wrong type
+	Invariant   = "invariant"    // values that the standard does not allow together
+	Profile     = "profile"      // breaks a rule of a profile, or names none
 )
 
 // New returns a Finding. Neither path nor message may quote the input.
