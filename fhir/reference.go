@@ -140,10 +140,13 @@ func (r resolver) index(holder *Element) *index {
 	for _, entry := range holder.All("entry") {
 		url := entry.Get("fullUrl")
 		in.bases[entry] = parseAddress(url).base
-		if resource := entry.Child("resource"); resource != nil {
+		resource := entry.Child("resource")
+		if url != "" {
 			in.resources[url] = resource
-			// The standard gives Type/id no meaning beside URNs, but it leaves no doubt.
-			in.resources[resource.ResourceType+"/"+resource.Get("id")] = resource
+		}
+		// The standard gives Type/id no meaning beside URNs, but it leaves no doubt.
+		if id := resource.Get("id"); id != "" {
+			in.resources[resource.ResourceType+"/"+id] = resource
 		}
 	}
 	return in

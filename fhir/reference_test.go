@@ -12,6 +12,7 @@ func flagOn(reference string) string { return flag(`"subject":{"reference":"` + 
 var referenceCases = []ruleCase{
 	{"reference Bundle.entry[2].resource.subject.reference", message(entry(uuidA, aPatient), entry(uuidB, flagOn("«urn:uuid:0¦"+uuidA+"»")))},
 	{"reference Bundle.entry[2].resource.subject.reference", message(entry(uuidA, aPatient), entry(uuidB, flagOn("Patient/«b¦a»")))},
+	{"reference Bundle.entry[1].resource.subject.reference", message(entry(uuidB, flagOn("«Flag/¦Patient/a»")), entry(uuidA, aPatient))},
 	{"reference Bundle.entry[1].resource.subject.reference", message(entry(uuidB, flagOn("«¦https://a.example/»Patient/a")))},
 	{"reference Bundle.entry[1].resource.subject.reference", message(entry("«"+uuidB+"¦https://a.example/Flag/b»", flagOn("Patient/a")))},
 	{"reference Bundle.entry[0].resource.subject.reference", bundle("collection", entry(uuidB, flagOn("«"+uuidA+"¦Patient/a»")))},
