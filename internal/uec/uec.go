@@ -13,7 +13,6 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/finding"
-	"github.com/itkbars/itkbars/internal/ids"
 )
 
 // IsSTU3 reports whether a bundle, read as either release, has an STU3 message
@@ -60,11 +59,6 @@ func Check(bundle *fhir.Element) (found []finding.Finding) {
 			case fixed != "" && resource.Get(path) != fixed:
 				found = append(found, finding.New(finding.Invalid, resource.Path()+"."+path, "the guide requires "+fixed))
 			}
-		}
-	}
-	for _, url := range bundle.All("entry.fullUrl") {
-		if id, ok := strings.CutPrefix(url.Value, urn); ok && !ids.IsUUID(id) {
-			return append(found, finding.New(finding.Invalid, url.Path(), "is the first that begins urn:uuid but holds no UUID"))
 		}
 	}
 	return found
