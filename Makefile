@@ -38,7 +38,7 @@ dist:
 SCALE ?= 100000
 .PHONY: bench
 bench: build
-	go run ./internal/corpus/bench -itkbars ./itkbars -scale '$(SCALE)' $(BENCHFLAGS)
+	go run ./tools/bench -itkbars ./itkbars -scale '$(SCALE)' $(BENCHFLAGS)
 
 # Checks the invariants of a call over random histories. SIMULATEFLAGS='-seed N' draws others.
 .PHONY: simulate
@@ -48,8 +48,8 @@ simulate:
 # Kills the gateway 100 times on SQLite, then on a PostgreSQL of its own. CHAOSFLAGS='-engine sqlite' needs none.
 .PHONY: chaos load
 chaos: build
-	go run ./internal/chaos crash -itkbars ./itkbars $(CHAOSFLAGS)
+	go run ./tools/chaos crash -itkbars ./itkbars $(CHAOSFLAGS)
 
 # The store goes in TMPDIR, which must be on a real disk for the figures to mean anything.
 load: build
-	go run ./internal/chaos load -itkbars ./itkbars $(LOADFLAGS)
+	go run ./tools/chaos load -itkbars ./itkbars $(LOADFLAGS)

@@ -11,4 +11,4 @@
 // changes any part of it meanwhile.
 package fhir
 
-//go:generate go run -C internal/gen . ../../tables
+//go:generate go run -C ../tools/fhirgen . ../../fhir/tables

@@ -26,7 +26,7 @@ func CheckRules(resource *Element) []Finding {
 	return c.found
 }
 
-// The format of the tables is described in internal/gen.
+// The format of the tables is described in tools/fhirgen.
 var (
 	//go:embed tables/r4-rules.txt
 	r4Rules string

@@ -16,7 +16,7 @@ const (
 	STU3                // 3.0
 )
 
-// The format of the tables is described in internal/gen.
+// The format of the tables is described in tools/fhirgen.
 var (
 	//go:embed tables/r4.txt
 	r4Table string

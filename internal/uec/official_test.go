@@ -101,7 +101,7 @@ func TestSTU3OutputPassesGooglesParser(t *testing.T) {
 	}
 	check := func(files ...string) ([]byte, error) {
 		cmd := exec.Command("go", append([]string{"run", "."}, files...)...)
-		cmd.Dir, cmd.Env = "stu3check", append(os.Environ(), "CGO_ENABLED=0")
+		cmd.Dir, cmd.Env = "../../tools/stu3check", append(os.Environ(), "CGO_ENABLED=0")
 		return cmd.CombinedOutput()
 	}
 	if report, err := check(files...); err != nil {

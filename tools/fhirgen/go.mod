@@ -1,4 +1,4 @@
-module github.com/itkbars/itkbars/fhir/internal/gen
+module github.com/itkbars/itkbars/tools/fhirgen
 
 go 1.26.0
 

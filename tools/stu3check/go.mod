@@ -1,4 +1,4 @@
-module github.com/itkbars/itkbars/internal/uec/stu3check
+module github.com/itkbars/itkbars/tools/stu3check
 
 go 1.26.0
 
