@@ -126,6 +126,15 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Case"}
         default: {$ref: "#/components/responses/Problem"}
+  /api/reload:
+    post:
+      operationId: reload
+      summary: Read the configuration and the code tables again. A bad file changes nothing
+      responses:
+        "200":
+          description: Reloaded
+          content: {application/json: {schema: {$ref: "#/components/schemas/Reloaded"}}}
+        default: {$ref: "#/components/responses/Problem"}
   /api/peers/flush:
     post:
       operationId: flushPeers
@@ -205,7 +214,15 @@ components:
         attempts: {type: integer}
         next_attempt: {type: string, format: date-time}
         warnings: {type: array, items: {type: string}}
+        version: {type: string, description: The release that translated it}
+        tables_digest: {type: string, description: Of the code tables that translated it}
         created: {type: string, format: date-time}
+    Reloaded:
+      type: object
+      required: [tables_digest, need_restart]
+      properties:
+        tables_digest: {type: string}
+        need_restart: {type: array, items: {type: string}, description: "Keys that have changed, and are not yet in force"}
     Trail:
       type: object
       required: [events]

@@ -25,14 +25,7 @@ func newCaseCommand() *cobra.Command {
 			return usageError{errors.New("case takes one of list, show, status and cancel")}
 		},
 	}
-	flags := cmd.PersistentFlags()
-	flags.StringVar(&admin.configFile, "config", "", "the gateway's configuration `FILE`, for its admin address and token")
-	flags.StringVar(&admin.url, "url", "", "the admin listener's `URL`, in place of the one in the configuration")
-	flags.StringVar(&admin.tokenFile, "token-file", "", "the `FILE` that holds the admin token, likewise")
-	flags.StringVar(&admin.files.CA, "ca", "", "the `FILE` of the CA that signed the admin listener's certificate")
-	flags.StringVar(&admin.files.Cert, "cert", "", "the certificate `FILE` to show, if the admin listener has a client_ca")
-	flags.StringVar(&admin.files.Key, "key", "", "the `FILE` of that certificate's private key")
-	flags.BoolVar(&admin.raw, "json", false, "print the API's JSON")
+	admin.register(cmd)
 	cmd.AddCommand(newCaseListCommand(admin), newCaseShowCommand(admin), newCaseStatusCommand(admin), newCaseCancelCommand(admin))
 	return cmd
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/itkbars/itkbars/internal/certs"
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/console"
+	"github.com/itkbars/itkbars/internal/gateway"
 )
 
 // adminClient calls a running gateway's admin API.
@@ -30,6 +31,17 @@ type adminClient struct {
 
 	token     string
 	transport http.Transport
+}
+
+func (a *adminClient) register(cmd *cobra.Command) {
+	flags := cmd.PersistentFlags()
+	flags.StringVar(&a.configFile, "config", "", "the gateway's configuration `FILE`, for its admin address and token")
+	flags.StringVar(&a.url, "url", "", "the admin listener's `URL`, in place of the one in the configuration")
+	flags.StringVar(&a.tokenFile, "token-file", "", "the `FILE` that holds the admin token, likewise")
+	flags.StringVar(&a.files.CA, "ca", "", "the `FILE` of the CA that signed the admin listener's certificate")
+	flags.StringVar(&a.files.Cert, "cert", "", "the certificate `FILE` to show, if the admin listener has a client_ca")
+	flags.StringVar(&a.files.Key, "key", "", "the `FILE` of that certificate's private key")
+	flags.BoolVar(&a.raw, "json", false, "print the API's JSON")
 }
 
 // connect fills in from the configuration whatever the flags left out, and reads the secrets.
@@ -119,7 +131,7 @@ func jsonBody[T call.Status | console.Cancellation](value T) []byte {
 	return data
 }
 
-func callAdmin[T console.Page | console.Case](cmd *cobra.Command, a *adminClient, method, path string, body []byte, show func(io.Writer, T) error) error {
+func callAdmin[T console.Page | console.Case | gateway.Reloaded](cmd *cobra.Command, a *adminClient, method, path string, body []byte, show func(io.Writer, T) error) error {
 	if err := a.connect(); err != nil {
 		return err
 	}

@@ -27,6 +27,7 @@ const expiryNotice = 30 * 24 * time.Hour
 func newCheckCommand() *cobra.Command {
 	var configFile string
 	var wait time.Duration
+	var post bool
 	cmd := &cobra.Command{
 		Use:   "check --config FILE",
 		Short: "Test a configuration, its certificates, its store and the way to each peer",
@@ -43,7 +44,7 @@ func newCheckCommand() *cobra.Command {
 				return err
 			}
 			failed := false
-			for _, v := range checkSite(cmd.Context(), cfg, wait, cmd.Root().Version) {
+			for _, v := range checkSite(cmd.Context(), cfg, wait, post, cmd.Root().Version) {
 				failed = failed || v.err != nil
 				fmt.Fprintln(cmd.OutOrStdout(), v)
 			}
@@ -55,6 +56,7 @@ func newCheckCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&configFile, "config", "", "the configuration `FILE`")
 	cmd.Flags().DurationVar(&wait, "timeout", 10*time.Second, "how long to wait for the store, and for each far side")
+	cmd.Flags().BoolVar(&post, "notify", false, "also post a test message to the webhook")
 	return cmd
 }
 
@@ -74,7 +76,7 @@ func (v verdict) String() string {
 	return printable("ok    " + v.what + ": " + v.fine)
 }
 
-func checkSite(ctx context.Context, cfg *config.Config, wait time.Duration, version string) []verdict {
+func checkSite(ctx context.Context, cfg *config.Config, wait time.Duration, post bool, version string) []verdict {
 	verdicts := append([]verdict{{what: "configuration", fine: "valid"}}, checkSettings(cfg)...)
 	verdicts = append(verdicts, checkValidators(cfg)...)
 	for _, files := range cfg.Certificates() {
@@ -86,6 +88,12 @@ func checkSite(ctx context.Context, cfg *config.Config, wait time.Duration, vers
 		return append(verdicts, verdict{what: "far sides", err: fmt.Errorf("not tried, as the gateway would not start: %w", err)})
 	}
 	defer g.Close(ctx)
+	switch {
+	case post && cfg.Notify == nil:
+		verdicts = append(verdicts, verdict{what: "notify", err: errors.New("is not set, so there is no webhook to test")})
+	case post:
+		verdicts = append(verdicts, verdict{what: "notify", fine: "took a test message", err: g.TestWebhook(ctx)})
+	}
 	return append(verdicts, checkFarSides(ctx, cfg, g, wait)...)
 }
 
@@ -162,7 +170,11 @@ func checkStore(ctx context.Context, cfg *config.Config, wait time.Duration) []v
 	if err != nil || pending.Creation {
 		return []verdict{v}
 	}
-	return append([]verdict{v}, checkOpenCases(ctx, cfg)...)
+	verdicts := append([]verdict{v}, checkOpenCases(ctx, cfg)...)
+	if changes == nil {
+		verdicts = append(verdicts, checkDamage(ctx, cfg)...)
+	}
+	return verdicts
 }
 
 func checkCreatable(file string) error {

@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/itkbars/itkbars/internal/config"
@@ -27,6 +29,19 @@ func checkOpenCases(ctx context.Context, cfg *config.Config) (verdicts []verdict
 		}
 	}
 	return verdicts
+}
+
+func checkDamage(ctx context.Context, cfg *config.Config) []verdict {
+	const mostNamed = 10
+	ids, err := cfg.DamagedCases(ctx)
+	switch {
+	case err != nil:
+		return []verdict{{what: "cases", doubt: "not all could be looked at for damage; try a longer --timeout: " + err.Error()}}
+	case ids != nil:
+		named := strings.Join(ids[:min(len(ids), mostNamed)], ", ")
+		return []verdict{{what: "cases", err: fmt.Errorf("%d damaged, for which nothing more will be sent: %s", len(ids), named)}}
+	}
+	return nil
 }
 
 // checkValidators warns of a validator that others could answer for, since an outcome can lower a call.

@@ -21,6 +21,7 @@ import (
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/config"
+	"github.com/itkbars/itkbars/internal/gateway"
 	"github.com/itkbars/itkbars/internal/sample"
 	"github.com/itkbars/itkbars/internal/simulate"
 	"github.com/itkbars/itkbars/itk"
@@ -115,7 +116,7 @@ func (d *demo) run(ctx context.Context, stay bool) (err error) {
 	if err := d.printCommands(); err != nil {
 		return err
 	}
-	return d.server.wait(ctx)
+	return d.server.wait(ctx, nil)
 }
 
 func serveOnLoopback(handler http.Handler) (url string, stop func() error, err error) {
@@ -142,7 +143,7 @@ func (d *demo) startGateway(ctx context.Context, settings []byte, stay bool) err
 			return fmt.Errorf("prepare the console: %w", err)
 		}
 	}
-	d.server, err = startServer(ctx, cfg, slog.New(slog.DiscardHandler), d.version)
+	d.server, err = startServer(ctx, gateway.Options{Config: cfg, Log: slog.New(slog.DiscardHandler), Version: d.version})
 	return err
 }
 

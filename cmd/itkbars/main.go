@@ -37,6 +37,7 @@ func newRootCommand() *cobra.Command {
 		newDemoCommand(),
 		newSimulateCommand(),
 		newCaseCommand(),
+		newReloadCommand(),
 		newBackupCommand(),
 		newRestoreCommand(),
 		newAuditCommand(),

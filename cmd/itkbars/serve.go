@@ -20,11 +20,15 @@ import (
 	"github.com/itkbars/itkbars/internal/console"
 	"github.com/itkbars/itkbars/internal/gateway"
 	"github.com/itkbars/itkbars/internal/store"
+	"github.com/itkbars/itkbars/internal/telemetry"
 )
 
 // heapBallast is never touched. It spaces out garbage collections, which with so small a heap would
 // come every few messages. A higher GOGC would also multiply the memory of large ones.
 const heapBallast = 16 << 20
+
+// logRoom is how many lines of the log may wait for a slow reader.
+const logRoom = 4096
 
 func newServeCommand() *cobra.Command {
 	var configFile string
@@ -32,7 +36,7 @@ func newServeCommand() *cobra.Command {
 		Use:   "serve --config FILE",
 		Short: "Run the gateway between a CAD and its BaRS and ITK peers",
 		Long: "Run the gateway. It logs JSON to standard error.\n" +
-			"SIGTERM or Ctrl-C finishes the messages in flight and then stops it.",
+			"SIGHUP reloads its configuration. SIGTERM or Ctrl-C finishes the messages in flight and then stops it.",
 		Example: "  itkbars serve --config itkbars.yaml",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if configFile == "" || len(args) > 0 {
@@ -44,16 +48,20 @@ func newServeCommand() *cobra.Command {
 			}
 			ctx, stop := untilSignal(cmd.Context())
 			defer stop()
-			signal.Ignore(syscall.SIGHUP) // certificates reload by themselves, and a hook that sends it must do no harm
+			signal.Ignore(syscall.SIGPIPE) // whoever reads the log may go away
+			hangUps := make(chan os.Signal, 1)
+			signal.Notify(hangUps, syscall.SIGHUP)
+			sink := telemetry.NewSink(cmd.ErrOrStderr(), logRoom)
+			defer sink.Close()
 			var level slog.Level
 			level.UnmarshalText([]byte(cfg.LogLevel))
-			log := slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
+			log := slog.New(slog.NewJSONHandler(sink, &slog.HandlerOptions{Level: level}))
 			defer runtime.KeepAlive(make([]byte, heapBallast))
-			s, err := startServer(ctx, cfg, log, cmd.Root().Version)
+			s, err := startServer(ctx, gateway.Options{Config: cfg, Log: log, Sink: sink, Version: cmd.Root().Version})
 			if err != nil {
 				return err
 			}
-			return errors.Join(s.wait(ctx), s.stop())
+			return errors.Join(s.wait(ctx, hangUps), s.stop())
 		},
 	}
 	cmd.Flags().StringVar(&configFile, "config", "", "the configuration `FILE`")
@@ -86,10 +94,11 @@ type server struct {
 	failed  chan error
 }
 
-func startServer(ctx context.Context, cfg *config.Config, log *slog.Logger, version string) (*server, error) {
-	listeners := cfg.Listen.All()
-	s := &server{cfg: cfg, log: log, ports: map[string]*port{}, failed: make(chan error, len(listeners))}
-	if err := s.open(ctx, version); err != nil {
+// startServer completes the options with the store and the console's address.
+func startServer(ctx context.Context, o gateway.Options) (*server, error) {
+	listeners := o.Config.Listen.All()
+	s := &server{cfg: o.Config, log: o.Log, ports: map[string]*port{}, failed: make(chan error, len(listeners))}
+	if err := s.open(ctx, o); err != nil {
 		return nil, errors.Join(err, s.stop())
 	}
 	admin := console.New(s.gateway, s.token)
@@ -102,13 +111,13 @@ func startServer(ctx context.Context, cfg *config.Config, log *slog.Logger, vers
 		go func() { s.failed <- fmt.Errorf("listen.%s: %w", l.Name, p.http.Serve(p.listener)) }()
 		urls = append(urls, slog.String(l.Name, p.url))
 	}
-	log.Info("listening", urls...)
+	s.log.Info("listening", urls...)
 	return s, nil
 }
 
 // open takes the ports after the store, so that nobody is left waiting through an upgrade, and before
 // the gateway starts, so that a second start by mistake leaves the journal alone.
-func (s *server) open(ctx context.Context, version string) (err error) {
+func (s *server) open(ctx context.Context, o gateway.Options) (err error) {
 	if admin := s.cfg.Listen.Admin; admin != nil {
 		if s.token, err = admin.Token(); err != nil {
 			return err
@@ -129,22 +138,27 @@ func (s *server) open(ctx context.Context, version string) (err error) {
 		}
 		s.ports[l.Name] = &port{listener: listener}
 	}
-	if s.gateway, err = gateway.New(gateway.Options{Config: s.cfg, Store: s.store, Log: s.log, Version: version}); err != nil {
+	o.Store, o.Console = s.store, s.consoleURL()
+	if s.gateway, err = gateway.New(o); err != nil {
 		return err
 	}
 	return s.gateway.Start(ctx)
 }
 
-// wait returns when ctx ends or a listener fails.
-func (s *server) wait(ctx context.Context) error {
-	select {
-	case <-ctx.Done():
-		s.gateway.Drain()
-		s.log.Info("stopping")
-		time.Sleep(s.cfg.Timeouts.Drain)
-		return nil
-	case err := <-s.failed:
-		return err
+// wait returns when ctx ends or a listener fails. Meanwhile it reloads on each hang-up.
+func (s *server) wait(ctx context.Context, hangUps <-chan os.Signal) error {
+	for {
+		select {
+		case <-hangUps:
+			s.gateway.As("(signal)").Reload(ctx) // it logs what came of it
+		case <-ctx.Done():
+			s.gateway.Drain()
+			s.log.Info("stopping")
+			time.Sleep(s.cfg.Timeouts.Drain)
+			return nil
+		case err := <-s.failed:
+			return err
+		}
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"log"
 	"net"
 	"net/http"
+	"os"
 	"strings"
 
 	"github.com/itkbars/itkbars/internal/config"
@@ -40,6 +41,23 @@ func (p *port) stop(ctx context.Context) {
 		p.http.Close()
 	}
 	p.listener.Close() // in case it was never served
+}
+
+// consoleURL is a guess at how operators reach the admin listener, or "" if there is none.
+func (s *server) consoleURL() string {
+	admin := s.cfg.Listen.Admin
+	if admin == nil {
+		return ""
+	}
+	host, _, _ := net.SplitHostPort(admin.Address)
+	if host == "" || net.ParseIP(host).IsUnspecified() {
+		host, _ = os.Hostname()
+	}
+	_, port, _ := net.SplitHostPort(s.ports["admin"].listener.Addr().String())
+	if admin.TLS != nil {
+		return "https://" + net.JoinHostPort(host, port)
+	}
+	return "http://" + net.JoinHostPort(host, port)
 }
 
 // withMetrics completes the admin listener's handler.

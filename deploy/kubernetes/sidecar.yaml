@@ -1,4 +1,4 @@
-# itkbars as a sidecar in a CAD's pod; see docs/deploy.md. It needs Kubernetes 1.29 or later, and a
+# itkbars as a sidecar in a CAD's pod; see docs/deploy.md. It needs a
 # Secret named itkbars with own.pem, own.key, ca.pem, admin.token and store.key.
 apiVersion: v1
 kind: ConfigMap
@@ -46,22 +46,17 @@ spec:
       containers:
         - name: cad
           image: cad.example/cad:1 # your CAD's ITK interface, listening on port 9001
-      initContainers:
+        # The CAD must not depend on the gateway. An init container would hold up its start, and a
+        # readiness probe here would take the whole pod out of service.
         - name: itkbars
           image: itkbars:latest # built from the Dockerfile
           imagePullPolicy: IfNotPresent
-          restartPolicy: Always # a sidecar: it starts before the CAD and stops after it
           ports:
             - {name: bars, containerPort: 8443}
             - {name: admin, containerPort: 8080}
-          startupProbe: &ready
-            httpGet: {path: /readyz, port: admin, scheme: HTTPS}
-            periodSeconds: 2
-            timeoutSeconds: 3
-            failureThreshold: 60
-          readinessProbe: {<<: *ready, failureThreshold: 2}
           livenessProbe:
             httpGet: {path: /healthz, port: admin, scheme: HTTPS}
+            initialDelaySeconds: 120 # an upgrade of the store comes before any port opens
           resources:
             requests: {cpu: 250m, memory: 256Mi}
             limits: {memory: 1Gi}
@@ -95,3 +90,15 @@ spec:
   selector: {app: cad}
   ports:
     - {name: bars, port: 443, targetPort: 8443}
+---
+# A pod is not ready while any of its containers is failing to start. Give each of the CAD's own
+# Services this setting, so that a gateway in that state does not cut the CAD off.
+apiVersion: v1
+kind: Service
+metadata:
+  name: cad
+spec:
+  selector: {app: cad}
+  publishNotReadyAddresses: true
+  ports:
+    - {name: cad, port: 443} # your CAD's own

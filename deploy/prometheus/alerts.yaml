@@ -12,6 +12,15 @@ groups:
         for: 15s
         labels: {severity: critical}
         annotations: {summary: "The store cannot be written, so every request is refused."}
+      - alert: ItkbarsTimerOverdue
+        expr: itkbars_timer_overdue_seconds > 10 or itkbars_scheduler_idle_seconds > 10
+        labels: {severity: critical}
+        annotations: {summary: "The fail-safe is not firing, so a patient may be waiting for a validation that will not come."}
+      - alert: ItkbarsNotifyFailing
+        expr: itkbars_notify_failing == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: "The webhook does not answer, so nobody is being told of cases that need attention."}
       - alert: ItkbarsOwnFault
         expr: increase(itkbars_refusals_total{reason="broken"}[5m]) > 0
         labels: {severity: critical}
@@ -34,7 +43,7 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "{{ $value }} cases need an operator."}
       - alert: ItkbarsCallNeedsDispatch
-        expr: itkbars_attention_reasons{reason=~"upgraded|rejected|unmatched|outcome-doubted|no-route|no-ambulance-request"} > 0
+        expr: itkbars_attention_reasons{reason=~"damaged|upgraded|rejected|unmatched|outcome-doubted|no-route|no-ambulance-request"} > 0
         labels: {severity: critical}
         annotations: {summary: "A patient may be waiting for an ambulance that nobody is sending: {{ $labels.reason }}."}
       - alert: ItkbarsOverLimit
@@ -75,3 +84,16 @@ groups:
         for: 1m
         labels: {severity: warning}
         annotations: {summary: "The new files of {{ $labels.section }} cannot be used."}
+      - alert: ItkbarsReloadFailed
+        expr: itkbars_config_reload_failed == 1
+        labels: {severity: warning}
+        annotations: {summary: "The configuration was not reloaded, and a restart may fail."}
+      - alert: ItkbarsClockSkew
+        expr: abs(itkbars_clock_skew_seconds) > 5
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "This machine's clock and the database's differ."}
+      - alert: ItkbarsLogLinesLost
+        expr: increase(itkbars_log_lines_lost_total[5m]) > 0
+        labels: {severity: warning}
+        annotations: {summary: "Whatever reads the log has stalled or gone."}

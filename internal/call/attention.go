@@ -3,12 +3,15 @@ package call
 import (
 	"slices"
 	"strings"
+
+	"github.com/itkbars/itkbars/internal/words"
 )
 
 // Reason is why an operator should look at a case. The codes are stored, and shown by the API.
 type Reason string
 
 const (
+	Damaged            Reason = "damaged"
 	NoticeWaiting      Reason = "notice-waiting"
 	NoRoute            Reason = "no-route"
 	OutboxRetrying     Reason = "outbox-retrying"
@@ -33,6 +36,8 @@ const (
 type reasonRule struct {
 	reason Reason
 	text   string
+	urgent bool // a patient may be waiting for an ambulance that nobody is sending
+	ring   bool // it is settled by ringing the other service
 	// while holds for as long as the reason does. An operator cannot dismiss it.
 	while func(*Site, Journal) bool
 	// until ends the reason without an operator.
@@ -41,9 +46,10 @@ type reasonRule struct {
 
 // reasonRules are in the order in which an operator should read them.
 var reasonRules = []reasonRule{
-	{reason: NoticeWaiting, text: "The dispatch system has not yet taken a notice about this call. Tell the dispatcher.",
+	{reason: Damaged, ring: true, urgent: true, text: "The record of this call is damaged, so nothing more will be sent for it, not even a breach notice. Deal with the call by phone."},
+	{reason: NoticeWaiting, urgent: true, text: "The dispatch system has not yet taken a notice about this call. Tell the dispatcher.",
 		while: func(_ *Site, j Journal) bool { return j.has(isQueuedNotice) }},
-	{reason: NoRoute, text: "A message cannot be sent, as its recipient is no longer in the configuration. Pass it by phone.",
+	{reason: NoRoute, urgent: true, text: "A message cannot be sent, as its recipient is no longer in the configuration. Pass it by phone.",
 		while: func(s *Site, j Journal) bool {
 			return j.has(func(m *Message) bool { return m.queued() && s.noWayTo(m.Recipient) != nil })
 		}},
@@ -51,31 +57,31 @@ var reasonRules = []reasonRule{
 		while: func(_ *Site, j Journal) bool {
 			return j.has(func(m *Message) bool { return m.queued() && m.Kind != Notice && m.Attempts > 0 })
 		}},
-	{reason: OutboxRefused, text: "A peer refused a message from the outbox. Pass it by phone.",
+	{reason: OutboxRefused, ring: true, urgent: true, text: "A peer refused a message from the outbox. Pass it by phone.",
 		until: func(j Journal) bool {
 			return !j.has(func(m *Message) bool { return m.Kind.isItem() && m.Outcome == Refused })
 		}},
-	{reason: Upgraded, text: "A clinician has raised this call to category 1 or 2. Check that it is being dispatched."},
-	{reason: WasRejected, text: "The other service rejected this call. Check that it is being dispatched."},
-	{reason: WasBreached, text: "The validation ran out of time. Check that the call is being dispatched."},
-	{reason: OutcomeDoubted, text: "An outcome may not fit the call as it now is, so it lowered nothing. Ring the clinician."},
-	{reason: Unmatched, text: "An outcome or a rejection could not be applied to a call. Read it, and ring its sender."},
-	{reason: NoAmbulanceRequest, text: "A category 1 or 2 outcome names no ambulance request. Check that an ambulance has been asked for."},
-	{reason: OutcomeUnknown, text: "It is not known whether a message arrived. Ring the receiving service.",
+	{reason: Upgraded, urgent: true, text: "A clinician has raised this call to category 1 or 2. Check that it is being dispatched."},
+	{reason: WasRejected, urgent: true, text: "The other service rejected this call. Check that it is being dispatched."},
+	{reason: WasBreached, urgent: true, text: "The validation ran out of time. Check that the call is being dispatched."},
+	{reason: OutcomeDoubted, ring: true, urgent: true, text: "An outcome may not fit the call as it now is, so it lowered nothing. Ring the clinician."},
+	{reason: Unmatched, ring: true, urgent: true, text: "An outcome or a rejection could not be applied to a call. Read it, and ring its sender."},
+	{reason: NoAmbulanceRequest, urgent: true, text: "A category 1 or 2 outcome names no ambulance request. Check that an ambulance has been asked for."},
+	{reason: OutcomeUnknown, ring: true, urgent: true, text: "It is not known whether a message arrived. Ring the receiving service.",
 		until: func(j Journal) bool {
 			return !j.has(func(m *Message) bool { return m.Kind.IsRequest() && m.MayHaveArrived() && !m.delivered() })
 		}},
-	{reason: Undelivered, text: "A message was not delivered, and its sender was told so.",
+	{reason: Undelivered, urgent: true, text: "A message was not delivered, and its sender was told so.",
 		until: func(j Journal) bool {
 			last := j.Last(func(m *Message) bool { return m.Kind.IsRequest() && m.Weight != Barred && m.Weight != Stale })
 			return last != nil && last.delivered()
 		}},
 	{reason: Late, text: "A message arrived after its sender had been told to phone. Check for a duplicate incident."},
-	{reason: SecondIncident, text: "An update had to go as a new request. Ring the receiving service, which may have the call twice."},
+	{reason: SecondIncident, ring: true, text: "An update had to go as a new request. Ring the receiving service, which may have the call twice."},
 	{reason: OtherPatient, text: "A message gave another NHS number than the case had. Check that it is the same patient."},
 	{reason: OtherSender, text: "A change came from another organisation than made the request. Check that it was theirs to make."},
 	{reason: OtherCase, text: "A replacement gave another case id than the call had. Check that it is the same incident."},
-	{reason: AfterClose, text: "A message came about this case after it had closed. Ring the other service to agree who is responding."},
+	{reason: AfterClose, ring: true, text: "A message came about this case after it had closed. Ring the other service to agree who is responding."},
 }
 
 // Reasons returns every reason that there is.
@@ -96,6 +102,19 @@ func (r Reason) Text() string {
 		return reasonRules[i].text
 	}
 	return string(r)
+}
+
+// Urgent is true of a reason that should be repeated until it is heeded.
+func (r Reason) Urgent() bool { return r.place() >= 0 && reasonRules[r.place()].urgent }
+
+// Explain returns the words of a case's reason, with the number to ring if they call for one.
+func (s *Site) Explain(k *Case, r Reason) string {
+	peer := s.PeerOf(k)
+	ourCAD := s.inbound(k) && r == OutcomeUnknown // there the receiving service is our own
+	if r.place() < 0 || !reasonRules[r.place()].ring || peer == nil || ourCAD {
+		return r.Text()
+	}
+	return words.Join(" ", r.Text(), peer.howToRing())
 }
 
 // Dismissible reports whether an operator can end the reason.

@@ -42,6 +42,7 @@ type Case struct {
 	Standing          *Standing // of the whole call, in its first case alone
 	Created, Updated  time.Time // Created never changes
 	Revision          int       // how many times it has been saved
+	Damaged           bool      // the store could read only a part of it
 }
 
 // IsValidation reports whether the case is of BaRS Application 4.

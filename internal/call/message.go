@@ -54,30 +54,32 @@ const (
 // Message is one entry in the journal. It holds no patient data: that is in its bodies.
 // Its case, its Sequence and Created stay as they were first saved.
 type Message struct {
-	Key               string // the same for a message and its repeats, and unique in the store
-	CaseID            string
-	Sequence          int // its place in the case, from 1
-	Kind              Kind
-	Sender            string // ODS code, as the message gave it
-	Recipient         string // of an outbox item: a service id, or "" for our CAD
-	ContentHash       string
-	RequestID         string // of its HL7 v3 form, whichever way it went
-	Replaces          string // the RequestID that it follows
-	Weight            Weight
-	Amended           bool   // what stands from earlier versions was added to it
-	SentID            string // the X-Request-Id or ITK tracking id that it went out with; "" if nothing was written
-	SentCorrelationID string
-	Priority          string // the HL7 v3 code
-	Status            string // of a response or report: that of the receiver's Encounter
-	FoundState        State  // of a response: that of its case when it came
-	Attempts          int
-	Outcome           Outcome
-	Reference         string  // the far side's, if it was delivered
-	Problem           Problem // if it was not
-	Reason            string  // the words for its sender
-	Warnings          []finding.Finding
-	Due               time.Time // of the next attempt, while it is queued
-	Created, Updated  time.Time
+	Key                   string // the same for a message and its repeats, and unique in the store
+	CaseID                string
+	Sequence              int // its place in the case, from 1
+	Kind                  Kind
+	Sender                string // ODS code, as the message gave it
+	Recipient             string // of an outbox item: a service id, or "" for our CAD
+	ContentHash           string
+	RequestID             string // of its HL7 v3 form, whichever way it went
+	Replaces              string // the RequestID that it follows
+	Weight                Weight
+	Amended               bool   // what stands from earlier versions was added to it
+	SentID                string // the X-Request-Id or ITK tracking id that it went out with; "" if nothing was written
+	SentCorrelationID     string
+	Priority              string // the HL7 v3 code
+	Status                string // of a response or report: that of the receiver's Encounter
+	FoundState            State  // of a response: that of its case when it came
+	Attempts              int
+	Outcome               Outcome
+	Reference             string  // the far side's, if it was delivered
+	Problem               Problem // if it was not
+	Reason                string  // the words for its sender
+	Warnings              []finding.Finding
+	Due                   time.Time // of the next attempt, while it is queued
+	Version, TablesDigest string    // of the release and the code tables that translated it
+	Created, Updated      time.Time
+	Damaged               bool // the store could read only a part of it
 }
 
 // MayHaveArrived is true of a request that the far side has, or could have.

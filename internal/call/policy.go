@@ -1,6 +1,9 @@
 package call
 
-import "github.com/itkbars/itkbars/fhirmap"
+import (
+	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/internal/words"
+)
 
 // A policy is what differs between a referral and a validation.
 type policy struct {
@@ -42,7 +45,7 @@ func (k *Case) timed() bool { return k.Direction == ToBaRS && policyFor(k.UseCas
 // Advice returns what the sender of an ITK request should do if it does not get through.
 func (s *Site) Advice(ods string) string {
 	if peer := s.peer(ods); peer != nil {
-		return policyFor(peer.UseCase).advice
+		return words.Join(" ", policyFor(peer.UseCase).advice, peer.howToRing())
 	}
 	return referral.advice
 }

@@ -24,6 +24,7 @@ type Site struct {
 // Peer is a service that requests can be sent to.
 type Peer struct {
 	ODS, Name, ServiceID string
+	Phone                string
 	UseCase              string // "" if it speaks ITK
 	// Breach is how long a validation may take, for each category that may be validated.
 	Breach map[mappings.Category]time.Duration
@@ -36,6 +37,13 @@ func (p *Peer) direction() Direction {
 		return Forwarded
 	}
 	return ToBaRS
+}
+
+func (p *Peer) howToRing() string {
+	if p.Phone == "" {
+		return ""
+	}
+	return cmp.Or(p.Name, p.ODS) + " is on " + p.Phone + "."
 }
 
 func (s *Site) isUs(ods string) bool {

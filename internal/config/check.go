@@ -45,6 +45,7 @@ func (d *document) check(c *Config) {
 	d.checkStore(c)
 	d.checkAccess(c)
 	d.checkLimits(c.Limits)
+	d.checkNotify(c.Notify)
 	d.oneOf("log_level", c.LogLevel, "info", "warn", "error")
 	d.checkCAD(c)
 	if c.Proxy != nil {
@@ -147,9 +148,8 @@ func (d *document) checkValidation(c *Config, key string, p *BaRSPeer) {
 }
 
 func (d *document) checkURL(key, value string) {
-	u, err := url.Parse(value)
-	switch {
-	case err != nil || u.Hostname() == "" || u.Scheme != "http" && u.Scheme != "https":
+	switch u, _ := url.Parse(value); {
+	case !isWebURL(value):
 		d.fail(key, "must be an http or https URL")
 	case u.User != nil:
 		d.fail(key, "must not hold a user name or password, as the URL is sent in messages")

@@ -20,11 +20,15 @@ type Config struct {
 	Peers    []Peer    `yaml:"peers"`
 	Proxy    *Proxy    `yaml:"proxy"`
 	Mappings string    `yaml:"mappings"`
+	Notify   *Notify   `yaml:"notify"`
 	Timeouts Timeouts  `yaml:"timeouts"`
 	Limits   Limits    `yaml:"limits"`
 	LogLevel string    `yaml:"log_level"`
 
 	StoreSettings
+
+	file  string         // that it was loaded from
+	lines map[string]int // of its keys there
 }
 
 // Service is the organisation that runs the gateway.
@@ -107,6 +111,7 @@ type Peer struct {
 	ODS       string    `yaml:"ods"`
 	Name      string    `yaml:"name"`
 	ServiceID string    `yaml:"service_id"`
+	Phone     string    `yaml:"phone"`
 	BaRS      *BaRSPeer `yaml:"bars"`
 	ITK       *ITKPeer  `yaml:"itk"`
 	// ClientNames are the certificates that may call in this peer's name; nil is any.
@@ -166,8 +171,8 @@ func Load(path string) (*Config, error) {
 	if err != nil {
 		return nil, fmt.Errorf("read the configuration: %w", err)
 	}
-	c := &Config{}
-	doc := &document{file: path, lines: map[string]int{}}
+	c := &Config{file: path, lines: map[string]int{}}
+	doc := &document{file: path, lines: c.lines}
 	if doc.decode(data, c); doc.err() != nil {
 		return nil, doc.err()
 	}
@@ -238,6 +243,9 @@ func (c *Config) resolvePaths(dir string) {
 	if c.Listen.Admin != nil {
 		c.Listen.Admin.setOperatorsFile()
 		paths = append(paths, &c.Listen.Admin.TokenFile, &c.Listen.Admin.OperatorsFile)
+	}
+	if c.Notify != nil {
+		paths = append(paths, &c.Notify.URLFile)
 	}
 	paths = append(paths, c.tlsPaths()...)
 	for _, path := range paths {

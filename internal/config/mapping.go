@@ -33,7 +33,7 @@ func (c *Config) Site() (*call.Site, error) {
 		HasCAD: c.CAD.URL != "", HasProxy: c.Proxy != nil, CancelByPhone: c.CAD.Cancel == CancelRefuse,
 	}
 	for _, p := range c.Peers {
-		peer := call.Peer{ODS: p.ODS, Name: p.Name, ServiceID: p.ServiceID, NamesCertificates: p.ClientNames != nil}
+		peer := call.Peer{ODS: p.ODS, Name: p.Name, ServiceID: p.ServiceID, Phone: p.Phone, NamesCertificates: p.ClientNames != nil}
 		if p.BaRS != nil {
 			peer.UseCase, peer.Breach = p.BaRS.UseCase, map[mappings.Category]time.Duration{}
 			for _, category := range p.BaRS.Priorities {

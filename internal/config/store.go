@@ -69,6 +69,11 @@ func (c *Config) CheckStore(ctx context.Context) (store.Pending, error) {
 	return withStoreKey(ctx, c, store.Check)
 }
 
+// DamagedCases is [store.Damaged].
+func (c *Config) DamagedCases(ctx context.Context) ([]string, error) {
+	return withStoreKey(ctx, c, store.Damaged)
+}
+
 // OpenCases is [store.OpenCases].
 func (c *Config) OpenCases(ctx context.Context, within time.Duration) ([]*call.Case, error) {
 	o, err := c.StoreAccess()

@@ -43,6 +43,7 @@ func apiRoutes(g *gateway.Gateway) map[string]http.HandlerFunc {
 		"POST /api/cases/{ref}/dismiss":                        a.onCase(http.StatusOK, a.dismiss),
 		"POST /api/cases/{ref}/messages/{number}/retry":        a.onCase(http.StatusAccepted, onItem(a.operator.Retry)),
 		"POST /api/cases/{ref}/messages/{number}/drop":         a.onCase(http.StatusOK, onItem(a.operator.Drop)),
+		"POST /api/reload":                                     a.reload,
 		"POST /api/peers/flush": func(w http.ResponseWriter, r *http.Request) {
 			a.operator.FlushPeers(r.Context())
 			w.WriteHeader(http.StatusNoContent)
@@ -64,12 +65,20 @@ func (a api) list(w http.ResponseWriter, r *http.Request) {
 	}
 	page := Page{Cases: []Case{}}
 	for _, c := range cases {
-		page.Cases = append(page.Cases, viewCase(c, nil))
+		page.Cases = append(page.Cases, viewCase(a.g.Site(), c, nil))
 	}
 	if more {
 		page.NextOffset = q.Offset + q.Limit
 	}
 	writeJSON(w, http.StatusOK, page)
+}
+
+func (a api) reload(w http.ResponseWriter, r *http.Request) {
+	if done, err := a.operator.Reload(r.Context()); err != nil {
+		a.writeError(w, err)
+	} else {
+		writeJSON(w, http.StatusOK, done)
+	}
 }
 
 func (a api) audit(w http.ResponseWriter, r *http.Request) {
@@ -142,7 +151,7 @@ func (a api) onCase(success int, act caseAction) http.HandlerFunc {
 			a.writeError(w, err)
 			return
 		}
-		writeJSON(w, success, viewCase(c.Case, c.Messages))
+		writeJSON(w, success, viewCase(a.g.Site(), c.Case, c.Messages))
 	}
 }
 
@@ -210,7 +219,7 @@ func explain(g *gateway.Gateway, err error) (status int, text string) {
 	return g.Explain(err)
 }
 
-func writeJSON[T Page | Case | trail | Problem](w http.ResponseWriter, status int, value T) {
+func writeJSON[T Page | Case | trail | gateway.Reloaded | Problem](w http.ResponseWriter, status int, value T) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
 	encoder := json.NewEncoder(w)

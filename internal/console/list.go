@@ -23,6 +23,7 @@ type listPage struct {
 	Search          url.Values
 	Searching       bool
 	Problem         string
+	NotifyFailure   error
 	Attention, Rest []caseLine
 	First, Last     int
 	Previous, Next  string
@@ -62,7 +63,7 @@ func (v *visit) list() error {
 	if sealed != "" && !searching {
 		return v.redirect("/") // it was another operator's
 	}
-	page := listPage{Searching: searching, Now: v.g.Now()}
+	page := listPage{NotifyFailure: v.g.NotifyFailure(), Searching: searching, Now: v.g.Now()}
 	page.Search, _ = url.ParseQuery(terms)
 	page.Search.Set("offset", v.r.FormValue("offset"))
 

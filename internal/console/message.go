@@ -18,6 +18,7 @@ type messagePage struct {
 	Message          entry
 	Content, Answers []pane
 	Ledger           *ledger
+	Remade           string // how what made the ledger differs from what made the message
 }
 
 // A pane shows one body.
@@ -46,9 +47,21 @@ func (v *visit) showMessage() error {
 		Content: panes(call.Received, call.Amended, call.Sent), Answers: panes(call.OurAnswer, call.FarAnswer),
 	}
 	if in, result := v.g.Retranslate(v.r.Context(), c, m, bodies); result != nil {
-		page.Ledger = newLedger(in, result)
+		page.Ledger, page.Remade = newLedger(in, result), v.remade(m)
 	}
 	return render(v, http.StatusOK, "message", fmt.Sprint("Message ", m.Sequence), page)
+}
+
+func (v *visit) remade(m *call.Message) string {
+	switch digest := v.g.Site().Mapping.Tables.Digest(); {
+	case m.TablesDigest == "":
+		return "an earlier release, whose code tables are not known"
+	case m.TablesDigest != digest:
+		return fmt.Sprintf("other code tables (%.12s, where today's are %.12s)", m.TablesDigest, digest)
+	case m.Version != v.g.Version():
+		return "another release (" + m.Version + ")"
+	}
+	return ""
 }
 
 func (v *visit) downloadLedger() error {

@@ -11,6 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/itkbars/itkbars/internal/call"
+	"github.com/itkbars/itkbars/internal/gateway"
 )
 
 // The end-to-end tests hold real answers against the file. These find what it leaves out.
@@ -51,6 +52,7 @@ func TestOpenAPIHasEveryField(t *testing.T) {
 		"Page": reflect.TypeFor[Page](), "Case": reflect.TypeFor[Case](), "Patient": reflect.TypeFor[call.Patient](),
 		"Message": reflect.TypeFor[Message](), "Trail": reflect.TypeFor[trail](), "Event": reflect.TypeFor[event](),
 		"Status": reflect.TypeFor[call.Status](), "Cancellation": reflect.TypeFor[Cancellation](), "Problem": reflect.TypeFor[Problem](),
+		"Reloaded": reflect.TypeFor[gateway.Reloaded](),
 	}
 	for name, schema := range loadOpenAPI(t).Components.Schemas {
 		var fields, always []string

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"strings"
 	"time"
 
 	"github.com/itkbars/itkbars/internal/call"
@@ -39,17 +40,19 @@ type Case struct {
 
 // Message is an entry in a case's journal.
 type Message struct {
-	Number      int          `json:"number"`
-	Kind        call.Kind    `json:"kind"`
-	RequestID   string       `json:"request_id,omitempty"`
-	Priority    string       `json:"priority,omitempty"`
-	Status      string       `json:"status,omitempty"`
-	Outcome     call.Outcome `json:"outcome"`
-	Reason      string       `json:"reason,omitempty"`
-	Attempts    int          `json:"attempts"`
-	NextAttempt time.Time    `json:"next_attempt,omitzero"`
-	Warnings    []string     `json:"warnings,omitempty"`
-	Created     time.Time    `json:"created"`
+	Number       int          `json:"number"`
+	Kind         call.Kind    `json:"kind"`
+	RequestID    string       `json:"request_id,omitempty"`
+	Priority     string       `json:"priority,omitempty"`
+	Status       string       `json:"status,omitempty"`
+	Outcome      call.Outcome `json:"outcome"`
+	Reason       string       `json:"reason,omitempty"`
+	Attempts     int          `json:"attempts"`
+	NextAttempt  time.Time    `json:"next_attempt,omitzero"`
+	Warnings     []string     `json:"warnings,omitempty"`
+	Version      string       `json:"version,omitempty"`
+	TablesDigest string       `json:"tables_digest,omitempty"`
+	Created      time.Time    `json:"created"`
 }
 
 // trail is a case's audit trail, oldest first.
@@ -74,10 +77,18 @@ type Problem struct {
 	Error string `json:"error"`
 }
 
-func viewCase(c *call.Case, messages []*call.Message) Case {
+// explainAll words each of a case's reasons for attention.
+func explainAll(site *call.Site, c *call.Case) (texts []string) {
+	for _, reason := range c.Attention.Reasons() {
+		texts = append(texts, site.Explain(c, reason))
+	}
+	return texts
+}
+
+func viewCase(site *call.Site, c *call.Case, messages []*call.Message) Case {
 	view := Case{
 		ID: c.ID, CallID: c.CallID, Direction: c.Direction, Peer: c.Peer, UseCase: c.UseCase, State: c.State, Status: c.Status,
-		Priority: c.Priority, Attention: c.Attention.Text(), AttentionCodes: c.Attention.Reasons(),
+		Priority: c.Priority, Attention: strings.Join(explainAll(site, c), " "), AttentionCodes: c.Attention.Reasons(),
 		SenderReference: c.SenderReference, ReceiverReference: c.ReceiverReference,
 		ServiceRequestID: c.ServiceRequestID, CorrelationID: c.CorrelationID,
 		Patient: c.Patient, Breach: c.Breach, Created: c.Created, Updated: c.Updated,
@@ -86,6 +97,7 @@ func viewCase(c *call.Case, messages []*call.Message) Case {
 		message := Message{
 			Number: m.Sequence, Kind: m.Kind, RequestID: m.RequestID, Priority: m.Priority, Status: m.Status,
 			Outcome: m.Outcome, Reason: m.Reason, Attempts: m.Attempts, NextAttempt: m.Due, Created: m.Created,
+			Version: m.Version, TablesDigest: m.TablesDigest,
 		}
 		for _, warning := range m.Warnings {
 			message.Warnings = append(message.Warnings, warning.Error())

@@ -80,6 +80,7 @@ type caseLine struct {
 	Kind          string // such as "Mutual aid"
 	Progress      string // the receiver's status
 	Countdown     *countdown
+	Reasons       []string // for attention
 }
 
 type countdown struct {
@@ -97,7 +98,7 @@ func (c countdown) String() string {
 
 func (v *visit) line(c *call.Case) caseLine {
 	l := caseLine{
-		Case: c, Urgency: v.priority(c.Priority), StateTag: stateTags[c.State],
+		Case: c, Urgency: v.priority(c.Priority), StateTag: stateTags[c.State], Reasons: explainAll(v.g.Site(), c),
 		Reference: cmp.Or(c.SenderReference, c.ReceiverReference, c.ID),
 		Way:       "To", PeerName: v.peerName(c), Kind: cmp.Or(useCaseNames[c.UseCase], "Request"),
 	}

@@ -42,7 +42,7 @@ func (s *site) startInProcess() {
 	cfg := must(config.Load(filepath.Join(s.dir, "itkbars.yaml")))
 	db := must(cfg.OpenStore(s.t.Context()))
 	s.log = &output{}
-	g := must(gateway.New(gateway.Options{Config: cfg, Store: db, Log: slog.New(slog.NewJSONHandler(s.log, nil)), Now: s.clock.now}))
+	g := must(gateway.New(gateway.Options{Config: cfg, Store: db, Log: slog.New(slog.NewJSONHandler(s.log, nil)), Now: s.clock.now, Console: "http://console.example"}))
 	if err := g.Start(s.t.Context()); err != nil {
 		s.t.Fatal(err)
 	}

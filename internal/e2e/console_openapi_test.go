@@ -64,6 +64,7 @@ func TestAnswersMatchTheOpenAPIFile(t *testing.T) {
 	check(200, "POST", "/api/cases/CAD-0001/dismiss", "")
 	check(200, "POST", "/api/cases/BARS-0001/cancel", `{"reason": "Made own way"}`)
 	check(204, "POST", "/api/peers/flush", "")
+	check(200, "POST", "/api/reload", "")
 
 	check(400, "GET", "/api/cases?limit=501", "")
 	check(400, "GET", "/api/cases?from=yesterday", "")

@@ -33,6 +33,9 @@ const mostListed = 1000
 
 func (g *Gateway) caseByID(ctx context.Context, id string) (*Case, error) {
 	k, err := g.journal.Case(ctx, id)
+	if err == nil && g.flagDamaged(ctx, []*call.Case{k}) {
+		k, err = g.journal.Case(ctx, id)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +63,7 @@ func (g *Gateway) resolve(ctx context.Context, ref string, direction call.Direct
 		}
 	}
 	cases = call.Prefer(cases, func(k *call.Case) bool { return k.Direction == direction })
-	cases = call.Prefer(cases, func(k *call.Case) bool { return strings.EqualFold(g.site.CADReference(k), ref) })
+	cases = call.Prefer(cases, func(k *call.Case) bool { return strings.EqualFold(g.Site().CADReference(k), ref) })
 	cases = call.Prefer(cases, func(k *call.Case) bool { return k.State == call.Active || k.State == call.Unconfirmed })
 	switch len(cases) {
 	case 0:
@@ -76,13 +79,13 @@ func (g *Gateway) resolve(ctx context.Context, ref string, direction call.Direct
 }
 
 // Requests is part of [listener.Gateway].
-func (g *Gateway) Requests(ctx context.Context, who call.Caller, key call.Key) (answers []*bars.Message, _ error) {
-	found, err := g.journal.Find(ctx, key, mostListed)
+func (l *loop) Requests(ctx context.Context, who call.Caller, key call.Key) (answers []*bars.Message, _ error) {
+	found, err := l.journal.Find(ctx, key, mostListed)
 	if err != nil {
 		return nil, err
 	}
 	for _, k := range found.Cases {
-		answer, err := g.latestAnswer(ctx, who, k)
+		answer, err := l.latestAnswer(ctx, who, k)
 		if err != nil {
 			return nil, err
 		}
@@ -94,22 +97,22 @@ func (g *Gateway) Requests(ctx context.Context, who call.Caller, key call.Key) (
 }
 
 // latestAnswer returns nil unless the caller opened the case, and it was delivered.
-func (g *Gateway) latestAnswer(ctx context.Context, who call.Caller, k *call.Case) (*bars.Message, error) {
-	if k.Direction != call.FromBaRS {
+func (l *loop) latestAnswer(ctx context.Context, who call.Caller, k *call.Case) (*bars.Message, error) {
+	if k.Direction != call.FromBaRS || k.Damaged {
 		return nil, nil
 	}
 	var known call.Known
-	own, query := who.Opened(g.site, known, k)
-	for ; query != nil; own, query = who.Opened(g.site, known, k) {
-		if err := g.journal.Answer(ctx, query, &known); err != nil {
+	own, query := who.Opened(l.site, known, k)
+	for ; query != nil; own, query = who.Opened(l.site, known, k) {
+		if err := l.journal.Answer(ctx, query, &known); err != nil {
 			return nil, err
 		}
 	}
-	messages, err := g.journal.Messages(ctx, k.ID)
+	messages, err := l.journal.Messages(ctx, k.ID)
 	if err != nil || !own || messages.LastAnswered() == nil {
 		return nil, err
 	}
-	answer, err := g.journal.Content(ctx, messages.LastAnswered().Key, call.OurAnswer)
+	answer, err := l.journal.Content(ctx, messages.LastAnswered().Key, call.OurAnswer)
 	if err != nil {
 		return nil, err
 	}

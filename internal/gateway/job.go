@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -26,6 +27,9 @@ type job struct {
 	listener.Incoming
 	// tell hands a reply to whoever is waiting, and reports whether they were still there.
 	tell func(listener.Reply) (heard bool)
+
+	// life ends its call to a far side; nil is the life of the gateway.
+	life context.Context
 
 	arrival *arrival // until its message is in the journal
 	bodies  map[call.Body]call.Content
@@ -161,7 +165,7 @@ func (l *loop) send(sender context.Context, j *job, s call.Send) call.Answered {
 	go func() {
 		defer close(done)
 		defer l.telemetry.SurvivePanic(func() {})
-		ctx, cancel := context.WithTimeout(caller.OnBehalfOf(l.life, sender), l.config.Timeouts.Late)
+		ctx, cancel := context.WithTimeout(caller.OnBehalfOf(cmp.Or(j.life, l.life), sender), l.config.Timeouts.Late)
 		defer cancel()
 		answered.Receipt, cause = l.callers.Send(ctx, s)
 	}()

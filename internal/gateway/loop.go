@@ -4,14 +4,17 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"net/http"
 	"sync"
 	"time"
 
 	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/caller"
+	"github.com/itkbars/itkbars/internal/certs"
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/journal"
 	"github.com/itkbars/itkbars/internal/limit"
+	"github.com/itkbars/itkbars/internal/notify"
 	"github.com/itkbars/itkbars/internal/store"
 	"github.com/itkbars/itkbars/internal/telemetry"
 )
@@ -19,20 +22,30 @@ import (
 // lockTime is how long a step waits for a call's lock, which nobody holds for longer than a commit.
 const lockTime = 15 * time.Second
 
-// loop takes each event through the life of its call.
+// loop takes each event through the life of its call, under one configuration. A reload makes another.
 type loop struct {
-	config    *config.Config
-	site      *call.Site
+	*shared
+	config       *config.Config
+	site         *call.Site
+	callers      *caller.Callers
+	certificates map[string]*certs.Set // by section of the configuration
+	webhook      *notify.Webhook       // nil if there is none
+	itk, bars    http.Handler
+}
+
+// shared is what outlasts a reload.
+type shared struct {
 	journal   journal.Journal
-	callers   *caller.Callers
 	telemetry *telemetry.Telemetry
 	now       func() time.Time
+	version   string
 
 	destinations *limit.Slots // by ODS code
 	unjournalled unjournalled
+	timers       timers
 	work         sync.WaitGroup  // jobs under way, some of whose senders have gone
 	life         context.Context // of every call to a far side
-	wake         chan struct{}   // saves the scheduler the wait for its next tick
+	wake         chan struct{}   // saves the outbox the wait for its next tick
 }
 
 // run takes an event, and then each that follows from it, until there is nothing more to do.
@@ -70,7 +83,7 @@ func (l *loop) step(j *job, event call.Event) (call.Effect, error) {
 	}
 }
 
-func (l *loop) tryStep(j *job, event call.Event) (call.Effect, error) {
+func (l *loop) tryStep(j *job, event call.Event) (_ call.Effect, err error) {
 	ctx := context.Background()
 	known := call.Known{Bodies: maps.Clone(j.bodies)}
 	if known.Bodies == nil {
@@ -85,6 +98,11 @@ func (l *loop) tryStep(j *job, event call.Event) (call.Effect, error) {
 		return nil, err
 	}
 	defer unlock()
+	defer func() {
+		if errors.Is(err, store.ErrDamaged) {
+			l.giveUpOn(j, placing.Calls)
+		}
+	}()
 	before, err := l.journal.Call(ctx, placing.Calls...)
 	if err != nil {
 		return nil, err
@@ -106,6 +124,14 @@ func (l *loop) tryStep(j *job, event call.Event) (call.Effect, error) {
 	}
 	l.committed(j, d)
 	return d.Effect, nil
+}
+
+// giveUpOn puts damaged calls before an operator. Their message could never be journalled, so it is not kept.
+func (l *loop) giveUpOn(j *job, calls []string) {
+	l.unjournalled.remove(j.arrival)
+	for _, id := range calls {
+		l.journal.FlagCall(context.Background(), id) // the caller logs the damage, and the next event tries again
+	}
 }
 
 func (l *loop) match(ctx context.Context, known *call.Known, event call.Event) (call.Placing, error) {
@@ -171,8 +197,12 @@ func (l *loop) decide(ctx context.Context, j *job, known *call.Known, before cal
 }
 
 // finishBodies adds what needs a protocol: a report in its peer's format, and the sender's answer.
+// It notes what each was made with.
 func (l *loop) finishBodies(j *job, d *call.Decision) {
 	for body, content := range d.Bodies {
+		if m := d.Call.Messages.Message(body.Key); m != nil && (body.Part == call.Sent || m.TablesDigest == "" && body.Part == call.Received) {
+			m.Version, m.TablesDigest = l.version, l.site.Mapping.Tables.Digest()
+		}
 		if content.Bytes == nil && content.Bundle != nil {
 			content.Bytes = l.callers.Encode(d.Call.Case(d.Call.Messages.Message(body.Key).CaseID), content.Bundle.Bundle)
 			d.Bodies[body] = content
@@ -189,6 +219,7 @@ func (l *loop) finishBodies(j *job, d *call.Decision) {
 // committed tells the log, the metrics and the scheduler.
 func (l *loop) committed(j *job, d call.Decision) {
 	l.unjournalled.remove(j.arrival)
+	l.timers.note(d.Call.Cases)
 	for body, content := range d.Bodies {
 		if body.Part == call.Received {
 			j.bodies = map[call.Body]call.Content{body: content} // it never changes, so need not be parsed again
@@ -214,9 +245,9 @@ func (l *loop) committed(j *job, d call.Decision) {
 	}
 }
 
-func (l *loop) nudge() {
+func (s *shared) nudge() {
 	select {
-	case l.wake <- struct{}{}:
+	case s.wake <- struct{}{}:
 	default:
 	}
 }

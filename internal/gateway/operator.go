@@ -70,7 +70,7 @@ func (o Operator) Report(ctx context.Context, ref string, s call.Status) (*Case,
 	if !slices.Contains([]string{"planned", "in-progress", "arrived", "finished", "cancelled"}, status) {
 		status = ""
 	}
-	_, category := o.g.site.Mapping.Tables.Priority(s.Priority)
+	_, category := o.g.Site().Mapping.Tables.Priority(s.Priority)
 	return o.act(ctx, ref, call.FromBaRS, "status", words.Join(" ", status, string(category)), func(c *Case) error {
 		return o.do(ctx, call.ReportAsked{Subject: call.Subject{CaseID: c.ID, Key: "report/" + uuid.NewString()}, Status: s})
 	})
@@ -85,8 +85,12 @@ func (o Operator) Cancel(ctx context.Context, ref, reason string) (*Case, error)
 }
 
 // Dismiss marks a case as dealt with. It goes on needing attention while its outbox is stuck.
+// A case that is still damaged loses its timer and its outbox items, which could never go.
 func (o Operator) Dismiss(ctx context.Context, ref string) (*Case, error) {
 	return o.act(ctx, ref, "", "dismiss", "", func(c *Case) error {
+		if c.Attention.Has(call.Damaged) && o.g.journal.IsDamaged(ctx, c.CallID) {
+			return o.g.journal.SetAside(ctx, c.ID)
+		}
 		return o.do(ctx, call.DismissAsked{Subject: call.Subject{CaseID: c.ID}})
 	})
 }
@@ -105,7 +109,7 @@ func (o Operator) Drop(ctx context.Context, ref string, sequence int) (*Case, er
 // FlushPeers forgets what the peers' metadata said, so that the next request asks again.
 func (o Operator) FlushPeers(ctx context.Context) {
 	o.Note(ctx, "flush-peers", "", "")
-	o.g.callers.Flush()
+	o.g.loop().callers.Flush()
 }
 
 func (o Operator) actOnItem(ctx context.Context, ref, action string, sequence int, event func(call.Subject) call.Event) (*Case, error) {
@@ -114,7 +118,7 @@ func (o Operator) actOnItem(ctx context.Context, ref, action string, sequence in
 		if err != nil {
 			return err
 		}
-		waiting, cancel := context.WithTimeout(ctx, o.g.config.Timeouts.ITK)
+		waiting, cancel := context.WithTimeout(ctx, o.g.Config().Timeouts.ITK)
 		defer cancel()
 		unlock, err := o.g.journal.Lock(waiting, itemLock(item.Key))
 		if err != nil {
@@ -127,10 +131,10 @@ func (o Operator) actOnItem(ctx context.Context, ref, action string, sequence in
 
 // do takes an operator's event through the loop, as any sender's.
 func (o Operator) do(ctx context.Context, event call.Event) error {
-	waiting, cancel := context.WithTimeout(ctx, o.g.config.Timeouts.ITK)
+	waiting, cancel := context.WithTimeout(ctx, o.g.Config().Timeouts.ITK)
 	defer cancel()
 	word := func(a call.Answer) listener.Reply { return listener.Reply{Failure: a.Failure} }
-	if f := o.g.Carry(waiting, listener.Incoming{Event: event, Word: word}).Failure; f != nil {
+	if f := o.g.loop().Carry(waiting, listener.Incoming{Event: event, Word: word}).Failure; f != nil {
 		return f
 	}
 	return nil

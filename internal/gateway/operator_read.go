@@ -13,21 +13,31 @@ import (
 )
 
 // Config returns the site's configuration, which the caller must not change.
-func (g *Gateway) Config() *config.Config { return g.config }
+func (g *Gateway) Config() *config.Config { return g.loop().config }
+
+// Site returns as much of it as a call depends on, likewise.
+func (g *Gateway) Site() *call.Site { return g.loop().site }
+
+// Version is that of this program.
+func (g *Gateway) Version() string { return g.version }
 
 // Now is the time by the gateway's clock.
 func (g *Gateway) Now() time.Time { return g.now() }
 
 // Mapping returns the options with which the site translates now.
 func (g *Gateway) Mapping() fhirmap.Options {
-	options := g.site.Mapping
+	options := g.Site().Mapping
 	options.Now = g.now()
 	return options
 }
 
 // Cases returns a page of cases, those that need attention first, and whether there are more.
 func (g *Gateway) Cases(ctx context.Context, q store.Query) ([]*call.Case, bool, error) {
-	return g.journal.List(ctx, q)
+	cases, more, err := g.journal.List(ctx, q)
+	if g.flagDamaged(ctx, cases) {
+		return g.journal.List(ctx, q)
+	}
+	return cases, more, err
 }
 
 // Activity is how the gateway as a whole is doing. It holds no patient data.
@@ -107,14 +117,14 @@ func (g *Gateway) Events(ctx context.Context, c *Case) ([]store.Event, error) {
 	return g.journal.Events(ctx, c.ID)
 }
 
-// Bodies returns those bodies that a message has.
+// Bodies returns those bodies that a message has, and that can be read.
 func (g *Gateway) Bodies(ctx context.Context, m *call.Message) (map[call.Part][]byte, error) {
 	bodies := map[call.Part][]byte{}
 	for _, part := range []call.Part{call.Received, call.Amended, call.Sent, call.FarAnswer, call.OurAnswer} {
 		body, err := g.journal.Body(ctx, m.Key, part)
 		if err == nil {
 			bodies[part] = body
-		} else if !errors.Is(err, store.ErrNotFound) {
+		} else if !errors.Is(err, store.ErrNotFound) && !errors.Is(err, store.ErrDamaged) {
 			return nil, err
 		}
 	}

@@ -2,11 +2,13 @@ package gateway
 
 import (
 	"context"
+	"errors"
 
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/convert"
+	"github.com/itkbars/itkbars/internal/store"
 )
 
 // This file works out again what the journal does not keep: changes, uncut notes and ledgers.
@@ -25,8 +27,8 @@ func (g *Gateway) Versions(ctx context.Context, c *Case) (map[int]*Version, erro
 	versions := map[int]*Version{}
 	var before *Version
 	for _, m := range c.Messages {
-		v, err := g.version(ctx, c, m)
-		if err != nil {
+		v, err := g.readVersion(ctx, c, m)
+		if err != nil && !errors.Is(err, store.ErrDamaged) {
 			return nil, err
 		} else if v == nil {
 			continue
@@ -42,8 +44,8 @@ func (g *Gateway) Versions(ctx context.Context, c *Case) (map[int]*Version, erro
 	return versions, nil
 }
 
-// version is nil for a message that has no HL7 v3 form.
-func (g *Gateway) version(ctx context.Context, c *Case, m *call.Message) (*Version, error) {
+// readVersion returns nil for a message that has no HL7 v3 form.
+func (g *Gateway) readVersion(ctx context.Context, c *Case, m *call.Message) (*Version, error) {
 	part := c.V3Part(m)
 	if part == "" {
 		return nil, nil
@@ -52,7 +54,7 @@ func (g *Gateway) version(ctx context.Context, c *Case, m *call.Message) (*Versi
 	if err != nil || content.Request == nil {
 		return nil, err
 	}
-	v, received := &Version{Request: g.site.MostUrgentFirst(content.Request)}, content
+	v, received := &Version{Request: g.Site().MostUrgentFirst(content.Request)}, content
 	if m.Kind != call.NewRequest && m.Kind != call.Update {
 		return v, nil
 	}
@@ -61,8 +63,8 @@ func (g *Gateway) version(ctx context.Context, c *Case, m *call.Message) (*Versi
 			return nil, err
 		}
 	}
-	v.facts = g.site.Facts(m, received.Bundle, v.Request)
-	v.Uncut = g.site.Uncut(c.Case, m, received)
+	v.facts = g.Site().Facts(m, received.Bundle, v.Request)
+	v.Uncut = g.Site().Uncut(c.Case, m, received)
 	return v, nil
 }
 
@@ -76,10 +78,10 @@ func (g *Gateway) Retranslate(ctx context.Context, c *Case, m *call.Message, bod
 	if m.Kind == call.Update {
 		earlier = c.Messages[:m.Sequence-1]
 	}
-	options := g.callers.MappingFor(c.Case, earlier)
+	options := g.loop().callers.MappingFor(c.Case, earlier)
 	if c.Direction == call.FromBaRS {
-		options = g.site.Mapping
-		options.Receiver, options.History = g.site.Service, g.historyOf(ctx, c, earlier)
+		options = g.Site().Mapping
+		options.Receiver, options.History = g.Site().Service, g.historyOf(ctx, c, earlier)
 	}
 	options.Now = m.Created
 	source := bodies[call.Received]
@@ -103,7 +105,7 @@ func (g *Gateway) historyOf(ctx context.Context, c *Case, earlier call.Journal) 
 		h.Priority = last.Priority
 	}
 	if last := earlier.Last((*call.Message).Live); last != nil {
-		if held, _ := g.version(ctx, c, last); held != nil {
+		if held, _ := g.readVersion(ctx, c, last); held != nil {
 			h.Held = [][]fhirmap.Fact{held.facts}
 		}
 	}

@@ -53,9 +53,21 @@ func (j Journal) Content(ctx context.Context, key string, part call.Part) (call.
 	content, err := Parse(data)
 	if err != nil {
 		// The cause is not wrapped, as it must not pass for a fault in the sender's message.
-		return content, fmt.Errorf("the journal's %s body of %s cannot be read: %v", part, key, err)
+		return content, fmt.Errorf("the journal's %s body of %s cannot be read (%v): %w", part, key, err, store.ErrDamaged)
 	}
 	return content, nil
+}
+
+// IsDamaged reports whether any row or body of a call cannot be read.
+func (j Journal) IsDamaged(ctx context.Context, callID string) bool {
+	c, err := j.Call(ctx, callID)
+	for _, m := range c.Messages {
+		for _, part := range []call.Part{call.Received, call.Amended, call.Sent} {
+			_, failed := j.Content(ctx, m.Key, part)
+			err = errors.Join(err, failed)
+		}
+	}
+	return errors.Is(err, store.ErrDamaged)
 }
 
 // Parse reads a message of either standard.
@@ -86,6 +98,9 @@ func (j Journal) Commit(ctx context.Context, now time.Time, before call.Call, d 
 	var changes []store.Change
 	for _, k := range d.Call.Cases {
 		change := store.Change{Case: k, Entries: changedEntries(now, before, d, k)}
+		if was := before.Case(k.ID); was != nil {
+			change.Ended = slices.DeleteFunc(was.Attention.Reasons(), k.Attention.Has)
+		}
 		for _, key := range d.Keys {
 			if key.CaseID == k.ID && !slices.Contains(change.Keys, key.Key) {
 				change.Keys = append(change.Keys, key.Key)

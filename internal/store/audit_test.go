@@ -108,7 +108,7 @@ func TestFigures(t *testing.T) {
 			save(t, s, c)
 		}
 		counts, err = s.Counts(ctx)
-		same(t, counts, err, Counts{Attention: 3, Outbox: 1, OldestQueued: minute(20)})
+		same(t, counts, err, Counts{Attention: 3, Outbox: 1, OldestQueued: minute(20), FirstTimer: sampleChange("one").Case.Timer})
 		traffic, err := s.Traffic(ctx, start, 10*time.Minute)
 		same(t, traffic, err, []Bucket{{start, 2, 1}, {minute(10), 0, 0}, {minute(20), 0, 1}})
 		contacts, err := s.LastContact(ctx)

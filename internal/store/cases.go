@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/itkbars/itkbars/internal/call"
 )
@@ -29,19 +31,18 @@ func (s *Store) saveCase(c *call.Case) statement {
 	}}
 }
 
+// scanCase gives what it can of a damaged row, so that a list goes on.
 func (s *Store) scanCase(rows *sql.Rows) (*call.Case, error) {
 	var (
 		c       call.Case
 		patient []byte
 	)
-	err := rows.Scan(
+	whole := scanWhatCanBe(rows,
 		&c.ID, micros{&c.Created}, &c.CallID, &c.Direction, &c.Sender, &c.Peer, &c.PeerServiceID, &c.UseCase, &c.SenderReference,
 		&c.ReceiverReference, &c.ServiceRequestID, &c.BundleID, &c.CorrelationID, &c.ClockStart, &c.Priority, &c.State, &c.Status, micros{&c.StatusAt},
 		micros{&c.Breach}, micros{&c.Timer}, &c.Attention, &patient, micros{&c.Updated}, &c.Revision)
-	if err != nil {
-		return nil, err
-	}
-	return &c, s.decodePatient(&c, patient)
+	c.Damaged = s.decodePatient(&c, patient) != nil || !whole
+	return &c, nil
 }
 
 const selectCases = `SELECT ` + caseColumns + ` FROM cases `
@@ -52,6 +53,7 @@ func (s *Store) Case(ctx context.Context, id string) (*call.Case, error) {
 }
 
 // Call returns all that is stored under some call ids, as one call with the first of them.
+// If any of it is damaged the error is ErrDamaged, since nothing may be decided from a part.
 func (s *Store) Call(ctx context.Context, ids ...string) (call.Call, error) {
 	var cases []*call.Case
 	var messages []*call.Message
@@ -66,6 +68,9 @@ func (s *Store) Call(ctx context.Context, ids ...string) (call.Call, error) {
 		found, err := s.Messages(ctx, c.ID)
 		if err != nil {
 			return call.Call{}, err
+		}
+		if c.Damaged || slices.ContainsFunc(found, func(m *call.Message) bool { return m.Damaged }) {
+			return call.Call{}, fmt.Errorf("read the store: case %s: %w", c.ID, ErrDamaged)
 		}
 		messages = append(messages, found...)
 	}

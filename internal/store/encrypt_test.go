@@ -85,8 +85,12 @@ func TestValueMovedToAnotherPatientIsRefused(t *testing.T) {
 		save(t, s, sampleChange("one"), sampleChange("two"))
 		exec(t, s, `UPDATE cases SET patient = (SELECT patient FROM cases WHERE id = 'one')`)
 		exec(t, s, `UPDATE bodies SET data = (SELECT data FROM bodies WHERE dedup_key = 'key-one' AND part = 'sent')`)
-		_, err := s.Case(t.Context(), "two")
-		wantError(t, err, "the patient of case two: it is damaged, or has been altered")
+		two, err := s.Case(t.Context(), "two")
+		if err != nil || !two.Damaged || two.Patient != (call.Patient{}) {
+			t.Fatalf("got %+v, %v; want a damaged case with no patient", two, err)
+		}
+		_, err = s.Call(t.Context(), two.CallID)
+		wantError(t, err, "it is damaged, or has been altered")
 		_, err = s.Body(t.Context(), "key-two", call.Sent)
 		wantError(t, err, "the sent body of key-two: it is damaged, or has been altered")
 	})

@@ -17,17 +17,19 @@ type Counts struct {
 	Attention    int       // cases that need it
 	Outbox       int       // items that are queued
 	OldestQueued time.Time // when the oldest of those was made; zero if there is none
+	FirstTimer   time.Time // zero if there is none
 }
 
 // Counts returns the figures for the whole store, whichever replica is asked.
 func (s *Store) Counts(ctx context.Context) (Counts, error) {
 	scan := func(rows *sql.Rows) (c Counts, err error) {
-		err = rows.Scan(&c.Attention, &c.Outbox, micros{&c.OldestQueued})
-		return c, err
+		scanWhatCanBe(rows, &c.Attention, &c.Outbox, micros{&c.OldestQueued}, micros{&c.FirstTimer})
+		return c, nil
 	}
 	// The sum keeps the planner from finding the minimum by a walk through every message.
 	return first(queryAll(ctx, s.reader, scan, `SELECT (SELECT count(*) FROM cases WHERE `+needsAttention+`),
-		count(*), coalesce(min(created_at + 0), 0) FROM messages WHERE outcome = 'queued'`))
+		count(*), coalesce(min(created_at + 0), 0), (SELECT coalesce(min(timer_at), 0) FROM cases WHERE timer_at > 0)
+		FROM messages WHERE outcome = 'queued'`))
 }
 
 // Bucket counts the messages that began in one step of time, by their outcome as it is now.

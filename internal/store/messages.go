@@ -10,7 +10,7 @@ import (
 
 const messageColumns = `dedup_key, case_id, sequence, created_at, kind, sender, recipient, content_hash, request_id, sent_id,
 	sent_correlation_id, priority, status, attempts, outcome, reference, problem, reason, warnings, due_at, updated_at,
-	replaces, weight, amended, found_state`
+	replaces, weight, amended, found_state, version, tables_digest`
 
 var upsertMessage = upsert("messages", messageColumns, 4) + ` WHERE messages.case_id = excluded.case_id`
 
@@ -24,7 +24,7 @@ func saveMessage(m *call.Message) statement {
 		m.Key, m.CaseID, m.Sequence, toMicros(m.Created), m.Kind, m.Sender, m.Recipient, m.ContentHash, m.RequestID, m.SentID,
 		m.SentCorrelationID, m.Priority, m.Status, m.Attempts, m.Outcome, m.Reference, m.Problem, m.Reason,
 		string(warnings), toMicros(m.Due), toMicros(m.Updated),
-		m.Replaces, m.Weight, amended, m.FoundState,
+		m.Replaces, m.Weight, amended, m.FoundState, m.Version, m.TablesDigest,
 	}}
 }
 
@@ -33,15 +33,14 @@ func scanMessage(rows *sql.Rows) (*call.Message, error) {
 		m        call.Message
 		warnings []byte
 	)
-	err := rows.Scan(
+	whole := scanWhatCanBe(rows,
 		&m.Key, &m.CaseID, &m.Sequence, micros{&m.Created}, &m.Kind, &m.Sender, &m.Recipient, &m.ContentHash, &m.RequestID, &m.SentID,
 		&m.SentCorrelationID, &m.Priority, &m.Status, &m.Attempts, &m.Outcome, &m.Reference, &m.Problem, &m.Reason,
 		&warnings, micros{&m.Due}, micros{&m.Updated},
-		&m.Replaces, &m.Weight, &m.Amended, &m.FoundState)
-	if err != nil {
-		return nil, err
-	}
-	return &m, json.Unmarshal(warnings, &m.Warnings)
+		&m.Replaces, &m.Weight, &m.Amended, &m.FoundState, &m.Version, &m.TablesDigest)
+	json.Unmarshal(warnings, &m.Warnings) // no decision rests on them
+	m.Damaged = !whole
+	return &m, nil
 }
 
 const selectMessages = `SELECT ` + messageColumns + ` FROM messages `

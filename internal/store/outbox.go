@@ -20,8 +20,9 @@ func (s *Store) DueItems(ctx context.Context, now time.Time) ([]*call.Message, e
 		) AS due WHERE place <= 100 ORDER BY due_at`, toMicros(now))
 }
 
-// DueTimers returns the cases whose Timer has come, longest due first.
+// DueTimers returns the cases whose Timer has come, longest due first. With no time, it returns all that have one.
 func (s *Store) DueTimers(ctx context.Context, now time.Time) ([]*call.Case, error) {
+	// In SQLite a damaged time may be text, which without the cast would never come.
 	return queryAll(ctx, s.reader, s.scanCase,
-		`SELECT `+caseColumns+` FROM cases WHERE timer_at > 0 AND timer_at <= $1 ORDER BY timer_at`, toMicros(now))
+		`SELECT `+caseColumns+` FROM cases WHERE timer_at > 0 AND CAST(timer_at AS BIGINT) <= $1 ORDER BY timer_at`, upperBound(now))
 }

@@ -24,7 +24,7 @@ func (s *Store) Body(ctx context.Context, messageKey string, part call.Part) ([]
 		data, err = s2.Decode(nil, data)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("read the store: the %s body of %s: %w", part, messageKey, err)
+		return nil, fmt.Errorf("read the store: the %s body of %s: %w", part, messageKey, ErrDamaged)
 	}
 	return data, nil
 }
@@ -64,7 +64,7 @@ func (s *Store) encodePatient(c *call.Case) []byte {
 func (s *Store) decodePatient(c *call.Case, data []byte) (err error) {
 	var p private
 	if data, err = s.vault.open(data, patientPlace(c.ID)); err != nil || json.Unmarshal(data, &p) != nil {
-		return fmt.Errorf("the patient of case %s: %w", c.ID, errDamaged)
+		return fmt.Errorf("the patient of case %s: %w", c.ID, ErrDamaged)
 	}
 	c.Patient, c.Standing = p.Patient, p.Standing
 	return nil

@@ -18,6 +18,7 @@ type Change struct {
 	Case    *call.Case
 	Keys    []call.Key // added to those that the case has; one with no value is left out
 	Entries []Entry
+	Ended   []call.Reason // for attention; should one come back, the webhook is told afresh
 }
 
 // Entry is a message that is new or has changed.
@@ -34,6 +35,7 @@ func (s *Store) Save(ctx context.Context, changes ...Change) error {
 	contacts := map[string]time.Time{}
 	for _, change := range changes {
 		statements = append(append(statements, s.saveCase(change.Case)), s.saveKeys(change.Case, change.Keys)...)
+		statements = append(statements, forgetTold(change.Case, change.Ended)...)
 		for _, entry := range change.Entries {
 			m := entry.Message
 			statements = append(append(statements, auditMessage(m), saveMessage(m)), s.saveBodies(m.Key, entry.Bodies)...)

@@ -6,7 +6,6 @@ import (
 	"crypto/hmac"
 	"crypto/rand"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 
 	"golang.org/x/crypto/chacha20poly1305"
@@ -16,8 +15,6 @@ import (
 const KeySize = 32
 
 const digestSize = 16
-
-var errDamaged = errors.New("it is damaged, or has been altered")
 
 // vault encrypts values. A nil vault leaves them as they are.
 type vault struct {
@@ -56,7 +53,7 @@ func (v *vault) open(sealed []byte, place string) ([]byte, error) {
 			return data, nil
 		}
 	}
-	return nil, errDamaged
+	return nil, ErrDamaged
 }
 
 // blind keeps equal digests equal, but stops anyone without the key from trying every NHS number.

@@ -55,3 +55,13 @@ UPDATE messages SET replaces = coalesce((
         AND earlier.request_id <> '' AND earlier.outcome <> 'dropped'
     ORDER BY earlier.sequence DESC LIMIT 1), '')
 WHERE kind IN ('update', 'notice');
+
+-- What the webhook has been told of a case's attention, and when it is to be told again.
+ALTER TABLE cases ADD COLUMN told TEXT NOT NULL DEFAULT '';
+ALTER TABLE cases ADD COLUMN remind_at BIGINT NOT NULL DEFAULT 0;
+-- It is 1 once an operator has been shown that the case is damaged.
+ALTER TABLE cases ADD COLUMN damaged INTEGER NOT NULL DEFAULT 0;
+
+-- The release and the code tables that translated a message.
+ALTER TABLE messages ADD COLUMN version TEXT NOT NULL DEFAULT '';
+ALTER TABLE messages ADD COLUMN tables_digest TEXT NOT NULL DEFAULT '';

@@ -1,0 +1,58 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"time"
+
+	"github.com/itkbars/itkbars/internal/call"
+)
+
+// This file is the webhook's outbox. A reason for attention is in it from the commit that raises it
+// until it has been told or has ended.
+
+// Untold is a case of which the webhook has something to hear.
+type Untold struct {
+	*call.Case
+	Told     call.Attention // the reasons that it has heard
+	RemindAt time.Time      // zero for never
+}
+
+// Untold returns the cases with a new reason for attention, or a reminder that is due, newest first.
+func (s *Store) Untold(ctx context.Context, now time.Time) ([]Untold, error) {
+	scan := func(rows *sql.Rows) (Untold, error) {
+		u := Untold{Case: &call.Case{}}
+		scanWhatCanBe(rows, &u.ID, &u.Direction, &u.Peer, &u.PeerServiceID, &u.UseCase, &u.SenderReference, &u.ReceiverReference,
+			&u.Priority, &u.Attention, &u.Told, micros{&u.RemindAt})
+		return u, nil
+	}
+	return queryAll(ctx, s.reader, scan, `SELECT id, direction, peer, peer_service_id, use_case, sender_reference, receiver_reference,
+		priority, attention, told, remind_at FROM cases
+		WHERE `+needsAttention+` AND (attention <> told OR remind_at > 0 AND remind_at <= $1) ORDER BY created_at DESC`, toMicros(now))
+}
+
+// MarkTold saves Told and RemindAt, for each case whose attention is still as it was read.
+func (s *Store) MarkTold(ctx context.Context, cases []Untold) error {
+	var statements []statement
+	for _, u := range cases {
+		statements = append(statements, statement{
+			query: `UPDATE cases SET told = $1, remind_at = $2 WHERE id = $3 AND attention = $4`,
+			args:  []any{u.Told, toMicros(u.RemindAt), u.ID, u.Attention},
+		})
+	}
+	if err := s.commit(ctx, statements...); err != nil {
+		return fmt.Errorf("write to the store: %w", err)
+	}
+	return nil
+}
+
+func forgetTold(c *call.Case, ended []call.Reason) (statements []statement) {
+	for _, reason := range ended {
+		statements = append(statements, statement{
+			query: `UPDATE cases SET told = trim(replace(',' || told || ',', $1, ','), ',') WHERE id = $2 AND told <> ''`,
+			args:  []any{"," + string(reason) + ",", c.ID},
+		})
+	}
+	return statements
+}
