@@ -45,267 +45,408 @@ code_patterns:
   AMPDS echo: '(0?[1-9]|[1-3][0-9])E(CHO)?[0-9]{1,2}[A-Z]?' # no official source
   Pathways cardiac arrest: SD4212
 
+# Words that do the same work. A phrase, or a later class, takes in all of them with @name.
+classes:
+  mark: ":, ?, query"
+  breath: breathing, breathe, breath, breaths, breathes, breathed
+  sense: see, seen, hear, heard, feel, felt, find, found, detect, tell, get, got, notice, locate, obtain, palpate, take, taking, draw, show, showing
+  sure: sure, know, knows, known, certain, clear, confirm, convinced, confident, say, tell, idea, believe, establish, ascertain, check
+  unsure: unsure, unknown, unclear, uncertain, unconfirmed, doubt, doubts, doubtful
+  awake: conscious, awake, responsive, responding, respond, responds, rousable, reacting, react, reacts, reactive
+  wake: wake, waking, woken, woke, waken, wakened, awaken, awakened, awoken, rouse, roused, rousing, arouse, stir, stirring
+  barely: barely, hardly, scarcely
+  failing: >-
+    ineffective, ineffectively, inadequate, shallow, slow, slowly, slowing, slowed, irregular, irregularly, erratic, erratically, intermittent,
+    intermittently, abnormal, abnormally, faint, weak, weakly, minimal, sporadic, infrequent, occasional, occasionally, rattling, rattly, failing, fading
+  turn: turning, turned, turns, going, gone, went, goes, is, looks, looking, hes, shes, theyre, now, and, all, bit
+  blue: blue, blueish, bluish, bluey, purple, dusky, navy
+  face: lips, lip, face, mouth, tongue, baby, newborn, infant
+  limb: >-
+    arm, arms, leg, legs, hand, hands, foot, feet, finger, fingers, fingertip, thumb, toe, toes, ankle, ankles, wrist, knee, elbow, shoulder, shin,
+    calf, hip, heel, limb, nail, toenail, fingernail
+  side: left, right, l, r, one, both, lower, upper, injured, big, little
+  airway: throat, airway, airways, windpipe, trachea, tracheostomy, trachy, trache
+  shut: >-
+    closing, closed, closes, shut, shutting, swelling, swollen, swelled, blocked, blocking, obstructed, occluded, compromised, compromise, tight,
+    tightening, tightness, constricting, constricted, narrowing
+  swell: swelling, swollen, swelled, swells, puffed, puffing, ballooning, oedema
+  pulse: pulse, pulses, heartbeat, output, carotid, circulation
+  cpr: cpr, bls, als, resus, resuscitation, tcpr, compressions
+  seizure: seizure, seizures, convulsion, convulsions
+  fit: "@seizure, fit, fits"
+  fitting: fitting, seizing, convulsing, seizuring
+  shake: shaking, jerking, twitching, thrashing, spasming, jolting, juddering
+  bleed: bleed, bleeds, bleeding, haemorrhage, bloodloss
+  pour: pumping, pouring, gushing, squirting, spraying, spurting, streaming, flooding, pulsing, pulsating, pooling, jetting, hosing, pissing
+  huge: >-
+    catastrophic, cat, massive, major, severe, arterial, uncontrolled, uncontrollable, dangerous, serious, torrential, profuse, heavy, large, huge,
+    significant, extensive, big, excessive, unstoppable
+  lots: lot, lots, loads, pint, pints, litre, litres, much, pool, pools, puddle, bucket, buckets, bowl, bowls, bowlful, bowlfuls
+  halt: stop, stopped, stopping, control, controlled, stem, stemmed, staunch, slow, slowing, ease, easing
+  water: water, river, canal, lake, sea, pond, pool, reservoir, harbour, dock, docks, quarry, weir, loch, lock, stream, marina, estuary, surf, slurry
+  cord: rope, belt, cord, cable, scarf, sheet, wire, tie, lace, laces, shoelace, string, flex, chain, lead, strap, something, tights, bedsheet
+  height: roof, bridge, building, cliff, balcony, scaffold, scaffolding, crane, tower, flyover, multistorey, viaduct, height, storey, storeys
+  heavy: train, tram, tube, lorry, hgv, bus, truck, tractor, forklift
+  trunk: chest, neck, back, head, stomach, abdomen, abdo, belly, torso, throat, groin, heart
+  allergen: >-
+    nut, nuts, peanut, peanuts, cashew, cashews, walnut, walnuts, almonds, shellfish, prawn, prawns, seafood, sesame, satay, kiwi, egg, latex, penicillin,
+    amoxicillin, contrast, vaccine, vaccination, jab
+  pen: epipen, epipens, jext, emerade, adrenaline, autoinjector
+  remedy: >-
+    antibiotics, abx, treatment, medication, medications, medicine, meds, painkillers, pain, paracetamol, dressings, cream, creams, calpol, ibuprofen,
+    steroids, tablets, analgesia, inhaler, inhalers, physio, therapy, laxatives, antihistamines, antihistamine, drops, gaviscon, codeine, chemo, usual, otc
+  contact: texts, text, messages, message, calls, call, callback, phone, email, emails, letters, voicemail
+  service: gp, surgery, pharmacy, dentist, clinic, hospital, council, landlord, agency
+  trouble: problem, problems, difficulty, difficulties, diff, diffs, issue, issues, concern, concerns, trouble, distress, complaints, symptoms, changes
+  thing: >-
+    washing, laundry, clothes, curtain, curtains, picture, pictures, wallpaper, decorations, lights, light, basket, baskets, shelf, shelves, mirror, door,
+    doors, carpet, carpets, kitchen, bathroom, window, windows, tyre, tyres, boiler, bulb, blind, blinds, tiles, flooring, cupboard, cabinet, wardrobe, coat,
+    frame, tv, gate, fence, radiator, lightbulb, bunting, shower, sink, worktop, alarm
+  device: >-
+    catheter, pacemaker, coil, stent, stents, icd, cast, plaster, dentures, denture, aid, aids, bra, shoe, shoes, brace, braces, crown, implant, splint, boot,
+    tube, peg, stoma, bag, line, pump, glasses, lens, pessary, mask, defib
+  few: few, couple, several, many, some, one, two, three, four, five, six, seven, eight, nine, ten, twelve, fifteen, twenty, thirty
+  month: >-
+    january, february, march, april, may, june, july, august, september, october, november, december, jan, feb, mar, apr, jun, jul, aug, sep, sept, oct, nov, dec
+  day: monday, tuesday, wednesday, thursday, friday, saturday, sunday
+
 # From here on, a row is a name and its phrases, with commas between them. In a phrase:
 #   a/b    either word         (a/b)  either word, or none      _     any one word
 #   NUM    any number          YEAR   1900 to 2099              $     the end of a clause
+#   @name  any word of a class        ~      in a sign, up to four words with no denial or mark among them
+#   ?      the end of a question, as in "choking? no"           query a query mark, as in "?choking"
 # Fillers and subjects may stand between its words. Of two phrases that start at one word, the longer wins,
 # but one that is no sign never takes the first words of a sign that runs on beyond it.
 # Write each word as spellings leaves it: "not" also stands for "isn't", "can't" and "unable".
 
 # Signs that describe the patient now. A history, or a list that is denied, never takes them in.
 states:
-  not breathing: >-
-    not/no/stop/stopped/stopping/ceased/without (now/longer) breathing/breathe/breath/breaths,
-    not . breathing, non breathing, notbreathing, not _ or breathing, neither _ or breathing,
-    not see/hear/feel/detect/tell/get/take/taking (if/whether) breathing/breathe/breath/air,
-    not sure/know/clear/confirm (if/whether) breathing/conscious/alive,
-    unsure/unknown/unclear/doubt (if/whether) breathing/conscious/alive, ? breathing $,
-    breathing (:) (just) stopped/stop/ceased/absent, breathing (:/?) (caller) (says) no/n/none/nil/false $,
-    breathing :/? no/n/unknown/unsure, nil/zero/absent breathing,
-    nb $, pt/baby/child/is/and/now nb, nb and/nc, nc nb, ncnb, nbnc, apnoeic, apnoea,
-    chest not moving/rising/going, no chest movement/rise, rr/breathing (rate) (:) 0/1/2/3/4/5/6 $,
-    not see/feel chest moving/move/rising/rise, no breathing/respiratory effort, no air going/getting, quit breathing,
-    breathing not detected/present/seen/felt, last breath
+  breathing: >-
+    not/no/stop/stopped/stopping/ceased/quit/without/non/nil/zero/absent (now/longer/spontaneous/normal/effective/detectable) @breath,
+    not . breathing, n or breathing, not/neither _ or breathing, not/no (_) br $, not @sense (if/whether) @breath/air,
+    not/no @sure (if/whether) (still) breathing/conscious/alive, @unsure (if/whether) (still) breathing/conscious/alive,
+    query (if/still) breathing/alive $, query breathing and/or/query, collapsed breathing ? $, breathing (@mark) (just/now) stopped/stop/ceased/absent,
+    breathing (normally/status) (@mark) (caller) (says) no/n/none/nil/false/negative/nope/not $, breathing n, breathing (normally) @mark no/n/nope,
+    breathing (status) (@mark) @unsure, breathing (@mark) not sure/know/known/so/confirmed/detected/detectable/present/seen/felt, breathing @mark not tell,
+    nb $, pt/baby/child/is/and/now nb, nb and/nc, nc nb, ncnb, nbnc, apnoeic, apnoea, apnoeas,
+    chest not moving/rising/going/move/rise, no chest/respiratory/breathing movement/movements/rise/effort/efforts/sounds, no rise and/or fall,
+    no movement/rise (in/from) chest, not @sense chest moving/move/rising/rise/going/movement, no air going/getting/entry/coming, last breath,
+    rr/breathing/respiratory (rate) (:) (only/about/is/down) 0/1/2/3/4/5/6/7/8 $, rr (:) 0/1/2/3/4/5/6/7/8, respiratory/breathing rate (:) 0/1/2/3/4/5/6/7/8,
+    not started/begun/taken (first) @breath
   ineffective breathing: >-
-    agonal, gasping, gasps, gurgling, stridor, death rattle, silent chest, suffocating, suffocated,
-    barely/hardly/scarcely (able) breathing/breathe, only just breathing, ineffective/inadequate breathing,
-    fighting (for) breath/breathe/air, struggling (for) breath/breathe/air,
-    breathing (:) ineffective/ineffectively/shallow/slow/slowly/slowing, shallow/slow breathing/breaths,
-    occasional/odd breath/breaths/gasp, gaps/pauses (in/between) breathing/breaths, respiratory failure,
-    too breathless speak/talk, too tired/weak/exhausted breathe, asthma (attack) not speak/talk,
-    breathing (:) irregular/irregularly/erratic/erratically/intermittent/intermittently/abnormal/abnormally/faint/weak/stopping/failing,
-    irregular/erratic/intermittent/abnormal/faint/weak/minimal breathing/breaths, breathing not normal/effective/right,
-    breathing 1/2/3/4/5/6/7/8 times/per, breathing funny/strangely, rasping, rattling breathing/breaths, gasp, gulping (for) air,
-    cheyne stokes, not get/getting (enough) air, not get/getting words out, not make/making sound/noise, clutching (at) throat/neck
+    agonal, gasping, gasps, gasp, gurgling, stridor, death rattle, silent chest, suffocating, suffocated, asphyxiating, rasping, cheyne stokes/stoking,
+    @barely (still/taking) @breath, only just breathing, fighting/struggling/battling/gulping/grasping (for/get/take/draw/catch) @breath/air,
+    @breath (@mark) (now/gone/going/so/too/only/quite/much) @failing/stopping/funny/strangely/strange/weird/weirdly/oddly, @failing/odd/funny/strange @breath,
+    gaps/pauses/gap/pause/time (in/between) @breath, @breath ~ far between/apart, @breath ~ every NUM/@few/so/now, breathing (keeps) stopping/pausing/stop,
+    respiratory failure/depression, too breathless speak/talk, too tired/weak/exhausted breathe, breathing not normal/effective/right/adequate,
+    breathing (only/about) 1/2/3/4/5/6/7/8/once/twice times/per/minutes/breaths, 1/2/3/4/5/6/7/8 breaths per/minutes, fish out water, guppy breathing,
+    not get (enough) air/oxygen, not get words/word out, not make/making sound/noise, clutching/grabbing/clawing/holding (at) throat, clutching neck,
+    sats/spo2/saturations/o2 (:) 50/55/60/61/62/63/64/65/66/67/68/69/70/71/72/73/74/75/76/77/78/79
   colour: >-
-    turning/turned/going/gone/went/is/looks/hes/shes/now/and blue/purple, blue $, blue and, cyanosed, cyanosis, cyanotic,
-    blue/purple (in/around/round) lips/face/mouth/baby, lips/face/baby/child (turning/going/gone) blue/purple,
-    turning/turned/going/gone/went/is/looks/hes/shes/and grey, grey and, lips (turning/going/gone) grey/dark/black,
-    funny/strange/awful colour, blue lipped/tinge/tinged, mottled
+    @turn @blue, @blue $, blue and, blue (all) over, cyanosed, cyanosis, cyanotic, @blue (in/around/round/about/on/tinge/tinged) @face, @face ~ @blue,
+    @turn grey, grey and, @face (@turn) grey/dark/black, grey lips, funny/strange/awful/terrible/horrible colour, blue lipped/tinge/tinged, mottled
   airway: >-
-    throat/airway (:) closing/closed/swelling/blocked/obstructed/compromised/compromise, blocked/obstructed/compromised airway,
-    tongue (and) (lips/throat/face) swelling/swollen/swelled, swollen/swelling (of) (lips/face) (and) tongue/airway, swelling (of) throat,
-    throat (feels/getting/going) tight/tightening/constricting/shut, tight/swollen/closing throat, swallowed tongue, swollen shut
+    @airway (:) (now/feels/going/gone/starting/still) @shut, @airway ~ closing/shut/blocked/obstructed, @shut (of/in) @airway, throat and _ @swell,
+    tongue (and) (lips/throat/face) (now/starting/badly) @swell/swell/huge/massive/enlarged/doubled, @swell (of/in) (lips/face) (and) tongue,
+    swallowed/swallowing tongue, no airway, not maintain/maintaining/protect/protecting/clear (own) airway, losing/lost airway,
+    tracheostomy/trachy/trache ~ out/dislodged/displaced, inhaled/inhaling/aspirating vomit/sick/blood
   no pulse: >-
-    no/not/without/lost/nil/absent (feel/find/get/detect/palpable/got) pulse/heartbeat/output, pulseless, no heart beat,
-    pulse/heartbeat (:/?) absent/lost, pulse/heartbeat (:/?) no/none/nil $, pulse not felt/found/palpable/present,
-    heart stopped, heart not beating, no/not (showing) signs/sign (of) life, lifeless, asystole, asystolic, flatlined, flatlining,
-    in (cardiac/respiratory/peri/full) arrest, in vf/pea, arresting,
-    is/hes/shes/think/thinks/looks/appears/found/possibly/maybe/believed/?/might/may dead/deceased/dying,
-    think/thinks/just/possibly/may/might died, has died, died in (_) sleep, not alive, cold and stiff,
-    no/not/absent (feel/find/palpable) carotid/circulation, no cardiac output, heart not working/going, stopped heart,
-    sudden/unexpected death, passed away $, dropped dead, rigor mortis, stone cold, found (_) body, not moving (and) cold, no life
+    no/not/without/lost/losing/nil/absent (@sense/palpable/detectable/cardiac/central/radial/longer) @pulse, pulseless, no/not (@sense) heart beat/rate/beating/sounds,
+    @pulse (@mark) absent/lost/gone/stopped/undetectable/impalpable, @pulse (@mark) no/none/nil/n/0 $, @pulse not felt/found/palpable/present/detected,
+    heart (just) stopped/stop/stopping, heart not beating/working/going/pumping, stopped heart, no/not/nil/without (@sense) life, lifeless,
+    asystole, asystolic, flatlined, flatlining, flatline, flat line/lined/lining, in/into (cardiac/respiratory/peri/full) arrest, in/into vf/pea, arresting,
+    is/hes/shes/theyre/think/thinks/looks/appears/seems/found/possibly/maybe/believed/believes/presumed/query/might/may/could dead/deceased/dying,
+    dead/deceased $, dead/deceased on/in/body, think/thinks/just/possibly/may/might died, has died, died in (_) sleep, not alive, think/thinks hes/shes gone $,
+    cold and stiff/rigid, stiff/rigid and cold, cold ? stiff, sudden/unexpected/obvious death, passed away, dropped (down) dead, rigor mortis, stone cold,
+    found (_) body, body found, not moving (and) cold
   resuscitation: >-
-    cpr in progress, cpr/bls/als ongoing/started/commenced/underway, doing/giving/performing/started/starting cpr/bls/resus,
-    compressions, mouth mouth, rescue breaths, kiss of life, resuscitating, being resuscitated, bagging,
-    pumping/pushing/pressing (on) chest, defib/aed attached/applied/used/on/shocked/shocking, using defib/aed,
-    shock/shocks delivered/given/advised, shocked by/with defib/aed,
-    defibrillated, defibbed, being shocked/ventilated/bagged, giving breaths, trying revive, not revive/revived, life support,
-    getting/fetching/fetch/get defib/aed, working on him/her/pt, resus ongoing/started/commenced/underway, resus in progress
+    @cpr (in) progress/ongoing/started/commenced/underway/instructions, doing/giving/performing/started/starting/attempting/commenced/commencing @cpr,
+    compressions, chest comps/compression/pumps/presses, heart/cardiac massage, mouth (2) mouth, rescue breaths/breathing, kiss of life, resuscitating, being resuscitated,
+    bagging, bvm, pumping/pushing/pressing/thumping/pounding (down) (on) chest, defib/aed/pads (pads) attached/applied/used/on/shocked/shocking/analysing/deployed,
+    using/attaching/getting/fetching/fetch/get/fetched (for) defib/aed, gone/sent/run/running for/get defib/aed, shock/shocks delivered/given/advised,
+    shocked by/with defib/aed, shocked once/twice/x, defibrillated, defibbed, being shocked/ventilated/bagged, giving breaths, breathing for him/her/pt/them,
+    trying/attempting revive/resuscitate, not revive/revived, reviving, life support, working on him/her/pt
   unconscious: >-
-    unconscious, unresponsive, unrousable, comatose, coma, out cold, knocked out, non responsive/responding,
-    not/stopped (now/longer) conscious/responding/responsive/respond/rousable/awake/reacting,
-    no longer conscious/responding/responsive/rousable, not _ or responding/conscious/responsive,
-    no response/responses, no unconscious/unresponsive $, not (get) wake/waking/woken/woke/rouse/roused/rousing/awaken/wakened/stir/stirring,
-    not come/coming/came/bring round/around, not/never regained/regaining consciousness, not get response,
-    conscious/awake/responsive/responding (:/?) no/n $, conscious/awake/responsive :/? no/n,
-    gcs (of/:) 3/4/5/6/7/8, avpu (:) u/p, barely/hardly conscious/responsive/responding, losing consciousness,
-    only responding/responds/responsive pain, floppy, gone/went/and/baby/child limp, limp and/baby,
-    collapsed (and) not moving, motionless,
-    collapsed not moving/answering/talking/speaking, not moving $, no movement $, not moving and/or, not get anything out/from, no reaction $,
-    difficult/hard/impossible wake/rouse, not with us, in and out of consciousness, slipping away, zero/nil response,
-    passed/blacked out (and) still, still (passed) out $, not (open/opening) eyes $, nonresponsive
+    unconscious, unresponsive, unrousable, unreactive, comatose, coma, out cold, knocked out, kod, sparko, out for count, dead world, non/un @awake,
+    not/stopped (now/longer) @awake, no longer @awake, not _ or responding/conscious/responsive/rousable, no/zero/nil (verbal) response/responses,
+    no unconscious/unresponsive $, not/never (get/manage) @wake, not/never come/coming/came/bring/brought/get round/around, not come/coming/came to $,
+    not/never regain/regained/regaining/recovered consciousness, not @sense response/reaction, not get anything/nothing out/from, nothing wakes/rouses/waking,
+    @awake (@mark) no/n/nope $, @awake @mark no/n/nope, conscious/awake n, gcs (:/now/score/about/only) 3/4/5/6/7/8, avpu (:) u/p, u/p on avpu,
+    @barely @awake/@wake, losing consciousness, only @awake pain/painful, @awake only pain/painful, floppy, rag doll, ragdoll, motionless,
+    gone/went/and/baby/child/is/going/completely limp, limp and/baby/body/in, limp $, collapsed/slumped ~ not moving/answering/talking/speaking,
+    not moving (at) $, no movement $, not moving and/or, no reaction $, no reaction to pain/voice/shaking/anything/stimuli,
+    difficult/hard/impossible/struggling/trying @wake, not with us, in and/or out consciousness, slipping away, passed/blacked out (and) still,
+    still (passed) out $, not open/opening eyes $, nonresponsive
   fitting: >-
-    fitting/seizing/convulsing/seizure/seizures now/again/ongoing/continuing, still fitting/seizing/convulsing,
-    having/mid/in/into/active/ongoing (another/epileptic/febrile) fit/fits/seizure/seizures/convulsion/convulsions,
-    not/never stop/stopped/stopping fitting/seizing/convulsing/choking, fit/seizure not stop/stopped/stopping,
-    fit now/ongoing/lasting, jerking (and) foaming/frothing, foaming/frothing (at) mouth,
-    fit for/over (last/past/over) NUM, fit still, fit started, eyes rolled/rolling (back), body (_) shaking/jerking/stiff/rigid,
-    shaking/jerking violently, jerking/twitching over/uncontrollably, continuous/prolonged/constant fit/fits/fitting/seizure/seizures
+    @fitting/@fit now/again/ongoing/continuing/continues/still/lasting, still/now @fitting,
+    having/mid/in/into/active/ongoing/during (another/epileptic/febrile/big/massive/bad/full/second/third/first/major/diabetic) @fit,
+    having (some) sort/kind/type @fit, not/never stop/stopped/stopping @fitting/choking, @fit not stop/stopped/stopping/ending/ended,
+    not come/coming out @fit, fit for/over/since (last/past/over) NUM/@few, fit started, foaming/frothing (at/from) mouth, @shake (and) foaming/frothing,
+    eyes rolled/rolling (back), body (_) @shake/stiff/rigid, @shake (and) violently/uncontrollably/stiff/rigid, jerking/twitching/thrashing over/about/around,
+    stiff/rigid (and) @shake, arms and legs @shake, limbs @shake, continuous/prolonged/constant/repeated/multiple/cluster @fit/@fitting,
+    @fit ~ row, 2nd/3rd/4th/5th/second/third/fourth/fifth @fit
   bleeding: >-
-    bleeding (:) heavily/profusely/out/uncontrollably/uncontrolled/badly, spurting, haemorrhaging, exsanguinating,
-    blood pumping/pouring/gushing/squirting/spraying/everywhere, pumping/pouring/gushing/squirting (with/out) blood,
-    not stop/control bleeding/blood, bleeding/blood (from) (_) not stop/stopping/controlled,
-    losing/lost/vomiting lot/lots/loads/pints/litres (of) blood, large amount/amounts (of) blood, pool of blood,
-    bleeding lot/lots/loads/everywhere/severely/massively/death, lot/lots/loads/pints/litres/covered (of/in) blood, heavy/heavily bleeding,
-    soaked/soaking through (_) towel/towels/dressing/dressings/bandage/bandages, bleeding not (under) control, gushing, bled out,
-    bleeding from neck/groin/throat/fistula/artery
+    bleeding/bled (:) (so/quite) heavily/profusely/out/uncontrollably/uncontrolled/uncontrollable/badly/severely/massively/death/everywhere/@lots,
+    spurting, gushing, haemorrhaging, exsanguinating, exsanguination, blood/bleeding ~ @pour/everywhere, @pour (with/out) blood, blood all over, blood shooting,
+    not @halt (flow) @bleed/blood, @bleed/blood (from) (_) (_) not @halt, bleeding not (under) control, bleeding ~ not stop/stem/control it,
+    @lots/covered/drenched/soaked (of/in/with) blood, @huge amount/amounts/volume/quantity/quantities (fresh/red) blood, losing blood fast/quickly/rapidly,
+    heavily bleeding, soaked/soaking/gone/bled/bleeding through (NUM/@few) (_) towel/towels/dressing/dressings/bandage/bandages/clothes/sheets,
+    bleeding from neck/groin/throat/fistula/artery, fistula ~ burst/ruptured/bleeding/blown
   water: >-
-    face down in (_) water/pool/bath/river/pond/canal/lake/sea, under water, underwater, submerged, swept away/out,
-    fell/fallen/jumped/person/man/woman/child/car/body/found in/into water/river/canal/lake/sea/pond/pool/reservoir/harbour,
-    gone under $, bottom of pool, floating in
+    face down in (_) @water/bath/tub, under (_) water, underwater, submerged, submersion, swept away/out/off/downstream, gone/went/going/pulled/slipped/dragged under $,
+    fell/fallen/jumped/person/man/woman/male/female/child/kid/toddler/baby/car/body/found/someone/swimmer/struggling/missing/difficulty/trouble in/into (_) @water,
+    gone/went/going under ~ @water/bath, bottom of (_) @water, floating in/face, not surfaced/resurfaced, through ice
   birth: >-
-    cord (hanging/coming/is) out/showing/visible/presenting/first, cord round/around neck, head (:) out/visible/stuck,
-    shoulder/shoulders stuck, feet/foot/bottom (coming) first, baby stuck
+    cord (hanging/coming/come/is) out/showing/visible/presenting/first/prolapsed/protruding, see/feel (umbilical) cord, cord between legs, head (:) out/visible/stuck,
+    shoulder/shoulders stuck, feet/foot/bottom/bum/leg/legs/arm/hand (coming/out) first, baby stuck, newborn/born/delivered ~ not cry/crying/cried/moving
 
 # Signs that name an event, and so may also stand in a history. Each row of nature_of_call and findings is one too.
 conditions:
   arrest: >-
-    cardiac/respiratory/cardiorespiratory/cardiopulmonary/heart/peri/traumatic/vf/pea/witnessed arrest, arrest, arrested, periarrest,
-    cardiacarrest, ohca, oohca, rosc, vf, ventricular fibrillation, cpr, bls, resuscitation, resuscitated, cot death,
-    witnessed/in/? ca $, ca at, c arrest, code blue, crash call
+    cardiac/respiratory/cardiorespiratory/cardiopulmonary/cardio/heart/peri/traumatic/vf/pea/witnessed/c arrest/arrests, arrest, arrested, periarrest,
+    out hospital (cardiac) arrest, ohca, oohca, rosc, vf, ventricular fibrillation, cpr, tcpr, bls, resuscitation, resuscitated, cot death, sids,
+    witnessed/in/query ca $, ca at, code blue, crash call
   choking: >-
-    choking, choked/choke/chokes, choked on _, airway obstruction, heimlich, abdominal thrusts, back blows/slaps,
-    stuck/lodged in throat/windpipe/airway
+    choking, choked/choke/chokes, choked/choking on _, airway obstruction, heimlich, abdominal/abdo/chest thrusts, back blows/slaps, fbao,
+    stuck/lodged/wedged in @airway
   fitting: >-
-    fitting, fitted, seizing, convulsing, (epileptic/febrile) seizure/seizures/convulsion/convulsions, fits,
-    had/another/epileptic/febrile fit, tonic clonic (seizure/fit), grand mal (seizure/fit)
-  status: status epilepticus, in status, back back seizures/fits
+    @fitting, fitted, (epileptic/febrile) @seizure (activity), fits, had/another/epileptic/febrile/query fit, tonic clonic (@fit), grand mal (@fit), gtcs
+  status: status epilepticus/asthmaticus, in status, back back @fit
   unconscious: unconsciousness, unresponsiveness
   allergy: >-
-    anaphylaxis/anaphylactic (shock/reaction), anaphylaxis/anaphylactic (shock/reaction) to _, severe/serious/major/massive allergic reaction,
-    epipen given/used/administered, used/given/gave epipen
+    anaphylaxis/anaphylactic/anaphylactoid (shock/reaction), anaphylaxis/anaphylactic (shock/reaction) to _, angioedema,
+    severe/serious/major/massive/bad/extreme allergic reaction, @pen (x2/just) given/used/administered/injected,
+    used/using/given/gave/giving/needed/administered/injected (NUM/@few/second/2nd/both/im) @pen
   neck: >-
-    hanging, hanged, hung/hang himself/herself/themselves/themself/self, found hung, ligature, ligatured, noose,
-    strangled, strangling, strangulation, asphyxiated, asphyxiation, rope/belt round/around neck,
-    cord/cable/scarf/sheet/wire/tie (tied/wrapped) round/around neck, suspended from/by, bag over head, cut down $, hangs/hang self,
-    smothered, suffocation
-  drowning: drowning, drowned, pulled (out) from/of water/pool/river/pond/canal/lake/sea
+    hanging, hanged, hung/hang/hangs himself/herself/themselves/themself/self, found hung/suspended/dangling, ligature, ligatured, ligaturing, noose,
+    strangled, strangling, strangulation, asphyxiated, asphyxiation, asphyxia, smothered, suffocation, @cord ~ round/around neck, tied ~ neck,
+    suspended/dangling/swinging from/by, bag over/on head, cut (him/her) down $, cutting him/her down
+  drowning: drowning, drowned, drown, pulled/dragged/rescued/recovered/fished (out) from/of (_) @water
   bleeding: >-
-    catastrophic/massive/major/severe/arterial/uncontrolled/uncontrollable/dangerous/serious/torrential/profuse bleed/bleeding/haemorrhage,
-    catastrophic/massive/major/severe blood loss, cut/severed artery, cut/slit/slashed (own) throat, throat cut/slit/slashed,
-    ruptured/burst aneurysm/aaa, tourniquet
+    @huge (pv/pr/gi/vaginal/rectal/internal/postpartum) @bleed, @huge blood loss, @huge haematemesis, cut/severed/hit/nicked/burst/ruptured (_) artery/jugular/femoral,
+    artery cut/severed, cut/slit/slashed (own) throat, slashed/slit neck, throat/neck cut/slit/slashed, ruptured/burst/leaking aneurysm/aaa/aorta/varices, tourniquet
   trauma: >-
-    stabbed, stab wound/wounds, stabbing $, gunshot, gsw, been/was/man/male/woman/female/pt shot, shot in/himself/herself, impaled,
-    electrocuted, electrocution, struck by lightning, hit/struck by train/tram/lorry/hgv/bus, major trauma, polytrauma, ejected,
-    arm/leg amputated/severed, traumatic amputation, jumped from/off (_) bridge/building/roof/cliff/balcony/floor,
-    fall/fell/fallen from height, trapped/crushed/pinned under, on fire,
-    knife/blade (stuck/still) in chest/neck/back/head/stomach/abdomen/belly, knifed, penetrating injury/trauma/wound, run over,
-    under train/tram/lorry/bus/car/tractor, fall/fell/fallen (from/off) (_) roof/bridge/cliff/balcony/scaffold/scaffolding,
-    crushed by/between, thrown from car/vehicle/motorbike, blast injury/injuries, set alight, decapitated
-  birth: cord prolapse, prolapsed cord, shoulder dystocia, breech birth/delivery, eclampsia, eclamptic, pph, postpartum haemorrhage
+    stabbed, stab wound/wounds/victim/injury, stab to @trunk, stabbing $, stabbing at/outside/victim/incident, multiple stabbings/stabs, knifed, gunshot, gun shot, gsw,
+    been/was/man/male/woman/female/pt/person/someone shot, shot in/himself/herself/dead/twice/with, bullet/shotgun wound/wounds, impaled,
+    electrocuted, electrocution, high voltage, struck/hit by lightning, lightning strike, hit/struck by @heavy, front of @heavy, pedestrian v/vs/versus @heavy,
+    major trauma, polytrauma, ejected, arm/leg/hand/foot/limb amputated/severed, arm/leg/hand/foot/limb cut/torn/ripped/blown off, traumatic amputation,
+    jumped/fall/fell/fallen (from/off) (_) @height, jumped/fall/fell/fallen from/off/out ~ floor window/flat, jumped from/off ~ floor,
+    fall/fell/fallen (about/approx/over/from) 15/20/25/30/35/40/50/60 ft/feet/foot, fall/fell/fallen (about/approx/over/from) 5/6/7/8/9/10/12/15/20 m/metres,
+    trapped/crushed/pinned under/beneath/underneath, on fire, knife/blade/machete (wound/wounds/stuck/still/sticking) in/to/out @trunk,
+    penetrating (@trunk) injury/trauma/wound, run/ran over, under @heavy/car, crushed by/between, thrown from car/vehicle/motorbike,
+    blast injury/injuries, set alight, engulfed, decapitated, buried under/alive/in
+  birth: >-
+    cord prolapse, prolapsed (umbilical) cord, shoulder dystocia, breech birth/delivery/presentation/delivering, eclampsia, eclamptic, pph, postpartum haemorrhage,
+    abruption, uterine rupture, ruptured uterus/ectopic
   stated: life threatening, immediate threat/threats life
 
 # The pre-triage sieve: a sign only if both rows are met. No official source. The codes are SNOMED CT.
 sieve:
-  unconscious: 419045004, loss of consciousness, lost consciousness, loc, passed out, collapsed
-  noisy: 248573009, noisy/noisily breathing, breathing (:) noisy/noisily, snoring, grunting
+  unconscious: 419045004, loss of consciousness, lost consciousness, loc, passed/blacked out, collapsed, collapse, slumped, keeled over
+  noisy: 248573009, noisy/noisily breathing, breathing (:) noisy/noisily, snoring, grunting, snorting, snores, stertorous, funny/strange/weird/odd/horrible noise/noises
+
+# Halves of a sign. They count only if one text has both 1 and 2 of a name. A row of the sieve is a 1.
+pairs:
+  allergy 1: >-
+    allergic reaction, reaction/reacting to, sting, stings, stung, hives, urticaria, welts, ate/eaten/eating/after/contained/containing/exposed/given/had (some) @allergen,
+    lips/lip/face/facial (and) (_) @swell, @swell lips/face
+  allergy 2, breathless 1: >-
+    dib, sob, breathless, short/shortness breath, @trouble (in/with) breathing, breathing @trouble, laboured breathing, hard/difficult breathe, respiratory distress
+  allergy 2, asthma 1: wheeze, wheezy, wheezing
+  allergy 2: "@trouble/struggling/not swallow/swallowing, hoarse, drooling, voice changed/changing/change"
+  asthma 1: asthma, asthmatic
+  asthma 2, breathless 2, swallowed 2: >-
+    not speak/talk/speaking/talking, not finish/complete/speak/talk (in) (full/whole) sentence/sentences, @barely speak/talk, single/one word/words
+  asthma 2: exhausted, exhaustion, tiring, drowsy
+  swallowed 1: swallowed, inhaled, stuck in mouth, wrong way/hole, eating, something stuck
+  swallowed 2: not cough/cry/coughing/crying, silent
+  noisy 2: overdose, overdosed, od, heroin, fentanyl, methadone, opiate, opiates, took/taken all tablets/pills/medication
+  unconscious 2: cold, grey, stiff, waxy
+  shaking 1: "@shake, rigid"
+  shaking 2: not aware, unaware, incontinent, wet himself/herself/self, bitten/bit/biting tongue, foaming, frothing, epileptic, epilepsy
 
 # What a question may ask. No, or doubt, is a sign for breathing, and half of the sieve for unconscious.
 questions:
   breathing: breathing, breathe, pulse, heartbeat, signs of life, 78064003
-  unconscious: conscious, awake, responsive, responding
+  unconscious: conscious, awake, responsive, responding, rousable
 
 # Phrases that only look like a sign.
 harmless:
   breathing: >-
-    (no/not/nil/without) breathing problem/problems/difficulty/difficulties/issue/issues/concerns/trouble,
-    breathing fast/faster/worse/heavily, not breathe/breathing through/thru nose, sleep apnoea, no pulse oximeter/ox,
-    not _ or breathing problem/problems/difficulty/difficulties,
-    breathing :/? no problem/problems/difficulty/difficulties/issues/concerns/distress
+    no/not/nil/without breathing @trouble, not _ or breathing @trouble, breathing @mark no @trouble, breathing fast/faster/worse/heavily,
+    not breathing fast/faster/heavily/quickly, not breathe/breathing (in/out) through/thru/from/of nose/nostril/nostrils, sleep apnoea, no breath test/smell,
+    no breathing (@mark) yes/y, gasping for drink/tea/cigarette/cuppa/fag, gasping/gasp/gasped in/with pain, tummy/stomach/belly/bowels/abdomen gurgling,
+    gurgling tummy/stomach/belly/happily, rasping cough/voice, not take deep breath/breaths, slow deep breaths, tight @airway/chest and sore
+  pulse: >-
+    no pulse oximeter/ox/oximetry, no pulse/circulation in/to (@side) @limb, no output from/in/into @device, no urine output, @device no output
   arrest: >-
-    under/police/house/resisting/during arrest, arrested for/by, arrest warrant,
-    cpr (:/?) not (in) progress/needed/required/started/given/done/performed, cpr if/should/training/course/class,
-    not for/attempt cpr/resuscitation, dna cpr
+    under/police/house/resisting/during/citizens arrest, arrested for/by, arrest warrant, police arrested, arrested last night,
+    @cpr (@mark) not (in) progress/needed/required/started/given/done/performed/indicated/necessary, cpr if/should/training/course/class/trained/form/certificate/decision,
+    start/do/begin cpr if/should, trained/training in cpr, not for/attempt/want @cpr, dna cpr, no need for @cpr, defib/aed on site/wall/premises
+  death: >-
+    battery/phone/mobile/line (nearly/gone/went/going) dead/dying/died, is/hes/shes dead tired/worried/scared/weight/against, is/hes/shes dying for/to,
+    cat/dog/pet/rabbit/hamster (just) died/dead/dying, @limb (feels/gone/went) dead, passed away recently, recently passed away
   responding: >-
-    not responding/respond/responsive (well) antibiotics/treatment/medication/meds/painkillers/paracetamol/dressings/cream/calpol/ibuprofen/steroids/tablets/analgesia/inhaler/inhalers/texts/messages,
-    no response (to/from) antibiotics/treatment/medication/painkillers/gp/surgery/pharmacy, gp/surgery/pharmacy not responding,
-    knocked out tooth/teeth, tooth/teeth knocked out, self conscious, conscious/awake :/? no loss of consciousness
+    not @awake (well) (oral) @remedy/@contact, no response (to/from) @remedy/@contact/@service, @service not responding, unresponsive @remedy,
+    knocked out (front/NUM/@few) tooth/teeth, tooth/teeth knocked out, self conscious, conscious/awake @mark no loss of consciousness, not @wake for/early/on,
+    not conscious of, (@side) @limb/bowels/neck not moving, @limb (gone/went/feels) floppy/limp, floppy @limb, with/slight/walking limp, has a limp,
+    collapsed lung/arch/arches/vertebra/disc/vein, chair/ceiling/shelf/bed collapsed, not speak english, food coma, out cold weather
   hanging: >-
-    hanging (out/up) washing/laundry/clothes/curtains/picture/pictures/wallpaper/decorations/lights/basket/baskets/shelf/mirror/door,
-    hanging up/around/about, hanging on line/phone/hold, nail/toenail/fingernail/skin/tooth/flap/finger hanging
+    hanging (out/up) (new/christmas/xmas/some) @thing, hanging up/around/about/over, hanging on line/phone/hold, hanging out with,
+    nail/toenail/fingernail/skin/tooth/flap/finger/fingertip/@device hanging, low hanging, suspended from work/school/college/job
   fitting: >-
-    fitting/fitted (new) carpet/carpets/kitchen/bathroom/shelf/shelves/window/windows/door/tyre/light/boiler/bulb/blind/tiles/flooring/room/with,
-    ill/tight/loose/poorly/badly/light/pipe/shop fitting, catheter/pacemaker/coil/stent/icd/cast/dentures/aid/bra/shoe fitted/fitting,
-    coughing/sneezing/giggling fit/fits, fit/fits of, seizure/seizures medication/meds/tablets/clinic/plan, anti seizure,
-    seizure/fit free, known seizures/fits
+    fitting/fitted (new/some) @thing/@device/room/with/for, ill/tight/loose/poorly/badly/light/pipe/shop/well/dress fitting, @device/@thing fitted, @device fitting,
+    coughing/sneezing/giggling/crying/laughing/screaming/hissy fit/fits, having/had/in/into coughing/sneezing fit/fits, fit/fits of, had/having/in fit/fits of,
+    fits and starts, @seizure medication/medications/meds/tablets/clinic/plan/nurse/diary/review/disorder/history/hx/alarm, anti seizure, @fit free, known/gets @fit,
+    back/@limb/neck/muscles seizing, seizing up, not fit/fitting in/into, last @fit
+  colour: >-
+    black and/or blue, out of blue, feeling/feels blue, (is/and/now) blue badge/inhaler/inhalers/lights/light/car/van/@thing, car/van/inhaler/house/@thing blue,
+    bruise/bruised/bruising/bruises/@limb/vein/veins (and) (@turn) (black) (and) @blue/mottled/grey, (and) @blue (and) bruise/bruising/bruised/swollen, hair (@turn) grey
+  bleeding: >-
+    nose bleeding not stop/stopping, heavy bleeding (with/during/from/on) period/periods, heavy nose bleed, @lots blood tests/test/pressure,
+    waters/water/fluid gushing, not stop blood thinners/pressure
+  trauma: >-
+    like/feels/feel/feeling on fire, @limb/throat/skin on fire, foot/toe/toes run/ran over, run/ran over foot/toe/toes, stabbed (@side) finger/thumb/toe/foot/hand,
+    stabbed in finger/thumb/toe/foot/hand, flu/covid/steroid/b12/booster shot, shot in arm for, was shot breath, pain stabbing, ejected from club/pub/nightclub/premises,
+    finger/fingers/thumb/toe/hand/foot trapped/crushed/pinned under/by/between
   other: >-
-    black and blue, out of blue, is/and/now blue badge/inhaler/door/car, bruise/toe/toes/finger/fingers/ankle/foot (gone/going/turned/turning) blue/purple,
-    battery/phone (nearly) dead/dying/died, drowning in debt/work, choking hazard/risk, anaphylaxis plan/kit/pen/risk, known anaphylaxis,
-    nose bleeding not stop/stopping, pre eclampsia, non life threatening, gasping for drink/tea/cigarette, like/feels on fire,
-    arm/leg/hand/foot/finger/shoulder/bowels not moving, foot/toe run over
+    drowning in debt/work/paperwork, drowning sorrows, swimming under water, swimming underwater, run/ran/held/running (_) under (cold/running/cool) water,
+    under cold/running/cool/tap water, choking hazard/risk/sensation/feeling, choked up, choking back/up, felt like choking,
+    anaphylaxis plan/kit/pen/pens/risk/training/history/hx, known anaphylaxis, pre eclampsia/eclamptic, non life threatening, eye/eyes swollen shut
 
 # Words before a sign that set it aside.
 denials: # the next sign, and any that "or" joins to it
-  plain: no, not, never, nil, without, neither, no longer, negative for, ruled out
+  plain: no, not, never, nil, without, neither, no longer, negative for, neg for, ruled out, absence of, free of/from
 list_denials: # also each condition that is a whole item of the list that follows
   plain: denies, denied, denying, deny
 history: # the next condition, and each one that is a whole item of the list that follows
-  plain: pmh, pmhx, phx, hx, ho, history, fhx, background, bg, allergies
+  plain: pmh, pmhx, phx, hx, ho, history, fhx, fh, mhx, pmhs, background, bg, allergies
 earlier: # the next condition only
-  plain: previous, previously, prev, prior, suffers from/with, prone, survived, died of/from
+  plain: >-
+    previous, previously, prev, prior, past, historic, historical, childhood, suffers (from/with), suffered from/with, prone, survived, survivor, died of/from,
+    used to, recovering from, recovered from, discharged after/following/post, follow up after/for/following, anniversary
 hypothetical: # the next sign, and any that "or" joins to it
-  advice: if, unless, in case, in event, should, watch/look (out) for, prevent, avoid
-  risk: risk, epipen/epipens/pen/pens/jext for, worried/scared/afraid might/will/could
+  advice: >-
+    if, unless, in case, incase, in event, should, watch/look/monitor/observe (out) for, prevent, prevents, avoid, advice/information/info/question/questions/leaflet about/on/re/regarding,
+    asking/enquiring about
+  risk: >-
+    risk of/for, @pen/pen/pens/medication/meds/tablets/midazolam/keppra/epilim for, worried/scared/afraid/concerned/frightened/anxious/fears might/will/could/may/would,
+    scared/afraid/frightened/fear/fearful/phobia/terrified of, dreamt/dream/nightmare/nightmares (about), can cause/causes
 
 # Words after a sign that set it aside.
 answers_no: # the codes are SNOMED CT for no and absent
   plain: >-
-    no/n/none/nil/false/absent/denied/negative $, ruled out $, ruled out by, excluded, not present/seen/reported $,
-    not identified/suspected/declared, not in progress $, 373067005, 2667000
+    no/n/none/nil/false/absent/denied/denies/negative/neg/nope/never $, no just/only/he/she/hes/shes/they/theyre, ruled out $, ruled out by, excluded,
+    not present/seen/reported/now/currently/today/really/all/anymore $, not identified/suspected/declared, not in progress $, none reported/seen/noted/today,
+    373067005, 2667000
 long_ago:
   plain: >-
-    abated (in) YEAR, (in) YEAR, (in) january/february/march/april/may/june/july/august/september/october/november/december YEAR,
-    yesterday, last week/month/year/summer/winter/spring/autumn/christmas, as child/baby/kid/teenager/toddler, in childhood/past,
-    (NUM/few/couple/several/many/some/two/three/four/five/six/ten) days/week/weeks/month/months/year/years ago/back
+    abated (in) YEAR, (back) (in) YEAR, (in) @month YEAR, (back) in/last @month, yesterday, last week/month/year/years/summer/winter/spring/autumn/christmas/weekend/@day,
+    as child/baby/kid/teenager/teen/toddler/infant, in childhood/past/infancy/teens, when younger/young/little/small, long (time) ago,
+    (about/approx/over/around) (NUM/@few) day/days/week/weeks/fortnight/month/months/year/years ago/back/previously/earlier, NUM or 7/12/52 ago, other day/week
 ended: # for the signs in the rows that the name lists, and no others
-  choking: cleared $, now cleared, now clear, dislodged, coughed (it) up/out, stopped choking
-  choking, fitting: (now) stopped/finished/ended/resolved $, now stopped/finished/resolved, stopped/finished/resolved now, episode resolved
-  choking, fitting, unconscious: fine now, now fine
-  fitting: stopped/finished fitting/seizing/convulsing, post ictal, postictal, self terminated/resolved
+  choking: >-
+    cleared $, now cleared/clear/dislodged, cleared now/itself/by/with/after/it, dislodged, coughed/brought/spat (it) up/out, stopped choking, came/come up/out $,
+    (now) breathing normally/fine/ok/well now/and, now breathing normally/fine/ok/well, coughing and talking, airway clear, eating and drinking
+  choking, fitting: >-
+    (now) stopped/finished/ended/resolved/settled/over $, now stopped/finished/resolved/ended/settled, stopped/finished/resolved/ended/over now/after/by, episode resolved,
+    earlier (today) $, earlier but/now, last night, NUM/@few hours ago
+  choking, fitting, unconscious: >-
+    fine/ok/okay/well/recovered/talking/chatting now, now fine/ok/okay/well/chatting/playing/sitting, (now) back normal/himself/herself/baseline, fully recovered,
+    (now) alert/awake/conscious and talking/orientated/oriented/chatting/alert/speaking, (now) talking/speaking normally, (now) gcs 15
+  fitting: stopped/finished @fitting, (now) post ictal, (now) postictal, self terminated/resolved/terminating/limiting, no longer @fitting, not @fitting now/anymore, out of it now
   fitting, unconscious: >-
-    now (fully) awake/conscious/alert/responsive/responding/talking/recovered, awake/conscious/alert/responsive now,
-    came/come round/around, regained consciousness, fully recovered
+    now (fully) awake/conscious/alert/responsive/responding/talking/recovered, awake/conscious/alert/responsive/responding now,
+    (now/since) came/come round/around, regained consciousness
 
 # Words that keep a sign, whatever came before.
 relapse: # undoes long_ago and ended
   plain: >-
     started/starting/happening/happened/doing/gone/going/went/off/and/out/same/now (it) again, again now/today $,
-    another one/episode, same now/today, restarted, recurred, and now/today $
+    another one/episode, having one/another, in one now, same now/today, restarted, recurred, and now/today $, ever since
 recent: # undoes history and earlier
   plain: >-
     today, tonight, this morning/afternoon/evening, just now, now $, since,
-    (NUM/few) seconds/minutes/hours ago, NUM minutes/hours (history/hx), :/? yes
+    (NUM/@few) seconds/minutes/hours/moments ago, NUM minutes/hours (history/hx), @mark yes
 doubt: # ends a denial or a history
   plain: >-
-    ?, query, possible, possibly, maybe, probable, probably, suspected, as if, not ruled/rule/excluded/exclude (out),
-    not sure/know/known/clear/tell/say/confirm (if/whether), unsure/unknown/unclear (if/whether),
-    asked/asking/check/checked/checking/see/wondering if, 261665006
+    query, possible, possibly, poss, maybe, probable, probably, suspected, as if, not ruled/rule/excluded/exclude (out),
+    not/no @sure (if/whether), @unsure (if/whether), not think so, asked/asking/check/checked/checking/see/wondering/wonders if, 261665006
 breaks: # likewise
-  plain: but, however, now, then, co, pc, found, presenting
+  plain: but, however, now, then, co, pc, found, presenting, suddenly
+
+# Items of a history that has no commas, as in "PMH HTN cardiac arrest CABG".
+illnesses:
+  plain: >-
+    htn, hypertension, af, copd, ihd, mi, cva, tia, stroke, cabg, ckd, ccf, chf, dm, t1dm, t2dm, diabetes, angina, dementia, eczema, hayfever, depression, anxiety,
+    arthritis, cancer, migraine, migraines, gout, osteoporosis, hypothyroid, parkinsons, icd, stents
 
 # Words that do not part a denial, a history or an "if" from its sign. A subject parts all but "if".
 fillers:
   plain: >-
-    a, an, the, any, his, their, its, it, to, of, be, been, being, has, have, had, was, were, does, do, did, can, at, all, up,
+    a, an, the, any, his, their, its, it, to, of, be, been, being, has, have, had, was, were, does, do, did, can, at, all,
     currently, actively, really, even, very, yet, ever, able, appear, appears, appearing, seem, seems, think, thinks, look, looks, like,
-    signs, sign, evidence, further, more, reported, obvious, becomes, become, goes, starts, start, develops, recent, that,
-    episode, episodes, concerns, re, appeared, seemed, properly, visibly, visible, apparent, fully, completely, almost, getting
+    signs, sign, evidence, further, more, reported, reports, obvious, becomes, become, goes, starts, start, develops, recent, that,
+    episode, episodes, concerns, re, appeared, seemed, properly, visibly, visible, apparent, fully, completely, almost, getting,
+    known, recurrent, another, actually, absolutely, literally, totally, extremely, my, symptoms, features, suggestion, indication, mention, suffered, experienced, witnessed
 subjects:
   plain: he, she, they, pt, him, her, them, hes, shes, theyre, is, are, baby, child, person, you, your
 
 # Each word, and the other ways in which it is typed. Apostrophes are dropped first.
 spellings:
-  not: isnt, arent, wasnt, aint, cant, cannot, couldnt, wont, wouldnt, doesnt, dont, didnt, hasnt, havent, unable, nt, nto
+  not: isnt, arent, wasnt, werent, aint, cant, cannot, cannt, carnt, couldnt, wont, wouldnt, doesnt, dosnt, dosent, dont, didnt, hasnt, havent, hadnt, unable, nt, nto, nott, isent
   or: nor
+  query: qry
   colour: color
   grey: gray
   pt: patient, patients, pts, casualty, individual
-  breathing: breathin, brthing, brthng, breathng, brething, breething, bthing, respiration, respirations, resps
+  breathing: breathin, brthing, brthng, breathng, brething, breething, bthing, brthg, brth, breathg, respiration, respirations, resps
+  breathe: breeth, breethe, breth, brethe
   respiratory: resp
-  unconscious: unco, uncon, uncons, unconc, unconcious, unconsious, unconcius, unconshus, uncouncious
-  conscious: concious, consious, consc, conc
-  unresponsive: unresp, unresponding
-  unrousable: unarousable, unwakeable
-  choking: chocking, chokin, choaking, chokeing
-  fitting: fiting, fittin, fittng
-  seizure: siezure, sezure, seizer, sz
-  haemorrhage: hemorrhage, haemorrage, hemorrage, haem
-  anaphylaxis: anaphalaxis, anaphylaxsis, anaph
+  unconscious: unco, uncon, uncons, unconc, uncx, unconsc, ucon, inconscious
+  conscious: concious, consious, consc, conc, cons
+  unresponsive: unresp, unresponding, unrsp
+  unrousable: unarousable, unwakeable, unwakable, unrouseable
+  choking: chocking, chokin, choaking, chokeing, chokng, chokign, chking, chokking
+  choked: chocked, choaked
+  fitting: fiting, fittin, fittng, fittting, fitts, fittign, ftting, fittig
+  seizure: siezure, sezure, seizer, sz, ceasure, seisure, siezer, seazure, szr
+  seizures: siezures, seizers, szs
+  seizing: siezing
+  hanging: hangin, hangng, haning, hangign
+  drowning: drownin, drownding, drowing
+  bleeding: bleedin, bleding, bleeing, bleedng, bldg, bleading
+  blood: blod, bld
+  haemorrhage: hemorrhage, haem
+  anaphylaxis: anaph, anaphy, anaphyl
+  pulse: puls, pluse, pulce
+  tongue: tounge, tonge, toung, tung
+  throat: throte, thoat, troat
+  swollen: swolen, swollan, swoolen
+  stabbed: stabed, stabbd
+  floppy: flopy, floppey
+  blue: bleu, blu
   apnoea: apnea
   apnoeic: apneic
   stop: stops
-  stopped: stoped
+  stopped: stoped, stopd, stoppd, stpped
   defib: defibrillator
+  metres: meters
   seconds: secs
   minutes: min, mins, minute
   hours: hr, hrs, hour
   weeks: wk, wks
   months: mth, mths
   years: yr, yrs
+  yesterday: yday, yest
 
 # Words that are still known with one letter after the first added, lost, changed or swapped.
+# One of eight letters or more is also known by its consonants, as in "unconshus" and "anafalaxis".
 typos:
   plain: >-
-    breathing, unconscious, conscious, unresponsive, responsive, responding, unrousable, cardiac, arrest, respiratory,
-    anaphylaxis, anaphylactic, seizure, seizures, convulsing, haemorrhage, compressions, resuscitation, collapsed, cyanosed, ligature
+    breathing, unconscious, conscious, consciousness, unresponsive, responsive, responding, response, unrousable, cardiac, arrest, respiratory,
+    anaphylaxis, anaphylactic, seizure, seizures, convulsing, convulsion, convulsions, haemorrhage, haemorrhaging, compressions, resuscitation, resuscitating,
+    collapsed, cyanosed, cyanosis, ligature, agonal, allergic, epileptic, epilepticus, electrocuted, strangled, suffocating, lifeless, pulseless, heartbeat,
+    profusely, catastrophic, struggling, eclampsia, tourniquet, asystole, overdose, ineffective
+not_typos: # words in their own right
+  plain: breaching

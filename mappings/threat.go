@@ -14,6 +14,8 @@ const (
 	ThreatState        ThreatRole = "states"
 	ThreatCondition    ThreatRole = "conditions"
 	ThreatSieve        ThreatRole = "sieve"
+	ThreatPair         ThreatRole = "pairs"
+	ThreatIllness      ThreatRole = "illnesses"
 	ThreatQuestion     ThreatRole = "questions"
 	ThreatHarmless     ThreatRole = "harmless"
 	ThreatAnswerNo     ThreatRole = "answers_no"
@@ -37,33 +39,36 @@ func (r ThreatRole) isSign() bool { return r == ThreatState || r == ThreatCondit
 
 // threatSections are optional. Of two phrases of one length, that of the earlier section wins.
 var threatSections = []string{
-	"states", "conditions", "sieve", "questions", "harmless", "answers_no", "denials", "list_denials", "history",
-	"earlier", "hypothetical", "long_ago", "ended", "relapse", "recent", "doubt", "breaks", "fillers", "subjects",
-	"code_patterns", "spellings", "typos",
+	"states", "conditions", "sieve", "pairs", "questions", "harmless", "answers_no", "denials", "list_denials", "history",
+	"earlier", "hypothetical", "long_ago", "ended", "relapse", "recent", "doubt", "breaks", "illnesses", "fillers", "subjects",
+	"code_patterns", "classes", "spellings", "typos", "not_typos",
 }
 
 // A ThreatTerm is a phrase of life-threat.yaml, or one other word or mark, as found in a text.
 type ThreatTerm struct {
 	Role       ThreatRole
 	Topics     []string // the name of the phrase's row, in capitals and split at commas; do not change it
-	Word       string   // the first word, in its usual spelling, or one of the marks . , : ?
+	Word       string   // the first word, in its usual spelling, or one of the marks . , : ? (a query mark is "query")
 	Start, End int      // byte offsets in the text
 }
 
 // threatWords is life-threat.yaml, compiled.
 type threatWords struct {
-	codes     []*regexp.Regexp
-	spellings map[string]string // every word that the table knows, to its usual spelling
-	typos     []string
-	skipped   map[string]bool      // fillers and subjects
-	phrases   map[string][]*phrase // by each word that can start one
+	codes   []*regexp.Regexp
+	entries map[string]*entry // by each spelling
+	classes map[string][]*entry
+	typos   map[byte][]*entry // by first letter
+	sounds  map[string]*entry
 }
 
 // ThreatCode reports whether a code signals a threat to life, by a row or a pattern of life-threat.yaml.
 func (t *Tables) ThreatCode(code string) bool {
 	code = fold(code)
-	return t.lifeThreats[code] != "" ||
-		t.threats != nil && slices.ContainsFunc(t.threats.codes, func(p *regexp.Regexp) bool { return p.MatchString(code) })
+	return t.lifeThreats[code] != "" || t.threats != nil && t.threats.fitsCodePattern(code)
+}
+
+func (w *threatWords) fitsCodePattern(code string) bool {
+	return slices.ContainsFunc(w.codes, func(p *regexp.Regexp) bool { return p.MatchString(code) })
 }
 
 // ThreatTerms splits a text into the phrases of life-threat.yaml and what lies
@@ -95,12 +100,15 @@ func couldBeCode(words []word, i int) bool {
 }
 
 func (t *Tables) readLifeThreats(f *file) {
-	w := &threatWords{spellings: map[string]string{}, skipped: map[string]bool{}, phrases: map[string][]*phrase{}}
+	w := &threatWords{entries: map[string]*entry{}, classes: map[string][]*entry{}, typos: map[byte][]*entry{}, sounds: map[string]*entry{}}
 	t.threats, t.lifeThreats, t.threatRows = w, map[string]string{}, map[string]string{}
 	for _, r := range f.sections["spellings"].rows {
 		for _, other := range commaList(r.value) {
-			w.spellings[strings.ToLower(other)] = strings.ToLower(r.written)
+			w.entries[strings.ToLower(other)] = w.entry(strings.ToLower(r.written))
 		}
+	}
+	for _, r := range f.sections["classes"].rows {
+		w.readClass(f, r)
 	}
 	for _, name := range threatSections {
 		for _, r := range f.sections[name].rows {
@@ -118,17 +126,36 @@ func (t *Tables) readFindings(f *file) {
 	for _, r := range slices.Concat(f.sections["nature_of_call"].rows, f.sections["findings"].rows) {
 		t.lifeThreats[r.key], t.lifeThreats[fold(r.value)] = r.value, r.value
 		t.threats.addLiteral(r.value)
+		t.threats.entry(strings.ToLower(r.key)) // so that a code such as 16UP stays one word
 	}
 	for _, r := range f.sections["findings"].rows {
 		t.threats.addLiteral(r.written)
 	}
 }
 
+func (w *threatWords) readClass(f *file, r row) {
+	var members []*entry
+	for _, member := range commaList(r.value) {
+		words, err := w.wordsFor(member)
+		if err != nil {
+			f.fault(r.line, "the class %s %v", r.written, err)
+		}
+		members = append(members, words...)
+	}
+	w.classes[r.key] = members
+}
+
 func (w *threatWords) readRow(f *file, section string, r row) {
 	switch section {
-	case "spellings": // read first, since phrases use them
+	case "spellings", "classes": // read first, since phrases use them
 	case "typos":
-		w.typos = append(w.typos, commaList(strings.ToLower(r.value))...)
+		for _, text := range commaList(strings.ToLower(r.value)) {
+			w.addTypo(text)
+		}
+	case "not_typos":
+		for _, text := range commaList(strings.ToLower(r.value)) {
+			w.entry(text)
+		}
 	case "code_patterns":
 		pattern, err := regexp.Compile("(?i)^(?:" + r.value + ")$")
 		if err != nil {
@@ -141,8 +168,11 @@ func (w *threatWords) readRow(f *file, section string, r row) {
 		if (role == ThreatSieve || role == ThreatQuestion) && r.key != "UNCONSCIOUS" && r.key != otherRow[role] {
 			f.fault(r.line, "the rows of %s are unconscious and %s", section, strings.ToLower(otherRow[role]))
 		}
+		if role == ThreatPair && slices.ContainsFunc(topics, func(half string) bool { return !strings.ContainsAny(half[len(half)-1:], "12") }) {
+			f.fault(r.line, "each name of a row of pairs ends in 1 or 2")
+		}
 		for _, text := range commaList(r.value) {
-			steps, err := w.parse(text)
+			steps, err := w.parse(text, role)
 			if err != nil {
 				f.fault(r.line, "the phrase %q %v", text, err)
 				continue

@@ -29,6 +29,10 @@ func TestAFaultInAPhraseNamesItsLine(t *testing.T) {
 		"states:\n  a: (not)":          "must start with a word",
 		"states:\n  a: _ blue":         "must start with a word",
 		"states:\n  a: peri-arrest":    "where one word should be",
+		"states:\n  a: not @nothing":   "not an earlier row of classes",
+		"classes:\n  a: two words":     "where one word should be",
+		"harmless:\n  a: not ~ well":   "in a sign",
+		"pairs:\n  allergy: stung":     "ends in 1 or 2",
 		"sieve:\n  loud: snoring":      "unconscious and noisy",
 	} {
 		_, err := loadOne(t, "life-threat.yaml", shortThreats+section)

@@ -1,7 +1,7 @@
 package mappings
 
 import (
-	"slices"
+	"iter"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -13,55 +13,54 @@ type word struct {
 	class      string // anyNumber, anyYear or ""
 	start, end int
 	mark       bool
-	skipped    bool // a filler or a subject
-	startsSign bool
+	entry      *entry
 }
 
 const digits = "0123456789"
 
 var marks = map[rune]string{
-	'.': ".", ';': ".", '!': ".", '\n': ".", '\r': ".", '|': ".", ',': ",", ':': ":", '=': ":", '?': "?",
+	'.': ".", ';': ".", '!': ".", '\n': ".", '\r': ".", '|': ".", ',': ",", ':': ":", '=': ":",
 	'/': "or", '&': "and", '+': "and",
 }
 
-// split returns the words of a text in their usual spellings.
-func (w *threatWords) split(text string) []word {
-	words := splitWords(text)
-	for i := range words {
-		usual, known := w.spellings[words[i].text]
-		if !known {
-			usual = words[i].text
-			if n := slices.IndexFunc(w.typos, func(right string) bool { return oneSlip(usual, right) }); n >= 0 {
-				usual = w.typos[n]
+// splitWords drops every character that is no part of a word and no mark.
+func splitWords(text string) iter.Seq[word] {
+	return func(yield func(word) bool) {
+		for i := 0; i < len(text); {
+			r, size := utf8.DecodeRuneInString(text[i:])
+			var w word
+			switch {
+			case inWord(r):
+				size = wordLength(text[i:])
+				w.text = strings.Map(lowerInWord, text[i:i+size])
+				w.class = classOf(w.text)
+			case r == '?':
+				size = len(text[i:]) - len(strings.TrimLeft(text[i:], "?"))
+				w.text, w.mark = questionMark(text[:i], text[i+size:]), true
+			case r == ' ':
+			case unicode.Is(unicode.Pd, r) && strings.HasPrefix(text[i+size:], " "):
+				w.text, w.mark = ":", true // a dash, and not a hyphen
+			default:
+				w.text, w.mark = marks[r], true
 			}
-		}
-		words[i].text, words[i].skipped = usual, w.skipped[usual]
-		if phrases := w.phrases[usual]; len(phrases) > 0 {
-			words[i].startsSign = phrases[0].role.isSign()
+			w.start, w.end = i, i+size
+			if w.text != "" && !yield(w) {
+				return
+			}
+			i += size
 		}
 	}
-	return words
 }
 
-// splitWords drops every character that is no part of a word and no mark.
-func splitWords(text string) []word {
-	words := make([]word, 0, len(text)/5+1)
-	for i := 0; i < len(text); {
-		r, size := utf8.DecodeRuneInString(text[i:])
-		mark := marks[r]
-		if unicode.Is(unicode.Pd, r) && strings.HasPrefix(text[i+size:], " ") {
-			mark = ":" // a dash, and not a hyphen
-		}
-		if inWord(r) {
-			size = wordLength(text[i:])
-			plain := strings.Map(lowerInWord, text[i:i+size])
-			words = append(words, word{text: plain, class: classOf(plain), start: i, end: i + size})
-		} else if mark != "" {
-			words = append(words, word{text: mark, start: i, end: i + size, mark: true})
-		}
-		i += size
+// questionMark tells the end of a question, "breathing? yes", from a call handler's query, "?breathing".
+// One that touches both words may be either, and rounds up to a query.
+func questionMark(before, after string) string {
+	last, _ := utf8.DecodeLastRuneInString(before)
+	next, _ := utf8.DecodeRuneInString(after)
+	if (inWord(last) || strings.ContainsRune(`)]"'’”`, last)) && !inWord(next) {
+		return "?"
 	}
-	return words
+	return "query"
 }
 
 func inWord(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
@@ -98,27 +97,10 @@ func startsWithInitial(text string) bool {
 
 func classOf(text string) string {
 	switch {
-	case strings.Trim(text, digits) != "":
+	case text[0] > '9' || strings.Trim(text, digits) != "":
 		return ""
 	case len(text) == 4 && (text[:2] == "19" || text[:2] == "20"):
 		return anyYear
 	}
 	return anyNumber
-}
-
-// oneSlip reports whether typed is right with one letter after the first added, lost, changed or swapped.
-func oneSlip(typed, right string) bool {
-	i := 0
-	for i < len(typed) && i < len(right) && typed[i] == right[i] {
-		i++
-	}
-	a, b := typed[i:], right[i:]
-	switch {
-	case i == 0:
-		return false
-	case a == "" || b == "":
-		return len(a)+len(b) == 1
-	}
-	return a[1:] == b || a == b[1:] || a[1:] == b[1:] ||
-		len(a) > 1 && len(b) > 1 && a[0] == b[1] && a[1] == b[0] && a[2:] == b[2:]
 }

@@ -32,7 +32,15 @@ func (ts terms) at(i int) term {
 }
 
 func isSign(t term) bool {
-	return t.Role == mappings.ThreatState || t.Role == mappings.ThreatCondition || t.Role == mappings.ThreatSieve
+	return t.Role == mappings.ThreatState || t.Role == mappings.ThreatCondition || t.Role == mappings.ThreatSieve ||
+		t.Role == mappings.ThreatPair
+}
+
+// isIllness holds for a word that may be an item of a history that has no commas.
+func isIllness(t term) bool { return t.Role == mappings.ThreatIllness || t.Role == mappings.ThreatPair }
+
+func shareTopic(a, b term) bool {
+	return slices.ContainsFunc(a.Topics, func(topic string) bool { return slices.Contains(b.Topics, topic) })
 }
 
 func isOther(t term, words ...string) bool {
@@ -76,7 +84,11 @@ func (l lead) after(t term) lead {
 		}
 	}
 	switch {
-	case isOther(t, ":") && l.role != mappings.ThreatDenial && l.role != mappings.ThreatHypothetical:
+	case isIllness(t) && l.role == mappings.ThreatHistory && l.words == 0:
+		return lead{role: l.role, joint: ","}
+	case isOther(t, "?") && (l.role != mappings.ThreatHistory || l.words > 0 || l.joint != ""):
+		return lead{}
+	case isOther(t, ":", "?") && l.role != mappings.ThreatDenial && l.role != mappings.ThreatHypothetical:
 		return l
 	case isOther(t, ",", "and", "or") && (l.words > 0 || l.joint != ""):
 		return lead{role: l.role, joint: t.Word}
@@ -97,11 +109,13 @@ func (ts terms) standing() (found []int) {
 		case isSign(t) && (ts.ledAside(l, i) || ts.answeredNo(i)):
 		case isSign(t) && ts.longAgo(i):
 			over = append(over, i)
+		case t.Role == mappings.ThreatPair:
+			found = append(found, i)
 		case isSign(t):
 			found, l = append(found, i), lead{}
 		case t.Role == mappings.ThreatEnded && ts.stated(l, i):
 			for n := len(found) - 1; n >= 0 && i-found[n] <= endedReach; n-- {
-				if slices.ContainsFunc(ts[found[n]].Topics, func(topic string) bool { return slices.Contains(t.Topics, topic) }) {
+				if shareTopic(ts[found[n]], t) {
 					over = append(over, found[n])
 					found = slices.Delete(found, n, n+1)
 				}
@@ -135,21 +149,38 @@ func (ts terms) ledAside(l lead, i int) bool {
 	}
 	direct := l.joint == "" || l.joint == "or"
 	condition := sign.Role != mappings.ThreatState
-	wholeItem := isOther(ts.at(i-1), ",", "and", "or") && isOther(next, ".", ",", "and", "or")
+	wholeItem := ts.wholeItem(i)
 	switch l.role {
 	case mappings.ThreatHypothetical:
-		return direct || wholeItem && next.Word == "or"
+		return direct || wholeItem && ts.runsToOr(i)
 	case mappings.ThreatDenial:
-		return !isNegative(sign) && (direct || condition && wholeItem && next.Word == "or")
+		return !isNegative(sign) && (direct || condition && wholeItem && ts.runsToOr(i))
 	case mappings.ThreatListDenial:
 		return !isNegative(sign) && (direct || condition && wholeItem)
 	case mappings.ThreatEarlier:
 		return condition && l.joint == "" && !ts.recent(i)
 	case mappings.ThreatHistory:
 		// In "PMH dementia, choking" the last word says what is happening.
-		return condition && !ts.recent(i) && (l.joint == "" || wholeItem && !strings.HasSuffix(sign.Word, "ing"))
+		return condition && sign.Role != mappings.ThreatPair && !ts.recent(i) &&
+			(l.joint == "" || wholeItem && (!strings.HasSuffix(sign.Word, "ing") || isIllness(ts.at(i+2)) && isOther(next, ",")))
 	}
 	return false
+}
+
+// wholeItem reports whether term i is an item of a list: between commas, or between two illnesses.
+func (ts terms) wholeItem(i int) bool {
+	before, next := ts.at(i-1), ts.at(i+1)
+	return isOther(before, ",", "and", "or") && isOther(next, ".", ",", "and", "or") ||
+		isIllness(before) && next.Role == mappings.ThreatIllness
+}
+
+// runsToOr reports whether the list goes on from item i to an "or", in items of one term.
+func (ts terms) runsToOr(i int) bool {
+	n := i + 1
+	for n < i+2*maxItem && isOther(ts.at(n), ",") && !isOther(ts.at(n+1), "or") && !isNegative(ts.at(n+1)) {
+		n += 2
+	}
+	return isOther(ts.at(n), "or") || isOther(ts.at(n), ",") && isOther(ts.at(n+1), "or")
 }
 
 // recent reports whether words such as "5 mins ago" follow sign i in its clause.
@@ -164,19 +195,51 @@ func (ts terms) recent(i int) bool {
 
 // following returns the index of the first term after i that is no filler, colon or question mark.
 func (ts terms) following(i int) int {
-	for i++; ts.at(i).Role == mappings.ThreatFiller || isOther(ts.at(i), ":") || ts.at(i).Word == "?" && ts[i].Role == mappings.ThreatDoubt; {
+	for i++; ts.at(i).Role == mappings.ThreatFiller || isOther(ts.at(i), ":", "?") || ts.at(i).Word == "query"; {
 		i++
 	}
 	return i
 }
 
+// answeredNo reports whether sign i is a question or a heading, and its answer denies it.
 func (ts terms) answeredNo(i int) bool {
-	return !isNegative(ts[i]) && ts.at(ts.following(i)).Role == mappings.ThreatAnswerNo
+	if isNegative(ts[i]) {
+		return false
+	}
+	// One answer serves for "fitting or choking?".
+	last := i
+	for last < i+2*maxItem && isOther(ts.at(last+1), "or") && !isNegative(ts.at(last+2)) {
+		last += 2
+	}
+	if !isOther(ts.at(last+1), ":", "?") {
+		return ts.at(ts.following(i)).Role == mappings.ThreatAnswerNo
+	}
+	n := ts.following(last)
+	switch answer := ts.at(n); answer.Role {
+	case mappings.ThreatDenial: // "Choking? Not choking"
+		again := ts.at(ts.following(n))
+		return isSign(again) && again.Word == ts[i].Word
+	case mappings.ThreatQuestion: // "Unconscious? Awake"
+		return ts[last+1].Word == "?" && shareTopic(ts[i], answer) && endsClause(ts.at(n+1))
+	default:
+		return answer.Role == mappings.ThreatAnswerNo
+	}
 }
 
-// longAgo reports whether a distant time directly follows sign i.
+// longAgo reports whether a distant time goes with sign i.
 func (ts terms) longAgo(i int) bool {
 	n := ts.following(i)
+	if ts[i].Role != mappings.ThreatState && ts.at(n).Role != mappings.ThreatLongAgo {
+		if ts.openedLongAgo(i) {
+			return true
+		}
+		// A place or a cause may come between, as in "had a fit at work last week". "After" may not.
+		if slices.Contains([]string{"at", "in", "on", "to", "while", "during"}, ts.at(i+1).Word) {
+			if n = ts.following(i + 1); ts.at(n).Role == mappings.ThreatOther && !endsClause(ts.at(n)) {
+				n = ts.following(n)
+			}
+		}
+	}
 	// "Cardiac arrest, 2015." has its time as a clause of its own.
 	if isOther(ts.at(n), ",") && ts[i].Role != mappings.ThreatState && endsClause(ts.at(n+2)) {
 		n++
@@ -185,27 +248,37 @@ func (ts terms) longAgo(i int) bool {
 	if when.Role != mappings.ThreatLongAgo {
 		return false
 	}
-	// A bare 2015 may be a quarter past eight.
-	bare := len(when.Word) == 4 && when.End-when.Start == 4
-	return !bare || ts[i].Role != mappings.ThreatState && ts[n-1].Word != "at"
+	return !mayBeClockTime(when) || ts[i].Role != mappings.ThreatState && ts[n-1].Word != "at"
 }
 
-// asked returns the topics of a question that asks outright whether the patient is breathing or awake.
-func (ts terms) asked() []string {
+// mayBeClockTime holds for a bare 2015, which may be a quarter past eight.
+func mayBeClockTime(when term) bool { return len(when.Word) == 4 && when.End-when.Start == 4 }
+
+// openedLongAgo reports whether the clause of sign i opens with its time, as in "last week she had a seizure".
+func (ts terms) openedLongAgo(i int) bool {
+	n := i - 1
+	for n > i-maxItem && (ts.at(n).Role == mappings.ThreatFiller || ts.at(n).Role == mappings.ThreatSubject) {
+		n--
+	}
+	when := ts.at(n)
+	return when.Role == mappings.ThreatLongAgo && !mayBeClockTime(when) && endsClause(ts.at(n-1)) && !ts.recent(i)
+}
+
+// asked returns the topics of a question that asks outright whether the patient is breathing, awake or both.
+func (ts terms) asked() (topics []string) {
 	for _, t := range ts {
-		switch t.Role {
-		case mappings.ThreatQuestion:
-			return t.Topics
-		case mappings.ThreatFiller, mappings.ThreatSubject, mappings.ThreatBreak:
-		default:
-			return nil
+		switch {
+		case t.Role == mappings.ThreatQuestion:
+			topics = append(topics, t.Topics...)
+		case t.Role != mappings.ThreatFiller && t.Role != mappings.ThreatSubject && t.Role != mappings.ThreatBreak && !isOther(t, "and", "or"):
+			return topics
 		}
 	}
-	return nil
+	return topics
 }
 
 func (ts terms) endsWithHistory() bool {
-	if isOther(ts.at(len(ts)-1), ":") {
+	if isOther(ts.at(len(ts)-1), ":", "?") {
 		ts = ts[:len(ts)-1]
 	}
 	return ts.at(len(ts)-1).Role == mappings.ThreatHistory

@@ -38,6 +38,9 @@ func (a Answer) read(t *mappings.Tables) evidence {
 	if question == "" || value == "" {
 		return read(t, question+value)
 	}
+	if asked, ok := strings.CutSuffix(question, " ?"); ok {
+		question = strings.TrimSpace(asked) + "?" // or it would query the value
+	}
 	both := question + ": " + value
 	if strings.HasSuffix(question, "?") || strings.HasSuffix(question, ":") {
 		both = question + " " + value
@@ -111,15 +114,42 @@ func read(t *mappings.Tables, text string) (found evidence) {
 		return evidence{signs: []string{head(strings.TrimSpace(text))}}
 	}
 	all := newTerms(t, text)
-	for _, i := range all.standing() {
-		switch words := all.quote(text, i); {
-		case all[i].Role != mappings.ThreatSieve:
-			found.signs = append(found.signs, words)
+	standing := all.standing()
+	paired := all.paired(standing)
+	for _, i := range standing {
+		switch role := all[i].Role; {
+		case role == mappings.ThreatState || role == mappings.ThreatCondition || paired[i]:
+			found.signs = append(found.signs, all.quote(text, i))
+		case role == mappings.ThreatPair:
 		case slices.Contains(all[i].Topics, unconsciousRow):
-			found.merge(evidence{unconscious: words})
+			found.merge(evidence{unconscious: all.quote(text, i)})
 		default:
-			found.merge(evidence{noisy: words})
+			found.merge(evidence{noisy: all.quote(text, i)})
 		}
 	}
 	return found
+}
+
+// paired returns the first term for each half of each pair that is whole. A row of the sieve is a first half.
+func (ts terms) paired(standing []int) map[int]bool {
+	halves := map[string]int{}
+	for _, i := range slices.Backward(standing) {
+		for _, topic := range ts[i].Topics {
+			switch ts[i].Role {
+			case mappings.ThreatPair:
+				halves[topic] = i
+			case mappings.ThreatSieve:
+				halves[topic+"1"] = i
+			}
+		}
+	}
+	whole := map[int]bool{}
+	for half, second := range halves {
+		if name, ok := strings.CutSuffix(half, "2"); ok {
+			if first, ok := halves[name+"1"]; ok && first != second {
+				whole[first], whole[second] = true, true
+			}
+		}
+	}
+	return whole
 }
