@@ -12,12 +12,13 @@ type entry struct {
 	startsSign bool
 	filler     bool
 	subject    bool
-	denial     bool
+	endsGap    bool
 }
 
 const (
-	shortestSounded = 8  // letters in a word that is known by its sound; a shorter one sounds like too many others
-	longestMended   = 24 // bytes in a word that may be a slip
+	shortestSounded  = 8  // letters in a word that is known by its sound; a shorter one sounds like too many others
+	shortestTwoSlips = 11 // letters in a word that is known with two slips
+	longestMended    = 24 // bytes in a word that may be a slip
 )
 
 // entry returns the entry for a word of the table, and makes it if it is new.
@@ -65,11 +66,14 @@ func (w word) as(e *entry) word {
 	return w
 }
 
-// misspelt returns the word under typos that typed is one slip from, or sounds like.
+// misspelt returns the word under typos that typed is a slip or two from, or sounds like.
 func (w *threatWords) misspelt(typed string) *entry {
-	near := w.typos[typed[0]]
-	if n := slices.IndexFunc(near, func(right *entry) bool { return oneSlip(typed, right.text) }); n >= 0 {
-		return near[n]
+	for slips := 1; slips <= 2; slips++ {
+		for _, right := range w.typos[typed[0]] {
+			if (slips == 1 || len(right.text) >= shortestTwoSlips) && within(typed, right.text, slips) {
+				return right
+			}
+		}
 	}
 	if len(typed) < shortestSounded-1 {
 		return nil
@@ -103,39 +107,25 @@ func (w *threatWords) runTogether(typed word) (two [2]word, ok bool) {
 	return two, false
 }
 
-// sound keeps the first letter and the consonants, and makes one of those that spellers confuse.
+// spelt makes one of the letters that spellers confuse. The first pair that fits is used.
+var spelt = strings.NewReplacer("ph", "f", "ce", "sa", "ci", "sa", "cy", "sa", "c", "k", "x", "ks", "z", "s", "h", "",
+	"e", "a", "i", "a", "o", "a", "u", "a", "y", "a")
+
+// sound keeps the first letter, the consonants and the places of the vowels.
+// Without the vowels, "sickness" would be "cyanosis".
 func sound(text string) string {
-	key := make([]byte, 0, longestMended)
-	for i := 0; i < len(text); i++ {
-		c := text[i]
-		switch {
-		case strings.HasPrefix(text[i:], "ph"):
-			c = 'f'
-		case strings.IndexByte("ckqxz", c) >= 0:
-			c = 's'
-		case i > 0 && strings.IndexByte("aeiouyhw", c) >= 0:
-			continue
-		}
-		if len(key) == 0 || key[len(key)-1] != c {
-			key = append(key, c)
-		}
-	}
-	return string(key)
+	return text[:1] + string(slices.Compact([]byte(spelt.Replace(text))))
 }
 
-// oneSlip reports whether typed is right with one letter after the first added, lost, changed or swapped.
-func oneSlip(typed, right string) bool {
-	i := 0
-	for i < len(typed) && i < len(right) && typed[i] == right[i] {
-		i++
+// within reports whether a is b with at most so many letters added, lost, changed or swapped.
+func within(a, b string, slips int) bool {
+	for a != "" && b != "" && a[0] == b[0] {
+		a, b = a[1:], b[1:]
 	}
-	a, b := typed[i:], right[i:]
-	switch {
-	case i == 0:
-		return false
-	case a == "" || b == "":
-		return len(a)+len(b) == 1
+	if a == "" || b == "" || slips == 0 {
+		return len(a)+len(b) <= slips
 	}
-	return a[1:] == b || a == b[1:] || a[1:] == b[1:] ||
-		len(a) > 1 && len(b) > 1 && a[0] == b[1] && a[1] == b[0] && a[2:] == b[2:]
+	slips--
+	return within(a[1:], b, slips) || within(a, b[1:], slips) || within(a[1:], b[1:], slips) ||
+		len(a) > 1 && len(b) > 1 && a[0] == b[1] && a[1] == b[0] && within(a[2:], b[2:], slips)
 }

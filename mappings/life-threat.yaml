@@ -49,17 +49,20 @@ code_patterns:
 classes:
   mark: ":, ?, query"
   breath: breathing, breathe, breath, breaths, breathes, breathed
-  sense: see, seen, hear, heard, feel, felt, find, found, detect, tell, get, got, notice, locate, obtain, palpate, take, taking, draw, show, showing
+  sense: see, seen, hear, heard, feel, felt, find, found, detect, tell, get, got, notice, locate, obtain, palpate, take, taking, taken, draw, drawing, catch, feeling, finding, show, showing
   sure: sure, know, knows, known, certain, clear, confirm, convinced, confident, say, tell, idea, believe, establish, ascertain, check
+  judge: >-
+    think, thinks, believe, believes, reckon, reckons, look, looks, seem, seems, appear, appears, sound, sounds, see, hear, feel, tell, confirm, sure, certain, know, say
+  nobody: nobody, noone, nothing, none, neither
   unsure: unsure, unknown, unclear, uncertain, unconfirmed, doubt, doubts, doubtful
   awake: conscious, awake, responsive, responding, respond, responds, rousable, reacting, react, reacts, reactive
   wake: wake, waking, woken, woke, waken, wakened, awaken, awakened, awoken, rouse, roused, rousing, arouse, stir, stirring
   barely: barely, hardly, scarcely
   failing: >-
-    ineffective, ineffectively, inadequate, shallow, slow, slowly, slowing, slowed, irregular, irregularly, erratic, erratically, intermittent,
+    ineffective, ineffectively, inadequate, shallow, shallower, slower, weaker, fainter, less, slow, slowly, slowing, slowed, irregular, irregularly, erratic, erratically, intermittent,
     intermittently, abnormal, abnormally, faint, weak, weakly, minimal, sporadic, infrequent, occasional, occasionally, rattling, rattly, failing, fading
   turn: turning, turned, turns, going, gone, went, goes, is, looks, looking, hes, shes, theyre, now, and, all, bit
-  blue: blue, blueish, bluish, bluey, purple, dusky, navy
+  blue: blue, bluer, blueing, blueness, violet, blueish, bluish, bluey, purple, dusky, navy
   face: lips, lip, face, mouth, tongue, baby, newborn, infant
   limb: >-
     arm, arms, leg, legs, hand, hands, foot, feet, finger, fingers, fingertip, thumb, toe, toes, ankle, ankles, wrist, knee, elbow, shoulder, shin,
@@ -67,11 +70,11 @@ classes:
   side: left, right, l, r, one, both, lower, upper, injured, big, little
   airway: throat, airway, airways, windpipe, trachea, tracheostomy, trachy, trache
   shut: >-
-    closing, closed, closes, shut, shutting, swelling, swollen, swelled, blocked, blocking, obstructed, occluded, compromised, compromise, tight,
+    closing, closed, closes, shut, shutting, swelling, swollen, swelled, blocked, blocking, blockage, obstructing, obstructed, occluded, compromised, compromise, tight,
     tightening, tightness, constricting, constricted, narrowing
   swell: swelling, swollen, swelled, swells, puffed, puffing, ballooning, oedema
   pulse: pulse, pulses, heartbeat, output, carotid, circulation
-  cpr: cpr, bls, als, resus, resuscitation, tcpr, compressions
+  cpr: cpr, bls, als, resus, resusing, resuscitation, tcpr, compressions
   seizure: seizure, seizures, convulsion, convulsions
   fit: "@seizure, fit, fits"
   fitting: fitting, seizing, convulsing, seizuring
@@ -85,7 +88,7 @@ classes:
   halt: stop, stopped, stopping, control, controlled, stem, stemmed, staunch, slow, slowing, ease, easing
   water: water, river, canal, lake, sea, pond, pool, reservoir, harbour, dock, docks, quarry, weir, loch, lock, stream, marina, estuary, surf, slurry
   cord: rope, belt, cord, cable, scarf, sheet, wire, tie, lace, laces, shoelace, string, flex, chain, lead, strap, something, tights, bedsheet
-  height: roof, bridge, building, cliff, balcony, scaffold, scaffolding, crane, tower, flyover, multistorey, viaduct, height, storey, storeys
+  height: roof, bridge, building, cliff, balcony, scaffold, scaffolding, crane, tower, flyover, parapet, rooftop, multistorey, viaduct, height, storey, storeys
   heavy: train, tram, tube, lorry, hgv, bus, truck, tractor, forklift
   trunk: chest, neck, back, head, stomach, abdomen, abdo, belly, torso, throat, groin, heart
   allergen: >-
@@ -113,7 +116,7 @@ classes:
 # From here on, a row is a name and its phrases, with commas between them. In a phrase:
 #   a/b    either word         (a/b)  either word, or none      _     any one word
 #   NUM    any number          YEAR   1900 to 2099              $     the end of a clause
-#   @name  any word of a class        ~      in a sign, up to four words with no denial or mark among them
+#   @name  any word of a class        ~      in a sign, up to four words with no mark, denial or reassuring word among them
 #   ?      the end of a question, as in "choking? no"           query a query mark, as in "?choking"
 # Fillers and subjects may stand between its words. Of two phrases that start at one word, the longer wins,
 # but one that is no sign never takes the first words of a sign that runs on beyond it.
@@ -132,7 +135,11 @@ states:
     chest not moving/rising/going/move/rise, no chest/respiratory/breathing movement/movements/rise/effort/efforts/sounds, no rise and/or fall,
     no movement/rise (in/from) chest, not @sense chest moving/move/rising/rise/going/movement, no air going/getting/entry/coming, last breath,
     rr/breathing/respiratory (rate) (:) (only/about/is/down) 0/1/2/3/4/5/6/7/8 $, rr (:) 0/1/2/3/4/5/6/7/8, respiratory/breathing rate (:) 0/1/2/3/4/5/6/7/8,
-    not started/begun/taken (first) @breath
+    not started/begun/taken (first) @breath, not @judge ~ breathing/alive, not @judge ~ is/hes/shes/theyre breathing/alive, @unsure/@nobody ~ breathing/alive $,
+    not @sense ~ breathing $, breathing ~ stopped/ceased $, 0 @breath, no/not ~ rise/rising and/or fall/falling, chest (gone) still $,
+    not ~ chest move/moving/rise/rising, may/might not breathing, breathing @mark not @judge, breathing @mark maybe/possibly/perhaps/hard/difficult/dk/unk,
+    not respiring/ventilating/oxygenating, no air $, stopped/ceased/given ~ @breath $, no/not ~ effort/attempt breathe,
+    ventilator/vent ~ failed/failure/stopped/off/disconnected/broken
   ineffective breathing: >-
     agonal, gasping, gasps, gasp, gurgling, stridor, death rattle, silent chest, suffocating, suffocated, asphyxiating, rasping, cheyne stokes/stoking,
     @barely (still/taking) @breath, only just breathing, fighting/struggling/battling/gulping/grasping (for/get/take/draw/catch) @breath/air,
@@ -141,14 +148,19 @@ states:
     respiratory failure/depression, too breathless speak/talk, too tired/weak/exhausted breathe, breathing not normal/effective/right/adequate,
     breathing (only/about) 1/2/3/4/5/6/7/8/once/twice times/per/minutes/breaths, 1/2/3/4/5/6/7/8 breaths per/minutes, fish out water, guppy breathing,
     not get (enough) air/oxygen, not get words/word out, not make/making sound/noise, clutching/grabbing/clawing/holding (at) throat, clutching neck,
-    sats/spo2/saturations/o2 (:) 50/55/60/61/62/63/64/65/66/67/68/69/70/71/72/73/74/75/76/77/78/79
+    sats/spo2/saturations/o2 (:) 50/55/60/61/62/63/64/65/66/67/68/69/70/71/72/73/74/75/76/77/78/79, breathing (@mark) (only) @barely/just $,
+    breathing @mark struggling/little/bit/slightly/sometimes/poorly/badly, breathing ~ @failing/stopping/pauses/gaps, breathing on and/or off,
+    breathing comes/coming and goes/going, @barely ~ @breath/air, starved air/oxygen, gulping $, gulps, occasional gulp, respiratory effort (:) poor/minimal/weak,
+    poor/minimal/weak/reduced respiratory effort, holding neck and not, severe/extreme/acute respiratory distress, sats/spo2/saturations (in) 40s/50s/60s/70s,
+    sats/spo2/saturations unrecordable, @failing (and) _ @breath $
   colour: >-
     @turn @blue, @blue $, blue and, blue (all) over, cyanosed, cyanosis, cyanotic, @blue (in/around/round/about/on/tinge/tinged) @face, @face ~ @blue,
-    @turn grey, grey and, @face (@turn) grey/dark/black, grey lips, funny/strange/awful/terrible/horrible colour, blue lipped/tinge/tinged, mottled
+    @turn grey, grey and, @face (@turn) grey/dark/black, grey lips, funny/strange/awful/terrible/horrible colour, blue lipped/tinge/tinged, mottled, ashen, grey $,
+    grey in/around/round @face, @blue/grey colour/skin, skin (@turn) @blue, deathly/deadly pale/white, no colour in @face
   airway: >-
     @airway (:) (now/feels/going/gone/starting/still) @shut, @airway ~ closing/shut/blocked/obstructed, @shut (of/in) @airway, throat and _ @swell,
     tongue (and) (lips/throat/face) (now/starting/badly) @swell/swell/huge/massive/enlarged/doubled, @swell (of/in) (lips/face) (and) tongue,
-    swallowed/swallowing tongue, no airway, not maintain/maintaining/protect/protecting/clear (own) airway, losing/lost airway,
+    swallowed/swallowing tongue, no airway $, @airway at risk, threatened/unsafe/unprotected airway, not maintain/maintaining/protect/protecting/clear (own) airway, losing/lost airway,
     tracheostomy/trachy/trache ~ out/dislodged/displaced, inhaled/inhaling/aspirating vomit/sick/blood
   no pulse: >-
     no/not/without/lost/losing/nil/absent (@sense/palpable/detectable/cardiac/central/radial/longer) @pulse, pulseless, no/not (@sense) heart beat/rate/beating/sounds,
@@ -158,14 +170,17 @@ states:
     is/hes/shes/theyre/think/thinks/looks/appears/seems/found/possibly/maybe/believed/believes/presumed/query/might/may/could dead/deceased/dying,
     dead/deceased $, dead/deceased on/in/body, think/thinks/just/possibly/may/might died, has died, died in (_) sleep, not alive, think/thinks hes/shes gone $,
     cold and stiff/rigid, stiff/rigid and cold, cold ? stiff, sudden/unexpected/obvious death, passed away, dropped (down) dead, rigor mortis, stone cold,
-    found (_) body, body found, not moving (and) cold
+    found (_) body, body found, not moving (and) cold, heart ~ stopped/given/gave out/up, heart ~ stopped, not @sense ~ @pulse, @nobody ~ @pulse,
+    not feel/find anything ~ wrist/neck, @pulse @mark not @judge, @barely ~ @pulse, no/not @sense ~ life, no vitals, no vital signs, vsa,
+    is/hes/shes slipping/fading (away/fast), losing him/her $, beyond help, no cardiac/heart activity, unrecordable, bp/pressure not recordable,
+    faint/thready/fading/failing @pulse, @pulse (:) faint/thready/fading/failing, pea $, vfib, v fib
   resuscitation: >-
     @cpr (in) progress/ongoing/started/commenced/underway/instructions, doing/giving/performing/started/starting/attempting/commenced/commencing @cpr,
     compressions, chest comps/compression/pumps/presses, heart/cardiac massage, mouth (2) mouth, rescue breaths/breathing, kiss of life, resuscitating, being resuscitated,
     bagging, bvm, pumping/pushing/pressing/thumping/pounding (down) (on) chest, defib/aed/pads (pads) attached/applied/used/on/shocked/shocking/analysing/deployed,
     using/attaching/getting/fetching/fetch/get/fetched (for) defib/aed, gone/sent/run/running for/get defib/aed, shock/shocks delivered/given/advised,
     shocked by/with defib/aed, shocked once/twice/x, defibrillated, defibbed, being shocked/ventilated/bagged, giving breaths, breathing for him/her/pt/them,
-    trying/attempting revive/resuscitate, not revive/revived, reviving, life support, working on him/her/pt
+    trying/attempting revive/resuscitate, not revive/revived, reviving, life support, working on him/her/pt, aed, resusing, resus $, lucas
   unconscious: >-
     unconscious, unresponsive, unrousable, unreactive, comatose, coma, out cold, knocked out, kod, sparko, out for count, dead world, non/un @awake,
     not/stopped (now/longer) @awake, no longer @awake, not _ or responding/conscious/responsive/rousable, no/zero/nil (verbal) response/responses,
@@ -176,7 +191,11 @@ states:
     gone/went/and/baby/child/is/going/completely limp, limp and/baby/body/in, limp $, collapsed/slumped ~ not moving/answering/talking/speaking,
     not moving (at) $, no movement $, not moving and/or, no reaction $, no reaction to pain/voice/shaking/anything/stimuli,
     difficult/hard/impossible/struggling/trying @wake, not with us, in and/or out consciousness, slipping away, passed/blacked out (and) still,
-    still (passed) out $, not open/opening eyes $, nonresponsive
+    still (passed) out $, not open/opening eyes $, nonresponsive, @nobody ~ @wake, no one ~ @wake, not ~ @wake him/her/them/pt/baby, failed/failing/fails @wake,
+    not @judge ~ conscious/awake, not/no ~ response/reaction from/to him/her/pt/voice/pain/touch, not/no ~ response $, eyes shut/closed ~ slumped, @barely there $,
+    not move/moving or @awake/speaking/talking/answering, drifting in and out, insensible, obtunded, flaccid, out like light, not moving at all, not moved since,
+    went/gone/fallen down ~ not moving/moved, not keep (him/her) awake, not stay/staying awake, no/not reaction/reacting/flinch/flinching when/if/on,
+    not get through him/her, baby/child not doing anything, not/no _ or moving/movement $, no/not ~ sound or movement
   fitting: >-
     @fitting/@fit now/again/ongoing/continuing/continues/still/lasting, still/now @fitting,
     having/mid/in/into/active/ongoing/during (another/epileptic/febrile/big/massive/bad/full/second/third/first/major/diabetic) @fit,
@@ -184,18 +203,24 @@ states:
     not come/coming out @fit, fit for/over/since (last/past/over) NUM/@few, fit started, foaming/frothing (at/from) mouth, @shake (and) foaming/frothing,
     eyes rolled/rolling (back), body (_) @shake/stiff/rigid, @shake (and) violently/uncontrollably/stiff/rigid, jerking/twitching/thrashing over/about/around,
     stiff/rigid (and) @shake, arms and legs @shake, limbs @shake, continuous/prolonged/constant/repeated/multiple/cluster @fit/@fitting,
-    @fit ~ row, 2nd/3rd/4th/5th/second/third/fourth/fifth @fit
+    @fit ~ row, 2nd/3rd/4th/5th/second/third/fourth/fifth @fit, status ep/epi, @fit ~ after another/other,
+    @fit (for/lasting/lasted) (over/about) 5/6/7/8/9/10/12/15/20/25/30 minutes and, @shake all over ~ not, epileptic/epilepsy (and) having one/another/episode,
+    @fit/@fitting (going/on/for/over/lasting/now) (for/on) NUM minutes, @fit ~ ongoing/continuing/continues
   bleeding: >-
     bleeding/bled (:) (so/quite) heavily/profusely/out/uncontrollably/uncontrolled/uncontrollable/badly/severely/massively/death/everywhere/@lots,
     spurting, gushing, haemorrhaging, exsanguinating, exsanguination, blood/bleeding ~ @pour/everywhere, @pour (with/out) blood, blood all over, blood shooting,
     not @halt (flow) @bleed/blood, @bleed/blood (from) (_) (_) not @halt, bleeding not (under) control, bleeding ~ not stop/stem/control it,
     @lots/covered/drenched/soaked (of/in/with) blood, @huge amount/amounts/volume/quantity/quantities (fresh/red) blood, losing blood fast/quickly/rapidly,
     heavily bleeding, soaked/soaking/gone/bled/bleeding through (NUM/@few) (_) towel/towels/dressing/dressings/bandage/bandages/clothes/sheets,
-    bleeding from neck/groin/throat/fistula/artery, fistula ~ burst/ruptured/bleeding/blown
+    bleeding from neck/groin/throat/fistula/artery, fistula ~ burst/ruptured/bleeding/blown, @bleed ~ not @halt,
+    @bleed ~ heavily/profusely/uncontrollably/uncontrolled/badly, @huge (_) (_) haemorrhage, @lots ~ blood loss/lost, lost/losing ~ @lots blood, bloodbath,
+    blood bath, hosing, throwing/bringing/vomiting/coughing (up) @lots (fresh/red/bright) blood, bleeding/blood ~ tap/fountain/hose/pig, bleeding and and,
+    soaking/flooding (through) (NUM/@few) pads, postpartum/partum bleeding
   water: >-
     face down in (_) @water/bath/tub, under (_) water, underwater, submerged, submersion, swept away/out/off/downstream, gone/went/going/pulled/slipped/dragged under $,
     fell/fallen/jumped/person/man/woman/male/female/child/kid/toddler/baby/car/body/found/someone/swimmer/struggling/missing/difficulty/trouble in/into (_) @water,
-    gone/went/going under ~ @water/bath, bottom of (_) @water, floating in/face, not surfaced/resurfaced, through ice
+    gone/went/going under ~ @water/bath, bottom of (_) @water, floating in/face, not surfaced/resurfaced, through ice,
+    in river/canal/sea/lake/reservoir/quarry/harbour $, lifeguard/lifeguards ~ out
   birth: >-
     cord (hanging/coming/come/is) out/showing/visible/presenting/first/prolapsed/protruding, see/feel (umbilical) cord, cord between legs, head (:) out/visible/stuck,
     shoulder/shoulders stuck, feet/foot/bottom/bum/leg/legs/arm/hand (coming/out) first, baby stuck, newborn/born/delivered ~ not cry/crying/cried/moving
@@ -216,11 +241,13 @@ conditions:
   allergy: >-
     anaphylaxis/anaphylactic/anaphylactoid (shock/reaction), anaphylaxis/anaphylactic (shock/reaction) to _, angioedema,
     severe/serious/major/massive/bad/extreme allergic reaction, @pen (x2/just) given/used/administered/injected,
-    used/using/given/gave/giving/needed/administered/injected (NUM/@few/second/2nd/both/im) @pen
+    used/using/given/gave/giving/needed/administered/injected (NUM/@few/second/2nd/both/im) @pen, epi/auto pen/injector (x2/just) given/used/administered,
+    used/using/given/gave/needed (NUM/@few) epi/auto pen/pens/injector
   neck: >-
     hanging, hanged, hung/hang/hangs himself/herself/themselves/themself/self, found hung/suspended/dangling, ligature, ligatured, ligaturing, noose,
     strangled, strangling, strangulation, asphyxiated, asphyxiation, asphyxia, smothered, suffocation, @cord ~ round/around neck, tied ~ neck,
-    suspended/dangling/swinging from/by, bag over/on head, cut (him/her) down $, cutting him/her down
+    suspended/dangling/swinging from/by, bag over/on head, cut (him/her) down $, cutting him/her down, hung $, with rope/noose $, by (the) neck, hanging attempt,
+    attempted/tried/trying hang, garrotted, throttled, asphyxiating, found swinging, @cord ~ round/around ~ neck
   drowning: drowning, drowned, drown, pulled/dragged/rescued/recovered/fished (out) from/of (_) @water
   bleeding: >-
     @huge (pv/pr/gi/vaginal/rectal/internal/postpartum) @bleed, @huge blood loss, @huge haematemesis, cut/severed/hit/nicked/burst/ruptured (_) artery/jugular/femoral,
@@ -234,11 +261,16 @@ conditions:
     fall/fell/fallen (about/approx/over/from) 15/20/25/30/35/40/50/60 ft/feet/foot, fall/fell/fallen (about/approx/over/from) 5/6/7/8/9/10/12/15/20 m/metres,
     trapped/crushed/pinned under/beneath/underneath, on fire, knife/blade/machete (wound/wounds/stuck/still/sticking) in/to/out @trunk,
     penetrating (@trunk) injury/trauma/wound, run/ran over, under @heavy/car, crushed by/between, thrown from car/vehicle/motorbike,
-    blast injury/injuries, set alight, engulfed, decapitated, buried under/alive/in
+    blast injury/injuries, set alight, engulfed, decapitated, buried under/alive/in, arm/leg/hand/foot/limb ~ amputated/severed,
+    arm/leg/hand/foot/limb come/came/taken/chopped/hanging off, trapped/stuck/still in/inside ~ fire/burning/blaze/machine/machinery,
+    thrown (about/approx) NUM metres/m/ft/feet, thrown from/off bike/motorcycle/horse and not, disembowelled, eviscerated,
+    guts/intestines/bowel/brain (hanging/coming) out/exposed/visible, under/beneath vehicle/van, jumped/fall/fell/fallen from/off ~ @height,
+    fall/fell/fallen from/off 2nd/3rd/4th/5th/second/third/fourth/fifth floor
   birth: >-
     cord prolapse, prolapsed (umbilical) cord, shoulder dystocia, breech birth/delivery/presentation/delivering, eclampsia, eclamptic, pph, postpartum haemorrhage,
     abruption, uterine rupture, ruptured uterus/ectopic
-  stated: life threatening, immediate threat/threats life
+  stated: >-
+    life threatening, immediate threat/threats life, peri mortem, in extremis, moribund, critically ill/unwell/injured
 
 # The pre-triage sieve: a sign only if both rows are met. No official source. The codes are SNOMED CT.
 sieve:
@@ -249,7 +281,7 @@ sieve:
 pairs:
   allergy 1: >-
     allergic reaction, reaction/reacting to, sting, stings, stung, hives, urticaria, welts, ate/eaten/eating/after/contained/containing/exposed/given/had (some) @allergen,
-    lips/lip/face/facial (and) (_) @swell, @swell lips/face
+    lips/lip/face/facial (and) (_) @swell, @swell lips/face, nut/peanut/shellfish/food/sesame allergy, allergic to @allergen
   allergy 2, breathless 1: >-
     dib, sob, breathless, short/shortness breath, @trouble (in/with) breathing, breathing @trouble, laboured breathing, hard/difficult breathe, respiratory distress
   allergy 2, asthma 1: wheeze, wheezy, wheezing
@@ -261,7 +293,8 @@ pairs:
   swallowed 1: swallowed, inhaled, stuck in mouth, wrong way/hole, eating, something stuck
   swallowed 2: not cough/cry/coughing/crying, silent
   noisy 2: overdose, overdosed, od, heroin, fentanyl, methadone, opiate, opiates, took/taken all tablets/pills/medication
-  unconscious 2: cold, grey, stiff, waxy
+  unconscious 2: >-
+    cold, grey, stiff, waxy, not moving/answering/answer/talking/speaking/stirring, eyes shut/closed, still down/out, out of it
   shaking 1: "@shake, rigid"
   shaking 2: not aware, unaware, incontinent, wet himself/herself/self, bitten/bit/biting tongue, foaming, frothing, epileptic, epilepsy
 
@@ -276,7 +309,9 @@ harmless:
     no/not/nil/without breathing @trouble, not _ or breathing @trouble, breathing @mark no @trouble, breathing fast/faster/worse/heavily,
     not breathing fast/faster/heavily/quickly, not breathe/breathing (in/out) through/thru/from/of nose/nostril/nostrils, sleep apnoea, no breath test/smell,
     no breathing (@mark) yes/y, gasping for drink/tea/cigarette/cuppa/fag, gasping/gasp/gasped in/with pain, tummy/stomach/belly/bowels/abdomen gurgling,
-    gurgling tummy/stomach/belly/happily, rasping cough/voice, not take deep breath/breaths, slow deep breaths, tight @airway/chest and sore
+    gurgling tummy/stomach/belly/happily, rasping cough/voice, not take deep breath/breaths, slow deep breaths, tight @airway/chest and sore,
+    on/when/while/whilst/with breathing, fast/rapid/quick/heavy/mouth/painful/deep breathing, breathing quickly/rapidly, fast/rapid/racing/irregular pulse,
+    pulse fast/racing/irregular, not know why (_) (_) breathing
   pulse: >-
     no pulse oximeter/ox/oximetry, no pulse/circulation in/to (@side) @limb, no output from/in/into @device, no urine output, @device no output
   arrest: >-
@@ -290,7 +325,8 @@ harmless:
     not @awake (well) (oral) @remedy/@contact, no response (to/from) @remedy/@contact/@service, @service not responding, unresponsive @remedy,
     knocked out (front/NUM/@few) tooth/teeth, tooth/teeth knocked out, self conscious, conscious/awake @mark no loss of consciousness, not @wake for/early/on,
     not conscious of, (@side) @limb/bowels/neck not moving, @limb (gone/went/feels) floppy/limp, floppy @limb, with/slight/walking limp, has a limp,
-    collapsed lung/arch/arches/vertebra/disc/vein, chair/ceiling/shelf/bed collapsed, not speak english, food coma, out cold weather
+    collapsed lung/arch/arches/vertebra/disc/vein, chair/ceiling/shelf/bed collapsed, not speak english, food coma, out cold weather, not waking refreshed/rested,
+    no response at door
   hanging: >-
     hanging (out/up) (new/christmas/xmas/some) @thing, hanging up/around/about/over, hanging on line/phone/hold, hanging out with,
     nail/toenail/fingernail/skin/tooth/flap/finger/fingertip/@device hanging, low hanging, suspended from work/school/college/job
@@ -298,7 +334,7 @@ harmless:
     fitting/fitted (new/some) @thing/@device/room/with/for, ill/tight/loose/poorly/badly/light/pipe/shop/well/dress fitting, @device/@thing fitted, @device fitting,
     coughing/sneezing/giggling/crying/laughing/screaming/hissy fit/fits, having/had/in/into coughing/sneezing fit/fits, fit/fits of, had/having/in fit/fits of,
     fits and starts, @seizure medication/medications/meds/tablets/clinic/plan/nurse/diary/review/disorder/history/hx/alarm, anti seizure, @fit free, known/gets @fit,
-    back/@limb/neck/muscles seizing, seizing up, not fit/fitting in/into, last @fit
+    back/@limb/neck/muscles seizing, seizing up, not fit/fitting in/into, cat/dog/pet (had/having) @fit/@fitting
   colour: >-
     black and/or blue, out of blue, feeling/feels blue, (is/and/now) blue badge/inhaler/inhalers/lights/light/car/van/@thing, car/van/inhaler/house/@thing blue,
     bruise/bruised/bruising/bruises/@limb/vein/veins (and) (@turn) (black) (and) @blue/mottled/grey, (and) @blue (and) bruise/bruising/bruised/swollen, hair (@turn) grey
@@ -312,7 +348,11 @@ harmless:
   other: >-
     drowning in debt/work/paperwork, drowning sorrows, swimming under water, swimming underwater, run/ran/held/running (_) under (cold/running/cool) water,
     under cold/running/cool/tap water, choking hazard/risk/sensation/feeling, choked up, choking back/up, felt like choking,
-    anaphylaxis plan/kit/pen/pens/risk/training/history/hx, known anaphylaxis, pre eclampsia/eclamptic, non life threatening, eye/eyes swollen shut
+    anaphylaxis plan/kit/pen/pens/risk/training/history/hx, known anaphylaxis, pre eclampsia/eclamptic, non/not life threatening, eye/eyes swollen shut
+
+# Words that no ~ passes over, as in "breathing fine just feels faint".
+reassuring:
+  plain: fine, ok, okay, good, normal, well
 
 # Words before a sign that set it aside.
 denials: # the next sign, and any that "or" joins to it
@@ -323,12 +363,12 @@ history: # the next condition, and each one that is a whole item of the list tha
   plain: pmh, pmhx, phx, hx, ho, history, fhx, fh, mhx, pmhs, background, bg, allergies
 earlier: # the next condition only
   plain: >-
-    previous, previously, prev, prior, past, historic, historical, childhood, suffers (from/with), suffered from/with, prone, survived, survivor, died of/from,
+    previous, previously, last, prev, prior, past, historic, historical, childhood, suffers (from/with), suffered from/with, prone, survived, survivor, died of/from,
     used to, recovering from, recovered from, discharged after/following/post, follow up after/for/following, anniversary
 hypothetical: # the next sign, and any that "or" joins to it
   advice: >-
     if, unless, in case, incase, in event, should, watch/look/monitor/observe (out) for, prevent, prevents, avoid, advice/information/info/question/questions/leaflet about/on/re/regarding,
-    asking/enquiring about
+    asking/enquiring about, advice given about/on/re/regarding, advised about/on/re/regarding/of, warned about/of
   risk: >-
     risk of/for, @pen/pen/pens/medication/meds/tablets/midazolam/keppra/epilim for, worried/scared/afraid/concerned/frightened/anxious/fears might/will/could/may/would,
     scared/afraid/frightened/fear/fearful/phobia/terrified of, dreamt/dream/nightmare/nightmares (about), can cause/causes
@@ -338,7 +378,7 @@ answers_no: # the codes are SNOMED CT for no and absent
   plain: >-
     no/n/none/nil/false/absent/denied/denies/negative/neg/nope/never $, no just/only/he/she/hes/shes/they/theyre, ruled out $, ruled out by, excluded,
     not present/seen/reported/now/currently/today/really/all/anymore $, not identified/suspected/declared, not in progress $, none reported/seen/noted/today,
-    373067005, 2667000
+    373067005, 2667000, not moment/present/time $, no longer $
 long_ago:
   plain: >-
     abated (in) YEAR, (back) (in) YEAR, (in) @month YEAR, (back) in/last @month, yesterday, last week/month/year/years/summer/winter/spring/autumn/christmas/weekend/@day,
@@ -360,10 +400,10 @@ ended: # for the signs in the rows that the name lists, and no others
     (now/since) came/come round/around, regained consciousness
 
 # Words that keep a sign, whatever came before.
-relapse: # undoes long_ago and ended
+relapse: # undoes history, earlier, long_ago and ended
   plain: >-
     started/starting/happening/happened/doing/gone/going/went/off/and/out/same/now (it) again, again now/today $,
-    another one/episode, having one/another, in one now, same now/today, restarted, recurred, and now/today $, ever since
+    another one/episode, (having/in) one/another now, having one/another, same now/today, restarted, recurred, and now/today $, ever since
 recent: # undoes history and earlier
   plain: >-
     today, tonight, this morning/afternoon/evening, just now, now $, since,
@@ -371,7 +411,7 @@ recent: # undoes history and earlier
 doubt: # ends a denial or a history
   plain: >-
     query, possible, possibly, poss, maybe, probable, probably, suspected, as if, not ruled/rule/excluded/exclude (out),
-    not/no @sure (if/whether), @unsure (if/whether), not think so, asked/asking/check/checked/checking/see/wondering/wonders if, 261665006
+    not @sure (if/whether), no idea (if/whether), @unsure (if/whether), not think so, asked/asking/check/checked/checking/see/wondering/wonders if, 261665006
 breaks: # likewise
   plain: but, however, now, then, co, pc, found, presenting, suddenly
 
@@ -419,6 +459,7 @@ spellings:
   blood: blod, bld
   haemorrhage: hemorrhage, haem
   anaphylaxis: anaph, anaphy, anaphyl
+  heart: hart
   pulse: puls, pluse, pulce
   tongue: tounge, tonge, toung, tung
   throat: throte, thoat, troat
@@ -441,7 +482,7 @@ spellings:
   yesterday: yday, yest
 
 # Words that are still known with one letter after the first added, lost, changed or swapped.
-# One of eight letters or more is also known by its consonants, as in "unconshus" and "anafalaxis".
+# One of eleven letters is known with two such slips, and one of eight by its sound, as in "unconshus" and "anafalaxis".
 typos:
   plain: >-
     breathing, unconscious, conscious, consciousness, unresponsive, responsive, responding, response, unrousable, cardiac, arrest, respiratory,
@@ -449,4 +490,7 @@ typos:
     collapsed, cyanosed, cyanosis, ligature, agonal, allergic, epileptic, epilepticus, electrocuted, strangled, suffocating, lifeless, pulseless, heartbeat,
     profusely, catastrophic, struggling, eclampsia, tourniquet, asystole, overdose, ineffective
 not_typos: # words in their own right
-  plain: breaching
+  plain: >-
+    catastrophe, compressing, compulsions, conclusions, concussions, confusions, contusions, conversions, unconsciously, breaching,
+    chances, compassion, comparisons, armrest, atonal, berating, berthing, birthing, leafless, overdoes, overdone, respirator, straggling, straggled,
+    compressors

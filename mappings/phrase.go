@@ -117,7 +117,7 @@ func (w *threatWords) add(p *phrase) {
 			if len(p.steps) == 1 {
 				e.filler = e.filler || p.role == ThreatFiller
 				e.subject = e.subject || p.role == ThreatSubject
-				e.denial = e.denial || p.role == ThreatDenial || p.role == ThreatListDenial
+				e.endsGap = e.endsGap || p.role == ThreatDenial || p.role == ThreatListDenial || p.role == ThreatReassuring
 			}
 		}
 		if !s.optional {
@@ -163,7 +163,7 @@ func match(steps []step, words []word, at int) (end int) {
 	}
 	for i := at; i < len(words) && i <= at+maxSkipped; i++ {
 		w := &words[i]
-		if s.gap && (w.mark || w.entry.denial || i == at+maxSkipped) {
+		if s.gap && (w.mark || w.entry.endsGap || i == at+maxSkipped) {
 			break
 		}
 		if s.gap || s.takes(w) {

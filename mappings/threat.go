@@ -18,6 +18,7 @@ const (
 	ThreatIllness      ThreatRole = "illnesses"
 	ThreatQuestion     ThreatRole = "questions"
 	ThreatHarmless     ThreatRole = "harmless"
+	ThreatReassuring   ThreatRole = "reassuring"
 	ThreatAnswerNo     ThreatRole = "answers_no"
 	ThreatDenial       ThreatRole = "denials"
 	ThreatListDenial   ThreatRole = "list_denials"
@@ -39,7 +40,7 @@ func (r ThreatRole) isSign() bool { return r == ThreatState || r == ThreatCondit
 
 // threatSections are optional. Of two phrases of one length, that of the earlier section wins.
 var threatSections = []string{
-	"states", "conditions", "sieve", "pairs", "questions", "harmless", "answers_no", "denials", "list_denials", "history",
+	"states", "conditions", "sieve", "pairs", "questions", "harmless", "reassuring", "answers_no", "denials", "list_denials", "history",
 	"earlier", "hypothetical", "long_ago", "ended", "relapse", "recent", "doubt", "breaks", "illnesses", "fillers", "subjects",
 	"code_patterns", "classes", "spellings", "typos", "not_typos",
 }

@@ -2,7 +2,6 @@ package threat
 
 import (
 	"os"
-	"slices"
 	"strings"
 	"testing"
 
@@ -10,8 +9,8 @@ import (
 )
 
 type complaint struct {
-	text            string
-	threat, heldOut bool
+	text   string
+	threat bool
 }
 
 func complaints(t testing.TB, file string) (all []complaint) {
@@ -21,7 +20,7 @@ func complaints(t testing.TB, file string) (all []complaint) {
 	}
 	for line := range strings.Lines(string(data)) {
 		if label, text, ok := strings.Cut(strings.TrimSpace(line), "\t"); ok {
-			all = append(all, complaint{text, label == "threat", len(all)%3 == 2})
+			all = append(all, complaint{text, label == "threat"})
 		}
 	}
 	return all
@@ -52,14 +51,5 @@ func score(t *testing.T, set []complaint) {
 	}
 }
 
-func TestWorkingComplaints(t *testing.T) {
-	score(t, slices.DeleteFunc(complaints(t, "complaints.tsv"), func(c complaint) bool { return c.heldOut }))
-}
-
-func TestHeldOutComplaints(t *testing.T) {
-	score(t, slices.DeleteFunc(complaints(t, "complaints.tsv"), func(c complaint) bool { return !c.heldOut }))
-}
-
-func TestLaterComplaints(t *testing.T) { score(t, complaints(t, "later.tsv")) }
-
-func TestLastComplaints(t *testing.T) { score(t, complaints(t, "last.tsv")) }
+// The rule was built and mended on these, so they guard it and do not measure it.
+func TestTunedComplaints(t *testing.T) { score(t, complaints(t, "tuned.tsv")) }

@@ -59,6 +59,10 @@ type lead struct {
 	words int                 // since the lead or the joint, less fillers
 }
 
+func (l lead) isPast() bool {
+	return l.role == mappings.ThreatHistory || l.role == mappings.ThreatEarlier
+}
+
 // after returns the lead that is in force after a term.
 func (l lead) after(t term) lead {
 	switch t.Role {
@@ -102,12 +106,12 @@ func (l lead) after(t term) lead {
 // standing returns the index of each sign that nothing sets aside.
 func (ts terms) standing() (found []int) {
 	var l lead
-	var over []int     // signs that are long ago or have ended
+	var over []int     // signs that are in the past or have ended
 	var relapsed []int // those that came back, which nothing ends again
 	for i, t := range ts {
 		switch {
-		case isSign(t) && (ts.ledAside(l, i) || ts.answeredNo(i)):
-		case isSign(t) && ts.longAgo(i):
+		case isSign(t) && (ts.answeredNo(i) || !l.isPast() && ts.ledAside(l, i)):
+		case isSign(t) && (ts.ledAside(l, i) || ts.longAgo(i)):
 			over = append(over, i)
 		case t.Role == mappings.ThreatPair:
 			found = append(found, i)
@@ -265,13 +269,17 @@ func (ts terms) openedLongAgo(i int) bool {
 }
 
 // asked returns the topics of a question that asks outright whether the patient is breathing, awake or both.
+// One that opens with a verb may name anyone, as in "can you see if your son is breathing?".
 func (ts terms) asked() (topics []string) {
-	for _, t := range ts {
+	outright, sentence := true, slices.Contains([]string{"is", "are", "can", "does", "do", "has"}, ts.at(0).Word)
+	for i, t := range ts {
 		switch {
 		case t.Role == mappings.ThreatQuestion:
-			topics = append(topics, t.Topics...)
+			if outright || sentence && isOther(ts.at(ts.following(i)), ".", "and", "or", "normally") {
+				topics = append(topics, t.Topics...)
+			}
 		case t.Role != mappings.ThreatFiller && t.Role != mappings.ThreatSubject && t.Role != mappings.ThreatBreak && !isOther(t, "and", "or"):
-			return topics
+			outright = false
 		}
 	}
 	return topics

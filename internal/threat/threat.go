@@ -25,12 +25,37 @@ type Answer struct{ Question, Value string }
 
 // InAnswers returns the sender's words for each sign in the answers, which are
 // taken together. Where it quotes both, a colon or a space joins a question to its answer.
-func InAnswers(t *mappings.Tables, answers []Answer) []string {
-	var all evidence
+func InAnswers(t *mappings.Tables, answers []Answer) []string { return readAll(t, answers).result() }
+
+// A Reading is what some answers come to, with none of the sender's words.
+type Reading int
+
+// The readings. Either half of the sieve is no sign until it meets the other.
+const (
+	NoSign Reading = iota
+	UnconsciousHalf
+	NoisyHalf
+	Sign
+)
+
+// Read takes the answers together, as [InAnswers] does.
+func Read(t *mappings.Tables, answers []Answer) Reading {
+	switch found := readAll(t, answers); {
+	case found.result() != nil:
+		return Sign
+	case found.unconscious != "":
+		return UnconsciousHalf
+	case found.noisy != "":
+		return NoisyHalf
+	}
+	return NoSign
+}
+
+func readAll(t *mappings.Tables, answers []Answer) (all evidence) {
 	for _, a := range answers {
 		all.merge(a.read(t))
 	}
-	return all.result()
+	return all
 }
 
 func (a Answer) read(t *mappings.Tables) evidence {

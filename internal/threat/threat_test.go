@@ -30,7 +30,7 @@ func TestSignsThatStand(t *testing.T) {
 		"unconscious absent pulse", "unconscious, none of us can wake him", "previously well, cardiac arrest", "80 year old cardiac arrest",
 		"3 yr old choking", "2 week old seizure", "known to be choking", "at risk adult hanging", "should be ok but fitting",
 		"seizure yesterday and another one now", "anaphylaxis, prev anaphylaxis 2019", "went past unconscious man", "dog bite no pulse",
-		"not just choking", "unconscious, wife now awake",
+		"not just choking", "unconscious, wife now awake", "hx seizures, having one now", "unconcsoius", "anafalaxis",
 	} {
 		if InText(mappings.Default(), text) == nil {
 			t.Errorf("missed: %q", text)
@@ -47,7 +47,8 @@ func TestSignsThatAreSetAside(t *testing.T) {
 		"ring back if drowsy, unresponsive or not breathing", "if he is not breathing call 999", "not having any breathing problems",
 		"no chest pain or breathing difficulty", "snoring", "collapsed, no LOC", "pork chop burn", "breaching bail", "cooking burn",
 		"NB: dog at address", "not injured and breathing normally", "no shortness of breath", "Pre-Triage Sieve, NOT noisy breathing, LOC",
-		"not choking now", "no recent seizures", "seizure free for years",
+		"not choking now", "no recent seizures", "seizure free for years", "Is the patient breathing? Breathing",
+		"sickness, resting, requesting a visit", "cirrhosis", "contusions", "breathing fine just feels faint", "no airway compromise",
 	} {
 		if found := InText(mappings.Default(), text); found != nil {
 			t.Errorf("false alarm: %q gave %q", text, found)
@@ -90,6 +91,10 @@ func TestInAnswers(t *testing.T) {
 		{[]Answer{{breathing, "No"}}, []string{breathing + " No"}},
 		{[]Answer{{breathing, "Unknown"}}, []string{breathing + " Unknown"}},
 		{[]Answer{{breathing, "1023001"}, {breathing, "Not Breathing"}}, []string{"1023001", "Not Breathing"}},
+		{[]Answer{{breathing, "Breathing"}, {awake, "Conscious"}, {"Is there pain on breathing?", "No"}, {"Is the pulse fast?", "No"}}, nil},
+		{[]Answer{{breathing, "Only just"}}, []string{breathing + " Only just"}},
+		{[]Answer{{breathing, "Don't think so"}}, []string{breathing + " Don't think so"}},
+		{[]Answer{{"Is your son breathing?", "No"}, {"Can you feel a pulse?", "false"}}, []string{"Is your son breathing? No", "Can you feel a pulse? false"}},
 		{[]Answer{{"Breathing", "absent"}}, []string{"Breathing: absent"}},
 		{[]Answer{{"Breathing", "agonal"}}, []string{"agonal"}},
 		{[]Answer{{breathing, "Yes"}, {breathing, "78064003"}, {breathing, "No problems"}, {awake, "No loss of consciousness"}}, nil},
@@ -135,7 +140,7 @@ func TestASitesOwnFindingsAreReadInText(t *testing.T) {
 }
 
 func FuzzInText(f *testing.F) {
-	for _, c := range complaints(f, "complaints.tsv") {
+	for _, c := range complaints(f, "tuned.tsv") {
 		f.Add(c.text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
