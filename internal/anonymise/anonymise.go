@@ -54,8 +54,13 @@ func (a *Anonymiser) Message(data []byte) ([]byte, error) {
 	if bundle == nil {
 		bundle = m.STU3
 	}
+	questions := a.questionsIn(bundle)
 	a.element(bundle, true)
-	if a.checkCodes(); m.JSON {
+	a.checkCodes()
+	for _, q := range questions {
+		a.restore(q)
+	}
+	if m.JSON {
 		return bundle.JSON(), nil
 	}
 	return bundle.XML(), nil
@@ -101,10 +106,11 @@ func (a *Anonymiser) remember(value string) string {
 
 // code keeps a value that has the shape of a code, subject to checkCodes.
 func (a *Anonymiser) code(value *string) {
-	if spelling, _ := a.tables.Priority(*value); spelling != "" || oneOf(*value, workflowCodes) {
+	if spelling, _ := a.tables.Priority(*value); spelling != "" || oneOf(*value, workflowCodes) || a.tables.ThreatCode(*value) {
 		return
 	}
-	if isCode(strings.TrimSpace(*value)) {
+	// A Pathways symptom group and its discriminator share one value.
+	if isCode(strings.TrimSpace(*value)) || pathwaysPair.MatchString(*value) {
 		a.codes = append(a.codes, value)
 	} else {
 		*value = a.scramble(*value)

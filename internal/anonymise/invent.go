@@ -12,6 +12,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/osgrid"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -136,12 +137,16 @@ func (a *Anonymiser) postcode(value string) string {
 	})
 }
 
-// text keeps nothing, not even the length.
+// text keeps nothing, not even the length, but what can decide the priority. A heading does, since it marks the complaint.
 func (a *Anonymiser) text(value string) string {
 	if a.isSetPhrase(value) {
 		return value
 	}
-	return "Text " + a.replace("text", value, inventWord)
+	heading, note, _ := strings.Cut(value, ": ")
+	if note != "" && (heading == narrate.ComplaintHeading || heading == narrate.OtherHeading) {
+		return heading + ": " + a.withUrgency(note)
+	}
+	return a.withUrgency(value)
 }
 
 // uri keeps one that names a public scheme, and the scheme before a bar.

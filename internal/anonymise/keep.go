@@ -18,6 +18,10 @@ var (
 	conceptShape  = regexp.MustCompile(`^[1-9]\d{2,14}[01]0\d$`)
 	postcodeShape = regexp.MustCompile(`^(?i)[A-Z]{1,2}\d[A-Z\d]?[ ._-]?\d[ABD-HJLNP-UW-Z]{2}$`)
 	dateShape     = regexp.MustCompile(`\d[./-](\d\d?|[A-Za-z]{3})[./-](19|20)\d\d|(19|20)\d\d[./-]\d\d?[./-]\d`)
+	pathwaysPair  = regexp.MustCompile(`^(?i)(SG)?\d{4}\|(SD)?\d{4}$`)
+
+	// categoryName may stay within a text, such as the wording of a disposition.
+	categoryName = regexp.MustCompile(`(?i)\b(cat|category|red|green|hcp|ift)[ -]?[1-5]\b`)
 
 	// Short arcs under the roots of HL7 and the NHS name schemes, and not people.
 	publicOID = regexp.MustCompile(`^(urn:oid:)?(2\.16\.840\.1\.113883|1\.2\.826\.0\.1285)(\.\d{1,4})+$`)
@@ -102,8 +106,9 @@ var setPhrases = []string{
 	"validation of triage outcome", "uec encounter outcome", "ambulance disposition for validation",
 }
 
-// isSetPhrase also knows the signs of a threat to life, which can decide the priority.
+// isSetPhrase also knows the names of priorities and the signs of a threat to life, which can decide the priority.
 func (a *Anonymiser) isSetPhrase(text string) bool {
 	text = strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(strings.TrimSpace(text)), " (finding)"), " (disorder)")
-	return a.tables.LifeThreat(text) != "" || slices.Contains(setPhrases, strings.TrimRight(text, "? "))
+	priority, _ := a.tables.Priority(text)
+	return priority != "" || a.tables.LifeThreat(text) != "" || slices.Contains(setPhrases, strings.TrimRight(text, "? "))
 }
