@@ -96,7 +96,7 @@ classes:
     amoxicillin, contrast, vaccine, vaccination, jab
   pen: epipen, epipens, jext, emerade, adrenaline, autoinjector
   remedy: >-
-    antibiotics, abx, treatment, medication, medications, medicine, meds, painkillers, pain, paracetamol, dressings, cream, creams, calpol, ibuprofen,
+    antibiotics, abx, treatment, medication, medications, medicine, meds, painkillers, paracetamol, dressings, cream, creams, calpol, ibuprofen,
     steroids, tablets, analgesia, inhaler, inhalers, physio, therapy, laxatives, antihistamines, antihistamine, drops, gaviscon, codeine, chemo, usual, otc
   contact: texts, text, messages, message, calls, call, callback, phone, email, emails, letters, voicemail
   service: gp, surgery, pharmacy, dentist, clinic, hospital, council, landlord, agency
@@ -139,10 +139,10 @@ states:
     not @sense ~ breathing $, breathing ~ stopped/ceased $, 0 @breath, no/not ~ rise/rising and/or fall/falling, chest (gone) still $,
     not ~ chest move/moving/rise/rising, may/might not breathing, breathing @mark not @judge, breathing @mark maybe/possibly/perhaps/hard/difficult/dk/unk,
     not respiring/ventilating/oxygenating, no air $, stopped/ceased/given ~ @breath $, no/not ~ effort/attempt breathe,
-    ventilator/vent ~ failed/failure/stopped/off/disconnected/broken
+    ventilator/vent ~ failed/failure/stopped/off/disconnected/broken, not breathing through/from nose or mouth
   ineffective breathing: >-
     agonal, gasping, gasps, gasp, gurgling, stridor, death rattle, silent chest, suffocating, suffocated, asphyxiating, rasping, cheyne stokes/stoking,
-    @barely (still/taking) @breath, only just breathing, fighting/struggling/battling/gulping/grasping (for/get/take/draw/catch) @breath/air,
+    @barely (still/taking) @breath, only just breathing, fighting/struggling/battling/gulping/grasping (for/get/take/draw/catch) (every/each) @breath/air,
     @breath (@mark) (now/gone/going/so/too/only/quite/much) @failing/stopping/funny/strangely/strange/weird/weirdly/oddly, @failing/odd/funny/strange @breath,
     gaps/pauses/gap/pause/time (in/between) @breath, @breath ~ far between/apart, @breath ~ every NUM/@few/so/now, breathing (keeps) stopping/pausing/stop,
     respiratory failure/depression, too breathless speak/talk, too tired/weak/exhausted breathe, breathing not normal/effective/right/adequate,
@@ -159,7 +159,7 @@ states:
     grey in/around/round @face, @blue/grey colour/skin, skin (@turn) @blue, deathly/deadly pale/white, no colour in @face
   airway: >-
     @airway (:) (now/feels/going/gone/starting/still) @shut, @airway ~ closing/shut/blocked/obstructed, @shut (of/in) @airway, throat and _ @swell,
-    tongue (and) (lips/throat/face) (now/starting/badly) @swell/swell/huge/massive/enlarged/doubled, @swell (of/in) (lips/face) (and) tongue,
+    tongue (and) (lips/throat/face) (now/starting/badly/so/too) @swell/swell/big/huge/massive/enlarged/doubled, @swell (of/in) (lips/face) (and) tongue,
     swallowed/swallowing tongue, no airway $, @airway at risk, threatened/unsafe/unprotected airway, not maintain/maintaining/protect/protecting/clear (own) airway, losing/lost airway,
     tracheostomy/trachy/trache ~ out/dislodged/displaced, inhaled/inhaling/aspirating vomit/sick/blood
   no pulse: >-
@@ -169,11 +169,11 @@ states:
     asystole, asystolic, flatlined, flatlining, flatline, flat line/lined/lining, in/into (cardiac/respiratory/peri/full) arrest, in/into vf/pea, arresting,
     is/hes/shes/theyre/think/thinks/looks/appears/seems/found/possibly/maybe/believed/believes/presumed/query/might/may/could dead/deceased/dying,
     dead/deceased $, dead/deceased on/in/body, think/thinks/just/possibly/may/might died, has died, died in (_) sleep, not alive, think/thinks hes/shes gone $,
-    cold and stiff/rigid, stiff/rigid and cold, cold ? stiff, sudden/unexpected/obvious death, passed away, dropped (down) dead, rigor mortis, stone cold,
+    cold and stiff/rigid, stiff/rigid and cold, cold ? stiff, sudden/unexpected/obvious death, passed away, has/hes/shes passed $, dropped (down) dead, rigor mortis, stone cold,
     found (_) body, body found, not moving (and) cold, heart ~ stopped/given/gave out/up, heart ~ stopped, not @sense ~ @pulse, @nobody ~ @pulse,
     not feel/find anything ~ wrist/neck, @pulse @mark not @judge, @barely ~ @pulse, no/not @sense ~ life, no vitals, no vital signs, vsa,
     is/hes/shes slipping/fading (away/fast), losing him/her $, beyond help, no cardiac/heart activity, unrecordable, bp/pressure not recordable,
-    faint/thready/fading/failing @pulse, @pulse (:) faint/thready/fading/failing, pea $, vfib, v fib
+    faint/thready/fading/failing @pulse, @pulse (:) faint/thready/fading/failing, pea $, vfib, v fib, arrested for NUM
   resuscitation: >-
     @cpr (in) progress/ongoing/started/commenced/underway/instructions, doing/giving/performing/started/starting/attempting/commenced/commencing @cpr,
     compressions, chest comps/compression/pumps/presses, heart/cardiac massage, mouth (2) mouth, rescue breaths/breathing, kiss of life, resuscitating, being resuscitated,
@@ -211,7 +211,7 @@ states:
     spurting, gushing, haemorrhaging, exsanguinating, exsanguination, blood/bleeding ~ @pour/everywhere, @pour (with/out) blood, blood all over, blood shooting,
     not @halt (flow) @bleed/blood, @bleed/blood (from) (_) (_) not @halt, bleeding not (under) control, bleeding ~ not stop/stem/control it,
     @lots/covered/drenched/soaked (of/in/with) blood, @huge amount/amounts/volume/quantity/quantities (fresh/red) blood, losing blood fast/quickly/rapidly,
-    heavily bleeding, soaked/soaking/gone/bled/bleeding through (NUM/@few) (_) towel/towels/dressing/dressings/bandage/bandages/clothes/sheets,
+    heavily bleeding, @bleed/blood ~ soaking/drenching/saturating, soaked/soaking/gone/bled/bleeding through (NUM/@few) (_) towel/towels/dressing/dressings/bandage/bandages/clothes/sheets,
     bleeding from neck/groin/throat/fistula/artery, fistula ~ burst/ruptured/bleeding/blown, @bleed ~ not @halt,
     @bleed ~ heavily/profusely/uncontrollably/uncontrolled/badly, @huge (_) (_) haemorrhage, @lots ~ blood loss/lost, lost/losing ~ @lots blood, bloodbath,
     blood bath, hosing, throwing/bringing/vomiting/coughing (up) @lots (fresh/red/bright) blood, bleeding/blood ~ tap/fountain/hose/pig, bleeding and and,
@@ -247,7 +247,7 @@ conditions:
     hanging, hanged, hung/hang/hangs himself/herself/themselves/themself/self, found hung/suspended/dangling, ligature, ligatured, ligaturing, noose,
     strangled, strangling, strangulation, asphyxiated, asphyxiation, asphyxia, smothered, suffocation, @cord ~ round/around neck, tied ~ neck,
     suspended/dangling/swinging from/by, bag over/on head, cut (him/her) down $, cutting him/her down, hung $, with rope/noose $, by (the) neck, hanging attempt,
-    attempted/tried/trying hang, garrotted, throttled, asphyxiating, found swinging, @cord ~ round/around ~ neck
+    attempted/tried/trying hang, garrotted, throttled, asphyxiating, found swinging, @cord ~ round/around ~ neck, found hanging
   drowning: drowning, drowned, drown, pulled/dragged/rescued/recovered/fished (out) from/of (_) @water
   bleeding: >-
     @huge (pv/pr/gi/vaginal/rectal/internal/postpartum) @bleed, @huge blood loss, @huge haematemesis, cut/severed/hit/nicked/burst/ruptured (_) artery/jugular/femoral,
@@ -322,8 +322,8 @@ harmless:
     battery/phone/mobile/line (nearly/gone/went/going) dead/dying/died, is/hes/shes dead tired/worried/scared/weight/against, is/hes/shes dying for/to,
     cat/dog/pet/rabbit/hamster (just) died/dead/dying, @limb (feels/gone/went) dead, passed away recently, recently passed away
   responding: >-
-    not @awake (well) (oral) @remedy/@contact, no response (to/from) @remedy/@contact/@service, @service not responding, unresponsive @remedy,
-    knocked out (front/NUM/@few) tooth/teeth, tooth/teeth knocked out, self conscious, conscious/awake @mark no loss of consciousness, not @wake for/early/on,
+    not @awake (well) to (oral) @remedy/@contact, not @awake to pain relief/killers/meds, no response to/from @remedy/@contact/@service, @service not responding, unresponsive to @remedy,
+    knocked out (front/NUM/@few) tooth/teeth, tooth/teeth knocked out, self conscious, conscious/awake @mark no loss of consciousness, not @wake early, not @wake for (night) feeds/school/work,
     not conscious of, (@side) @limb/bowels/neck not moving, @limb (gone/went/feels) floppy/limp, floppy @limb, with/slight/walking limp, has a limp,
     collapsed lung/arch/arches/vertebra/disc/vein, chair/ceiling/shelf/bed collapsed, not speak english, food coma, out cold weather, not waking refreshed/rested,
     no response at door
@@ -331,7 +331,7 @@ harmless:
     hanging (out/up) (new/christmas/xmas/some) @thing, hanging up/around/about/over, hanging on line/phone/hold, hanging out with,
     nail/toenail/fingernail/skin/tooth/flap/finger/fingertip/@device hanging, low hanging, suspended from work/school/college/job
   fitting: >-
-    fitting/fitted (new/some) @thing/@device/room/with/for, ill/tight/loose/poorly/badly/light/pipe/shop/well/dress fitting, @device/@thing fitted, @device fitting,
+    fitting/fitted (with/for) (new/some) @thing/@device/room, ill/tight/loose/poorly/badly/light/pipe/shop/well/dress fitting, @device/@thing fitted, @device fitting,
     coughing/sneezing/giggling/crying/laughing/screaming/hissy fit/fits, having/had/in/into coughing/sneezing fit/fits, fit/fits of, had/having/in fit/fits of,
     fits and starts, @seizure medication/medications/meds/tablets/clinic/plan/nurse/diary/review/disorder/history/hx/alarm, anti seizure, @fit free, known/gets @fit,
     back/@limb/neck/muscles seizing, seizing up, not fit/fitting in/into, cat/dog/pet (had/having) @fit/@fitting
@@ -347,7 +347,7 @@ harmless:
     finger/fingers/thumb/toe/hand/foot trapped/crushed/pinned under/by/between
   other: >-
     drowning in debt/work/paperwork, drowning sorrows, swimming under water, swimming underwater, run/ran/held/running (_) under (cold/running/cool) water,
-    under cold/running/cool/tap water, choking hazard/risk/sensation/feeling, choked up, choking back/up, felt like choking,
+    under cold/running/cool/tap water, choking hazard/risk/sensation/feeling, choked up, choking back tears, felt like choking,
     anaphylaxis plan/kit/pen/pens/risk/training/history/hx, known anaphylaxis, pre eclampsia/eclamptic, non/not life threatening, eye/eyes swollen shut
 
 # Words that no ~ passes over, as in "breathing fine just feels faint".

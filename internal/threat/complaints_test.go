@@ -53,3 +53,6 @@ func score(t *testing.T, set []complaint) {
 
 // The rule was built and mended on these, so they guard it and do not measure it.
 func TestTunedComplaints(t *testing.T) { score(t, complaints(t, "tuned.tsv")) }
+
+// The safety page reports the first run of these.
+func TestFreshComplaints(t *testing.T) { score(t, complaints(t, "fresh.tsv")) }

@@ -31,6 +31,9 @@ func TestSignsThatStand(t *testing.T) {
 		"3 yr old choking", "2 week old seizure", "known to be choking", "at risk adult hanging", "should be ok but fitting",
 		"seizure yesterday and another one now", "anaphylaxis, prev anaphylaxis 2019", "went past unconscious man", "dog bite no pulse",
 		"not just choking", "unconscious, wife now awake", "hx seizures, having one now", "unconcsoius", "anafalaxis",
+		"fitting for ages", "fitted for 3 mins", "fitting with a high temp", "not responding to pain", "unresponsive to pain", "not waking for me",
+		"found unresponsive tablets nearby", "not responding tablets everywhere", "found hanging up in the barn", "arrested for 5 mins",
+		"not breathing from nose or mouth", "choking up blood",
 	} {
 		if InText(mappings.Default(), text) == nil {
 			t.Errorf("missed: %q", text)
