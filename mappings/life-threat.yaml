@@ -53,6 +53,7 @@ classes:
   sure: sure, know, knows, known, certain, clear, confirm, convinced, confident, say, tell, idea, believe, establish, ascertain, check
   judge: >-
     think, thinks, believe, believes, reckon, reckons, look, looks, seem, seems, appear, appears, sound, sounds, see, hear, feel, tell, confirm, sure, certain, know, say
+  worried: worried, scared, afraid, concerned, frightened, anxious, fears
   nobody: nobody, noone, nothing, none, neither
   unsure: unsure, unknown, unclear, uncertain, unconfirmed, doubt, doubts, doubtful
   awake: conscious, awake, responsive, responding, respond, responds, rousable, reacting, react, reacts, reactive
@@ -139,7 +140,7 @@ states:
     not @sense ~ breathing $, breathing ~ stopped/ceased $, 0 @breath, no/not ~ rise/rising and/or fall/falling, chest (gone) still $,
     not ~ chest move/moving/rise/rising, may/might not breathing, breathing @mark not @judge, breathing @mark maybe/possibly/perhaps/hard/difficult/dk/unk,
     not respiring/ventilating/oxygenating, no air $, stopped/ceased/given ~ @breath $, no/not ~ effort/attempt breathe,
-    ventilator/vent ~ failed/failure/stopped/off/disconnected/broken, not breathing through/from nose or mouth
+    ventilator/vent ~ failed/failure/stopped/off/disconnected/broken, not breathing through/from nose or mouth, not breathing _ enough
   ineffective breathing: >-
     agonal, gasping, gasps, gasp, gurgling, stridor, death rattle, silent chest, suffocating, suffocated, asphyxiating, rasping, cheyne stokes/stoking,
     @barely (still/taking) @breath, only just breathing, fighting/struggling/battling/gulping/grasping (for/get/take/draw/catch) (every/each) @breath/air,
@@ -180,7 +181,8 @@ states:
     bagging, bvm, pumping/pushing/pressing/thumping/pounding (down) (on) chest, defib/aed/pads (pads) attached/applied/used/on/shocked/shocking/analysing/deployed,
     using/attaching/getting/fetching/fetch/get/fetched (for) defib/aed, gone/sent/run/running for/get defib/aed, shock/shocks delivered/given/advised,
     shocked by/with defib/aed, shocked once/twice/x, defibrillated, defibbed, being shocked/ventilated/bagged, giving breaths, breathing for him/her/pt/them,
-    trying/attempting revive/resuscitate, not revive/revived, reviving, life support, working on him/her/pt, aed, resusing, resus $, lucas
+    trying/attempting revive/resuscitate, not revive/revived, reviving, life support, working on him/her/pt, aed, resusing, resus $, lucas,
+    @cpr not (yet) started/commenced, she/he/they/i/we should start/do cpr $, should i/we/she/he/they start/do cpr $
   unconscious: >-
     unconscious, unresponsive, unrousable, unreactive, comatose, coma, out cold, knocked out, kod, sparko, out for count, dead world, non/un @awake,
     not/stopped (now/longer) @awake, no longer @awake, not _ or responding/conscious/responsive/rousable, no/zero/nil (verbal) response/responses,
@@ -195,7 +197,7 @@ states:
     not @judge ~ conscious/awake, not/no ~ response/reaction from/to him/her/pt/voice/pain/touch, not/no ~ response $, eyes shut/closed ~ slumped, @barely there $,
     not move/moving or @awake/speaking/talking/answering, drifting in and out, insensible, obtunded, flaccid, out like light, not moving at all, not moved since,
     went/gone/fallen down ~ not moving/moved, not keep (him/her) awake, not stay/staying awake, no/not reaction/reacting/flinch/flinching when/if/on,
-    not get through him/her, baby/child not doing anything, not/no _ or moving/movement $, no/not ~ sound or movement
+    not get through him/her, baby/child not doing anything, not/no _ or moving/movement $, no/not ~ sound or movement, not @awake to _ or shaking/voice/pain/touch
   fitting: >-
     @fitting/@fit now/again/ongoing/continuing/continues/still/lasting, still/now @fitting,
     having/mid/in/into/active/ongoing/during (another/epileptic/febrile/big/massive/bad/full/second/third/first/major/diabetic) @fit,
@@ -205,7 +207,7 @@ states:
     stiff/rigid (and) @shake, arms and legs @shake, limbs @shake, continuous/prolonged/constant/repeated/multiple/cluster @fit/@fitting,
     @fit ~ row, 2nd/3rd/4th/5th/second/third/fourth/fifth @fit, status ep/epi, @fit ~ after another/other,
     @fit (for/lasting/lasted) (over/about) 5/6/7/8/9/10/12/15/20/25/30 minutes and, @shake all over ~ not, epileptic/epilepsy (and) having one/another/episode,
-    @fit/@fitting (going/on/for/over/lasting/now) (for/on) NUM minutes, @fit ~ ongoing/continuing/continues
+    @fit/@fitting (going/on/for/over/lasting/now) (for/on) NUM minutes, @fit ~ ongoing/continuing/continues, fitting at (@thing)
   bleeding: >-
     bleeding/bled (:) (so/quite) heavily/profusely/out/uncontrollably/uncontrolled/uncontrollable/badly/severely/massively/death/everywhere/@lots,
     spurting, gushing, haemorrhaging, exsanguinating, exsanguination, blood/bleeding ~ @pour/everywhere, @pour (with/out) blood, blood all over, blood shooting,
@@ -247,7 +249,8 @@ conditions:
     hanging, hanged, hung/hang/hangs himself/herself/themselves/themself/self, found hung/suspended/dangling, ligature, ligatured, ligaturing, noose,
     strangled, strangling, strangulation, asphyxiated, asphyxiation, asphyxia, smothered, suffocation, @cord ~ round/around neck, tied ~ neck,
     suspended/dangling/swinging from/by, bag over/on head, cut (him/her) down $, cutting him/her down, hung $, with rope/noose $, by (the) neck, hanging attempt,
-    attempted/tried/trying hang, garrotted, throttled, asphyxiating, found swinging, @cord ~ round/around ~ neck, found hanging
+    attempted/tried/trying hang, garrotted, throttled, asphyxiating, found swinging, @cord ~ round/around ~ neck, found hanging,
+    hanging (for) (around/about/over) NUM
   drowning: drowning, drowned, drown, pulled/dragged/rescued/recovered/fished (out) from/of (_) @water
   bleeding: >-
     @huge (pv/pr/gi/vaginal/rectal/internal/postpartum) @bleed, @huge blood loss, @huge haematemesis, cut/severed/hit/nicked/burst/ruptured (_) artery/jugular/femoral,
@@ -348,7 +351,8 @@ harmless:
   other: >-
     drowning in debt/work/paperwork, drowning sorrows, swimming under water, swimming underwater, run/ran/held/running (_) under (cold/running/cool) water,
     under cold/running/cool/tap water, choking hazard/risk/sensation/feeling, choked up, choking back tears, felt like choking,
-    anaphylaxis plan/kit/pen/pens/risk/training/history/hx, known anaphylaxis, pre eclampsia/eclamptic, non/not life threatening, eye/eyes swollen shut
+    anaphylaxis plan/kit/pen/pens/risk/training/history/hx, known anaphylaxis, pre eclampsia/eclamptic, non/not life threatening, eye/eyes swollen shut,
+    @worried might/could/may choke
 
 # Words that no ~ passes over, as in "breathing fine just feels faint".
 reassuring:
@@ -370,7 +374,7 @@ hypothetical: # the next sign, and any that "or" joins to it
     if, unless, in case, incase, in event, should, watch/look/monitor/observe (out) for, prevent, prevents, avoid, advice/information/info/question/questions/leaflet about/on/re/regarding,
     asking/enquiring about, advice given about/on/re/regarding, advised about/on/re/regarding/of, warned about/of
   risk: >-
-    risk of/for, @pen/pen/pens/medication/meds/tablets/midazolam/keppra/epilim for, worried/scared/afraid/concerned/frightened/anxious/fears might/will/could/may/would,
+    risk of/for, @pen/pen/pens/medication/meds/tablets/midazolam/keppra/epilim for, @worried will/would, @worried might/could/may have a/an/another,
     scared/afraid/frightened/fear/fearful/phobia/terrified of, dreamt/dream/nightmare/nightmares (about), can cause/causes
 
 # Words after a sign that set it aside.
