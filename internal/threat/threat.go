@@ -25,18 +25,46 @@ type Answer struct{ Question, Value string }
 
 // InAnswers returns the sender's words for each sign in the answers, which are
 // taken together. Where it quotes both, a colon or a space joins a question to its answer.
-func InAnswers(t *mappings.Tables, answers []Answer) []string {
-	var all evidence
+func InAnswers(t *mappings.Tables, answers []Answer) []string { return readAll(t, answers).result() }
+
+// A Reading is what some answers come to, with none of the sender's words.
+type Reading int
+
+// The readings. Either half of the sieve is no sign until it meets the other.
+const (
+	NoSign Reading = iota
+	UnconsciousHalf
+	NoisyHalf
+	Sign
+)
+
+// Read takes the answers together, as [InAnswers] does.
+func Read(t *mappings.Tables, answers []Answer) Reading {
+	switch found := readAll(t, answers); {
+	case found.result() != nil:
+		return Sign
+	case found.unconscious != "":
+		return UnconsciousHalf
+	case found.noisy != "":
+		return NoisyHalf
+	}
+	return NoSign
+}
+
+func readAll(t *mappings.Tables, answers []Answer) (all evidence) {
 	for _, a := range answers {
 		all.merge(a.read(t))
 	}
-	return all.result()
+	return all
 }
 
 func (a Answer) read(t *mappings.Tables) evidence {
 	question, value := strings.TrimSpace(a.Question), strings.TrimSpace(a.Value)
 	if question == "" || value == "" {
 		return read(t, question+value)
+	}
+	if asked, ok := strings.CutSuffix(question, " ?"); ok {
+		question = strings.TrimSpace(asked) + "?" // or it would query the value
 	}
 	both := question + ": " + value
 	if strings.HasSuffix(question, "?") || strings.HasSuffix(question, ":") {
@@ -111,15 +139,42 @@ func read(t *mappings.Tables, text string) (found evidence) {
 		return evidence{signs: []string{head(strings.TrimSpace(text))}}
 	}
 	all := newTerms(t, text)
-	for _, i := range all.standing() {
-		switch words := all.quote(text, i); {
-		case all[i].Role != mappings.ThreatSieve:
-			found.signs = append(found.signs, words)
+	standing := all.standing()
+	paired := all.paired(standing)
+	for _, i := range standing {
+		switch role := all[i].Role; {
+		case role == mappings.ThreatState || role == mappings.ThreatCondition || paired[i]:
+			found.signs = append(found.signs, all.quote(text, i))
+		case role == mappings.ThreatPair:
 		case slices.Contains(all[i].Topics, unconsciousRow):
-			found.merge(evidence{unconscious: words})
+			found.merge(evidence{unconscious: all.quote(text, i)})
 		default:
-			found.merge(evidence{noisy: words})
+			found.merge(evidence{noisy: all.quote(text, i)})
 		}
 	}
 	return found
+}
+
+// paired returns the first term for each half of each pair that is whole. A row of the sieve is a first half.
+func (ts terms) paired(standing []int) map[int]bool {
+	halves := map[string]int{}
+	for _, i := range slices.Backward(standing) {
+		for _, topic := range ts[i].Topics {
+			switch ts[i].Role {
+			case mappings.ThreatPair:
+				halves[topic] = i
+			case mappings.ThreatSieve:
+				halves[topic+"1"] = i
+			}
+		}
+	}
+	whole := map[int]bool{}
+	for half, second := range halves {
+		if name, ok := strings.CutSuffix(half, "2"); ok {
+			if first, ok := halves[name+"1"]; ok && first != second {
+				whole[first], whole[second] = true, true
+			}
+		}
+	}
+	return whole
 }
