@@ -52,7 +52,7 @@ func Facts(r *hl7v3.Request, l *Ledger) []Fact {
 func fieldFacts(r *hl7v3.Request) (facts []Fact) {
 	add := func(name, text string) {
 		text = strings.Clone(text)
-		facts = append(facts, Fact{Name: name, Text: cmp.Or(text, notGiven), key: strings.ToLower(strings.ReplaceAll(text, " ", ""))})
+		facts = append(facts, Fact{Name: name, Text: cmp.Or(text, notGiven), key: strings.ToLower(words.OneLine(text))})
 	}
 	address, position := []string{r.Location.Name}, []string(nil)
 	for _, part := range r.Location.Address.Parts {
@@ -79,7 +79,7 @@ func fieldFacts(r *hl7v3.Request) (facts []Fact) {
 	telecoms, _ := inCallOrder(slices.Concat(caller.Telecoms, p.Telecoms))
 	for _, t := range telecoms {
 		_, number := splitTelecom(t)
-		numbers = append(numbers, number)
+		numbers = append(numbers, strings.ReplaceAll(number, " ", ""))
 	}
 	numbers = append(numbers, "")
 	add("call-back number", numbers[0])
@@ -104,7 +104,6 @@ func factOf(note *narrate.Note) Fact {
 			said = append(said, e.Value)
 		}
 	}
-	slices.Sort(said)
 	return Fact{Name: note.About, Text: strings.Clone(note.Text), key: cmp.Or(strings.Join(said, "\n"), note.Text) + "\n", note: true}
 }
 
@@ -165,7 +164,7 @@ func (c *toV3) tellChanges() {
 			text = "Given earlier, and not now: " + was
 		case change.Name == report:
 			text = "The triage report has changed."
-		case i < 0:
+		case i < 0, c.Notes[i].Topic == narrate.Notice:
 		case c.Notes[i].Topic == narrate.Complaint:
 			text = words.Labelled("The complaint was", was)
 		default:

@@ -71,3 +71,53 @@ func TestTheOfficialUpdateBringsItsRendezvousForward(t *testing.T) {
 		t.Errorf("%d characters before the record:\n%s", size, notes(r))
 	}
 }
+
+// version returns a referral, or an update, of the sample request as edited.
+func version(t *testing.T, update bool, useCase string, edit func(*hl7v3.Request)) *fhir.Element {
+	r, o := sample.Request(), configured
+	if o.UseCase = useCase; update {
+		r.Replaces, r.ID = r.ID, "0F0F0F0F-0000-4000-8000-000000000002"
+		o.History = &fhirmap.History{RequestIDs: []string{r.Replaces}}
+	}
+	edit(r)
+	bundle, _ := toBaRS(t, r, o)
+	return bundle
+}
+
+func TestNoChangeHidesInSpacingOrderOrPurpose(t *testing.T) {
+	at := func(place string) func(*hl7v3.Request) { return func(r *hl7v3.Request) { r.Location.Name = place } }
+	r := afterAll(t, version(t, false, "", at("Flat 1 12")), version(t, true, "", at("Flat 11 2")))
+	wantText(t, notes(r), "UPDATE: address", "was Flat 1 12")
+
+	r = afterAll(t, version(t, false, "a6t3", at("")), version(t, true, "a6t1", at("")))
+	wantText(t, notes(r), "UPDATE: kind of request", "not now: MUTUAL AID REQUEST")
+
+	answering := func(update bool, conscious, bleeding string) *fhir.Element {
+		bundle := version(t, update, "", at(""))
+		bundle.Add("entry").Append(reread(t, []byte(`{"resourceType":"QuestionnaireResponse","status":"completed","item":[
+			{"linkId":"1","text":"Alert?","answer":[{"valueString":"`+conscious+`"}]},{"linkId":"2","text":"Sick?","answer":[{"valueString":"`+bleeding+`"}]}]}`)))
+		return bundle
+	}
+	wantText(t, notes(afterAll(t, answering(false, "yes", "no"), answering(true, "no", "yes"))), "UPDATE: clinical details", "was Alert? yes")
+}
+
+func TestADangersWordsOutlastUpdatesThatLeaveThemOut(t *testing.T) {
+	scene := func(update bool, safe hl7v3.Flag, reason, log string) *fhir.Element {
+		bundle := version(t, update, "", func(r *hl7v3.Request) {
+			r.Flags.SceneSafe, r.Notes = safe, append(r.Notes, &hl7v3.Note{Kind: hl7v3.NoteOther, Text: log})
+		})
+		resources(bundle, "Flag", "SS")[0].Set("code.text", reason)
+		return bundle
+	}
+	for words, first := range map[string]*fhir.Element{
+		"Ex-partner is outside":       scene(false, hl7v3.No, "Ex-partner is outside", ""),
+		"Man with a knife in kitchen": scene(false, hl7v3.Yes, "Man with a knife in kitchen", ""),
+		"Neighbour has a gun":         scene(false, hl7v3.Yes, "", "Neighbour has a gun"),
+	} {
+		later := scene(true, hl7v3.Yes, "", "")
+		if strings.HasPrefix(words, "Ex") {
+			later = scene(true, hl7v3.No, "Icy path", "")
+		}
+		wantText(t, notes(afterAll(t, first, later, later)), "eported earlier", words)
+	}
+}

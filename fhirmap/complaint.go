@@ -11,6 +11,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/narrate"
+	"github.com/itkbars/itkbars/internal/threat"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -139,8 +140,11 @@ func (c *toV3) carry(kind, heading, text string) *narrate.Note {
 	note := c.Note("note", topic, text)
 	note.Carry(kind)
 	note.Alone = note.Alone && isOwn
+	if topic > narrate.Threat && topic != narrate.Record && note.Topic != narrate.Hazard && c.signs != nil && threat.InText(c.Tables, text) != nil {
+		note.Topic = narrate.Threat
+	}
 	// Where a scene is unsafe and no reason is given, it is somewhere in the notes.
-	if heading == narrate.OtherHeading && note.Topic != narrate.Hazard && c.unsafeWithNoReason() {
+	if heading == narrate.OtherHeading && note.Topic > narrate.Caution && c.unsafeWithNoReason() {
 		note.Topic = narrate.Caution
 	}
 	return note

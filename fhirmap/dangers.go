@@ -3,6 +3,7 @@ package fhirmap
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
@@ -37,8 +38,46 @@ func (c *toV3) dangers() (reported, ended []Danger) {
 			ended = append(ended, c.dangersIn(resource)...)
 		}
 	}
+	for _, line := range c.toldOf {
+		switch {
+		case slices.ContainsFunc(reported, func(d Danger) bool { return d.Text != "" && strings.Contains(line, d.Text) }):
+		case c.r.Flags.SceneSafe == hl7v3.No: // so it ends when the scene is said to be safe
+			reported = append(reported, Danger{Kind: "SC", Text: line})
+		default:
+			reported = append(reported, Danger{Kind: "CW", Text: line})
+		}
+	}
 	reported = mergeDangers(reported)
 	return reported, slices.DeleteFunc(mergeDangers(ended), func(d Danger) bool { return slices.Contains(reported, d) })
+}
+
+// raiseDangers brings forward whatever the sender says that names a danger, in whichever element.
+// A question that names one may have been answered with no.
+func (c *toV3) raiseDangers() {
+	for _, note := range c.Notes {
+		if note.Sources == nil || note.Topic < narrate.Hazard || note.Topic >= narrate.Start || !words.NameDanger(note.Text) {
+			continue
+		}
+		resource := resourceOf(note.Sources[0])
+		if resource.ResourceType == "QuestionnaireResponse" || c.Standing(resource) == narrate.Withdrawn {
+			continue
+		}
+		if note.Topic >= narrate.Clinical || note.Topic == narrate.Caution {
+			note.Topic = narrate.Hazard
+		}
+		for line := range strings.SplitSeq(note.Text, "\n") {
+			if note.Topic == narrate.Hazard && narrate.DoubtsScene(line) && line != "SCENE UNSAFE" && !c.isEcho(line) {
+				c.toldOf = append(c.toldOf, line)
+			}
+		}
+	}
+}
+
+func resourceOf(e *fhir.Element) *fhir.Element {
+	for e.ResourceType == "" {
+		e = e.Parent()
+	}
+	return e
 }
 
 // dangersIn reads a Flag or an Observation as if it were active.
@@ -91,7 +130,7 @@ func mergeDangers(all []Danger) (merged []Danger) {
 	slices.SortFunc(all, func(a, b Danger) int { return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Text, b.Text)) })
 	for _, d := range slices.Compact(all) {
 		if last := len(merged) - 1; last >= 0 && merged[last].Kind == d.Kind && flagCategories[d.Kind] == "" {
-			merged[last].Text = words.Join("; ", merged[last].Text, d.Text)
+			merged[last].Text = words.Join("\n", merged[last].Text, d.Text)
 		} else {
 			merged = append(merged, d)
 		}

@@ -21,7 +21,7 @@ func TestDangers(t *testing.T) {
 		"stock words": {[]string{flag("SS", `"coding":[{"code":"U","display":"The Scene is unsafe"}]`), flag("CW", fire+`,"text":"Risk of fire"`)},
 			[]fhirmap.Danger{{Kind: "FR", Text: ""}, {Kind: "SC", Text: ""}}},
 		"one for a v3 flag": {[]string{flag("SS", `"coding":[{"code":"U"}],"text":"man with a knife"`), sceneFlag("active", "U", ""), flag("CW", fire+`,"text":"Gas leak"`)},
-			[]fhirmap.Danger{{Kind: "FR", Text: "Gas leak"}, {Kind: "SC", Text: "Dog loose; man with a knife"}}},
+			[]fhirmap.Danger{{Kind: "FR", Text: "Gas leak"}, {Kind: "SC", Text: "Dog loose\nman with a knife"}}},
 		"police": {[]string{flag("AC", `"coding":[{"code":"PI","display":"Police"}]`)}, []fhirmap.Danger{{Kind: "PL", Text: ""}}},
 		"one for each other Flag": {[]string{flag("IR", `"text":"Measles"`), flag("CW", `"text":"Ice"`), flag("CW", `"text":"Bull"`), flag("SG", `"text":"Child alone"`)},
 			[]fhirmap.Danger{{Kind: "CW", Text: "Call Warning: Bull"}, {Kind: "CW", Text: "Call Warning: Ice"}, {Kind: "IR", Text: "Infection Risk: Measles"}, {Kind: "SG", Text: "Safeguarding Concern: Child alone"}}},

@@ -24,7 +24,7 @@ var hazards = []hazard{
 	{narrate.Flags[1], "No trauma", true, regexp.MustCompile(`(?i)\btrauma\b`)},
 	{narrate.Flags[2], "No risk of fire", false, regexp.MustCompile(`(?i)\b(fire|flames|alight|smoke|fuel|petrol|gas leak)\b`)},
 	{narrate.Flags[3], "Police not needed or present", false, regexp.MustCompile(`(?i)\bpolice\b`)},
-	{narrate.Flags[4], "Patient not trapped", true, regexp.MustCompile(`(?i)\b(trapped|entrap\w*|pinned)\b`)},
+	{narrate.Flags[4], "Patient not trapped", true, regexp.MustCompile(`(?i)\b(trapped|entrap\w*|pinned|wedged|extricat\w*|stuck (under|in|behind|between)|(cannot|can.?t|unable to) (be freed|get out|free))\b`)},
 }
 
 func (h hazard) isToldOf(texts []string) bool {

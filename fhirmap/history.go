@@ -52,7 +52,7 @@ func outlasting(earlier []Danger, flags hl7v3.Flags, reported, ended []Danger) [
 	dangers := slices.Clone(reported)
 	for _, danger := range earlier {
 		if i := narrate.IndexOf(dangers, danger); i >= 0 {
-			dangers[i] = narrate.Restated(dangers[i], danger)
+			dangers[i] = narrate.JoinDangers(dangers[i], danger)
 		} else if !narrate.Denies(flags, danger) && narrate.IndexOf(ended, danger) < 0 {
 			dangers = append(dangers, danger)
 		}

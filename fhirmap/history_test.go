@@ -109,7 +109,7 @@ func TestStandDown(t *testing.T) {
 	const check, stands = "CHECK: no category was given: ", ". VALIDATED: NO NEW PRIORITY, G3 stands. Chest pain"
 	for outcome, want := range map[string]string{
 		`{"text":"Ambulance still required"}`:                                               check + `"Ambulance still required"` + stands,
-		`{"text":"` + strings.Repeat("Still unwell. ", 9) + `"}`:                            check + `"Still unwell. Still unwell. Still ...". VALIDATED: G3 stands. Chest pain`,
+		`{"text":"` + strings.Repeat("Still unwell. ", 9) + `"}`:                            "CHECK: no category was given" + stands,
 		`{"coding":[{"system":"https://fhir.nhs.uk/Id/ampds-code","code":"10D04"}]}`:        check + `"10D04"` + stands,
 		`{"coding":[{"system":"` + dxSystem + `","code":"Dx0112","display":"Heart"}]}`:      check + `"Heart"` + stands,
 		`{"coding":[{"system":"` + dxSystem + `","code":"Dx38","display":"No ambulance"}]}`: "VALIDATED: NO AMBULANCE NEEDED. Chest pain",

@@ -17,6 +17,8 @@ type Ledger struct {
 	UnknownCodes []UnknownCode
 	// Cut has the whole text of each note that the NoteLimits cut. It is not for logs.
 	Cut []string
+	// Contradicted is true of an outcome of C5 in which something else calls for an ambulance.
+	Contradicted bool
 
 	// Paths cost more than the conversion does, so they are worked out on demand.
 	entries func() []Entry

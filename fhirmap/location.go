@@ -153,6 +153,9 @@ func (c *toV3) findIncident() *fhir.Element {
 		if order := claim(b) - claim(a); order != 0 {
 			return order
 		}
+		if left := c.wasLeft(a); left != c.wasLeft(b) {
+			return map[bool]int{true: 1, false: -1}[left]
+		}
 		return cmp.Compare(a.Parent().Get("fullUrl"), b.Parent().Get("fullUrl"))
 	})
 	if len(locations) == 0 {

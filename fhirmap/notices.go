@@ -24,9 +24,10 @@ const (
 )
 
 // lead adds a notice. Where there is no room for its text, short stands for it, unless that is "".
-func (c *toV3) lead(rule string, order int, text, short string) {
+func (c *toV3) lead(rule string, order int, text, short string) *narrate.Note {
 	note := c.Note(rule, narrate.Notice, words.Sentence(text))
 	note.Order, note.Short = order, words.Sentence(short)
+	return note
 }
 
 var otherUseCase = regexp.MustCompile(`^(a[^46]t\d{1,2}|referraltopharmacy)$`)
@@ -83,7 +84,7 @@ func (c *toV3) purpose() {
 		if fhirx.Value(wording) == bars.UseCaseDisplay(c.m.UseCase) {
 			c.Ignore("code-wording", wording)
 		}
-		c.lead("use-case", purposeOrder, words.Join(": ", heading, c.Quote(wording)), heading)
+		c.lead("use-case", purposeOrder, words.Join(": ", heading, c.Quote(wording)), heading).About = "kind of request"
 	}
 
 	switch period := request.Child("occurrencePeriod"); {

@@ -75,16 +75,23 @@ func (c *toV3) doubtDenials(flags *hl7v3.Flags, summary string) {
 	for _, note := range c.Notes {
 		said = append(said, note.Text)
 	}
-	said = slices.DeleteFunc(said, func(text string) bool {
-		return strings.Contains(c.original.Case.Summary, text) ||
-			slices.ContainsFunc(c.original.Notes, func(n *hl7v3.Note) bool { return strings.Contains(n.Text, text) })
-	})
+	said = slices.DeleteFunc(said, c.isEcho)
+	if flags.SceneSafe == hl7v3.Yes && slices.ContainsFunc(said, narrate.DoubtsScene) {
+		flags.SceneSafe = hl7v3.Unknown
+		c.Note("outcome", narrate.Hazard, sceneInDoubt+": the request said safe, but the outcome suggests a danger. Read the triage report.")
+	}
 	for _, h := range hazards {
 		if field := h.In(flags); *field == hl7v3.No && h.isToldOf(said) {
 			*field = hl7v3.Unknown
 			c.Note("outcome", narrate.Hazard, h.Warning+": the request said no, but the outcome suggests it")
 		}
 	}
+}
+
+// isEcho is true of a text that the original request had.
+func (c *toV3) isEcho(text string) bool {
+	return c.original != nil && (strings.Contains(c.original.Case.Summary, text) ||
+		slices.ContainsFunc(c.original.Notes, func(n *hl7v3.Note) bool { return strings.Contains(n.Text, text) }))
 }
 
 // noteDifferences tells of any detail of the place, the patient or the caller that the original lacks.
@@ -126,7 +133,7 @@ func (c *toV3) outcomePriority(u urgency) {
 			category = mostUrgent(category, c.Tables.LifeThreatCategory())
 		}
 	}
-	if (u.stated == "" || u.unclear || c.history().Unseen) && !outranks(category, c.originalCategory()) {
+	if (u.stated == "" || u.unclear || u.against != "" || c.history().Unseen) && !outranks(category, c.originalCategory()) {
 		category = before
 	}
 	switch {
@@ -160,8 +167,7 @@ func (c *toV3) mayNotReplace(disposition mappings.Category) bool {
 
 // standsDown needs C5, as the category or the disposition's, and nothing that says otherwise.
 func (c *toV3) standsDown(u urgency) bool {
-	return mostUrgent(u.stated, u.disposition) == "C5" && !u.unclear && c.signs == nil &&
-		!outranks(c.worded(u), "C5") && !c.callsForAmbulance() && !c.m.CitesAmbulanceRequest()
+	return mostUrgent(u.stated, u.disposition) == "C5" && !u.unclear && u.against == "" && !c.m.CitesAmbulanceRequest()
 }
 
 func (c *toV3) outcomeNotice(u urgency) {
@@ -169,6 +175,11 @@ func (c *toV3) outcomeNotice(u urgency) {
 	standsDown := c.standsDown(u)
 	if strings.HasPrefix(fhirx.Token(c.plan, "status"), "complete") && !standsDown {
 		c.completedPlan(u.stated)
+	}
+	if u.against != "" {
+		c.ledger.Contradicted = true
+		c.warn(finding.Priority, c.planPath, "the outcome is C5, but something else in it calls for an ambulance, so it stands nothing down")
+		c.lead(rule, checkOrder, "CHECK: the outcome is C5, but it also says "+u.against, "CHECK: the outcome contradicts itself")
 	}
 	change, short := c.priorityChange(u)
 	if standsDown && !c.history().Unseen {
@@ -204,7 +215,7 @@ func (c *toV3) priorityChange(u urgency) (text, short string) {
 	_, after := c.Tables.Priority(now)
 	given, stands := cmp.Or(u.stated, u.disposition), cmp.Or(now, "the original")+" stands"
 	switch same := now == was.Code; {
-	case same && c.history().Unseen && !u.unclear && given != "" && given.Level() != before.Level():
+	case same && (c.history().Unseen || u.against != "") && !u.unclear && given != "" && given.Level() != before.Level():
 		return "the outcome was " + string(given) + ", but " + stands, stands
 	case same && (u.stated == "" || u.unclear):
 		return "NO NEW PRIORITY, " + stands, stands
@@ -227,10 +238,16 @@ func (c *toV3) completedPlan(stated mappings.Category) {
 	if stated != "" {
 		return
 	}
-	text, short, d := "CHECK: the plan is marked completed, but no category was given", "CHECK: no category was given", c.r.Disposition
+	const completed, shortQuote, longQuote = "CHECK: the plan is marked completed, but no category was given", 36, 400
+	text, short, d := completed, "CHECK: no category was given", c.r.Disposition
 	// Words about an older version could read as a stand-down of this one.
 	if said := words.OneLine(cmp.Or(d.Display, d.Text, c.r.Case.Summary, d.Code)); said != "" && !c.history().Unseen {
-		text, short = text+`: "`+words.Shorten(said, 120)+`"`, short+`: "`+words.Shorten(said, 36)+`"`
+		// They go whole or not at all, since a beginning can say the opposite of its end.
+		if text += `: "` + said + `"`; len(said) <= shortQuote {
+			short += `: "` + said + `"`
+		} else if len(said) > longQuote {
+			text = words.Join(" It says ", completed+". Read the triage report.", quoted(callsForAmbulance(said)))
+		}
 	}
-	c.lead(rule, checkOrder, text+".", short+".")
+	c.lead(rule, checkOrder, strings.TrimSuffix(text, ".")+".", short+".")
 }

@@ -86,3 +86,54 @@ func TestAnOutcomeCannotMoveTheIncidentOrLiftAWarning(t *testing.T) {
 	}
 	wantText(t, notes(r), "the validating service has other details:\nLocation address postcode: LS99 2YY")
 }
+
+func TestC5ThatIsContradictedStandsNothingDown(t *testing.T) {
+	outcome := func(members string) string { return `"activity":[{"outcomeCodeableConcept":[` + members + `]}]` }
+	for edit, quote := range map[string]string{
+		outcome(`{"text":"Seen by nurse. Ambulance still required."}`):                                           "Ambulance still required",
+		outcome(`{"text":"Upgrade to Cat 2"}`):                                                                   "Upgrade to Cat 2",
+		outcome(`{"text":"Patient now not breathing"}`):                                                          "not breathing",
+		outcome(`{"coding":[{"system":"` + dxSystem + `","code":"Dx0112"}]}`):                                    "Dx0112",
+		outcome(`{"coding":[{"system":"` + dxSystem + `","code":"Dx999","display":"Emergency Ambulance now"}]}`): "Emergency Ambulance now",
+		outcome(`{"coding":[{"system":"https://example.org/ampds","code":"10D04"}]}`):                            "10D04",
+		outcome(`{"text":"No ambulance required. Call 999 if she stops breathing."}`):                            "",
+		outcome(`{"text":"Ambulance not required. Does not need an ambulance."}`):                                "",
+	} {
+		response := finalResponse(t)
+		patch(t, resource(response, "CarePlan"), edit)
+		addOutcome(response, arpSystem, "C5")
+		r := applyOutcome(t, response)
+		if quote == "" {
+			wantText(t, r.Complaint(), "NO AMBULANCE NEEDED")
+		} else if wantText(t, notes(r), quote); r.Priority.Code != "G3" || !strings.HasPrefix(r.Complaint(), "CHECK") || strings.Contains(notes(r), "NO AMBULANCE") {
+			t.Errorf("%s: got %s\n%s", edit, r.Priority.Code, notes(r))
+		}
+	}
+}
+
+func TestACliniciansWordsAreQuotedWholeOrNotAtAll(t *testing.T) {
+	for _, filler := range []string{"", strings.Repeat("More was said. ", 40)} {
+		response := finalResponse(t)
+		summary := "No ambulance needed for the head wound itself. " + filler + "For the chest pain an ambulance is still required"
+		patch(t, resource(response, "CarePlan"), `"status":"completed","activity":[{"outcomeCodeableConcept":[{"text":"`+summary+`"}]}]`)
+		r := applyOutcome(t, response)
+		if wantText(t, notes(r), "an ambulance is still required"); strings.Contains(r.Complaint(), "No ambulance") {
+			t.Errorf("the complaint is %q", r.Complaint())
+		}
+	}
+}
+
+func TestAnOutcomeThatTellsOfADangerLeavesNoSceneSafe(t *testing.T) {
+	for summary, want := range map[string]hl7v3.Flag{
+		"Scene is not safe": hl7v3.Unknown, "Son has a knife": hl7v3.Unknown, "Stabbing pain. No weapon.": hl7v3.Yes,
+	} {
+		original := lowAcuity()
+		original.Flags.SceneSafe = hl7v3.Yes
+		response := finalResponse(t)
+		patch(t, resources(response, "Flag", "SS")[0], `"code":{"coding":[{"code":"S"}]}`)
+		patch(t, resource(response, "CarePlan"), `"activity":[{"outcomeCodeableConcept":[{"text":"`+summary+`"}]}]`)
+		if r, _, err := fhirmap.ApplyOutcome(original, response, fhirmap.Options{}); err != nil || r.Flags.SceneSafe != want {
+			t.Errorf("%s: got %q, %v", summary, r.Flags.SceneSafe, err)
+		}
+	}
+}

@@ -109,7 +109,7 @@ func (c *toBaRS) priority() {
 			return
 		}
 	}
-	doubt := c.doubtAbout(string(category), c.requestSigns(c.r, false), dxCode(c.r.Disposition.Code, false))
+	doubt := c.doubtAbout(string(category), c.requestSigns(c.r, false), dxCode(c.r.Disposition.Code, false), c.r.Disposition.Display)
 	if c.doubtsPriority = doubt != "" && !strings.Contains(c.r.Complaint(), checkPriority); c.doubtsPriority {
 		c.warn(finding.Priority, at(v3Root+"/reason"), lowerStands)
 		c.remark("check-priority", doubt+".")

@@ -40,6 +40,7 @@ func (c *conversion) compose(r *hl7v3.Request, notes []*narrate.Note) narrate.Sc
 func (c *toV3) writeNotes() {
 	c.ensureComplaint()
 	c.noteDisplaced()
+	c.raiseDangers()
 	c.Notes = append(c.Notes, c.fromHistory(&c.r.Flags, c.Notes, c.earlierDangers())...)
 	c.ledger.notes = slices.Clone(c.Notes)
 	c.tellChanges()

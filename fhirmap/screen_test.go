@@ -160,3 +160,21 @@ func TestADangerDeepInALongTextIsNotCut(t *testing.T) {
 		}
 	}
 }
+
+func TestADangerOrAThreatInAnyElementIsNotCut(t *testing.T) {
+	for words, resource := range map[string]string{
+		"Son has a knife": `{"resourceType":"Observation","status":"final","code":{"text":"Son has a knife"}}`,
+		"keeps a gun":     `{"resourceType":"Device","note":[{"text":"keeps a gun"}]}`,
+		"A machete":       `{"resourceType":"QuestionnaireResponse","status":"completed","item":[{"linkId":"1","text":"What else?","answer":[{"valueString":"A machete"}]}]}`,
+		"CPR started":     `{"resourceType":"Communication","status":"completed","payload":[{"contentString":"Zero pulse, CPR started"}]}`,
+	} {
+		bundle, _ := toBaRS(t, sample.Request(), configured)
+		for _, text := range append(slices.Repeat([]string{`{"resourceType":"AllergyIntolerance","code":{"text":"%d of many routine entries that fill the screen"}}`}, 30), resource) {
+			bundle.Add("entry").Append(reread(t, []byte(strings.Replace(text, "%d", fmt.Sprint(len(bundle.All("entry"))), 1))))
+		}
+		r, _ := toV3(t, bundle, fhirmap.Options{NoteLimits: fhirmap.NoteLimits{MaxCount: 3, MaxLength: 255}})
+		if wantText(t, notes(r), words); words == "CPR started" {
+			wantText(t, r.Complaint(), "CHECK PRIORITY")
+		}
+	}
+}

@@ -5,14 +5,17 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
+	"github.com/itkbars/itkbars/internal/narrate"
+	"github.com/itkbars/itkbars/internal/threat"
+	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/mappings"
 )
 
-// This file finds signs of urgency other than a priority code. They count only
-// where there is no usable priority, and can only make a request more urgent.
+// This file finds signs of urgency other than a priority code. They can only make a request more
+// urgent, or have its priority checked.
 
 const fromWording = "from the sender's wording"
 
@@ -65,10 +68,50 @@ func (c *toV3) worded(u urgency) (most mappings.Category) {
 	return most
 }
 
-// callsForAmbulance finds a disposition that speaks of one, since no table holds them all.
-func (c *toV3) callsForAmbulance() bool {
-	return slices.ContainsFunc(c.plan.All("activity.outcomeCodeableConcept.coding"), func(e *fhir.Element) bool {
-		return outcomeKind(e) == dxOutcome && strings.Contains(fhirx.Token(e, "display"), "ambulance") &&
-			c.Tables.Disposition(dxCode(e.Get("code"), true)) != "C5"
-	})
+var (
+	// No table holds every disposition. Those of an ambulance begin Dx01, and every AMPDS code is one.
+	ambulanceDx    = regexp.MustCompile(`(?i)^dx01\d`)
+	ambulanceWords = regexp.MustCompile(`(?i)\bambulance( response)?( is)?( still| now| urgently)* (required|needed|requested|to attend)\b|` +
+		`\b(needs?|requires?|send|dispatch)( transport by)?( an| the)?( emergency| urgent)? ambulance\b|\bupgrade[ds]? to\b`)
+	anAmbulance = regexp.MustCompile(`(?i)(^|[^-])\bambulance`)
+	sentenceEnd = regexp.MustCompile(`[.!?;] |\n`)
+)
+
+// callsForAmbulance returns each sentence of a text that does.
+func callsForAmbulance(text string) []string {
+	return slices.DeleteFunc(sentenceEnd.Split(text, -1), func(s string) bool { return !words.Affirm(s, ambulanceWords) })
+}
+
+// againstStandDown quotes whatever in an outcome of C5 says that an ambulance is needed after all, or is "".
+func (c *toV3) againstStandDown(u urgency) string {
+	if c.m.Kind != bars.Response || u.stated != "C5" && (u.stated != "" || u.disposition != "C5") {
+		return ""
+	}
+	said := slices.Clone(c.signs)
+	for _, e := range c.outcomeCodings() {
+		code, display := fhirx.Value(e.Child("code")), fhirx.Value(e.Child("display"))
+		mapped := c.Tables.Disposition(dxCode(code, true))
+		isDx := outcomeKind(e) == dxOutcome && mapped != "C5" &&
+			(mapped != "" || ambulanceDx.MatchString(dxCode(code, true)) || words.Affirm(display, anAmbulance))
+		if isDx || outcomeKind(e) == ampdsOutcome || ampdsShape.MatchString(code) || e != u.carried && !slices.Contains(u.statedBy, e) && outranks(c.named(code, display), "C5") {
+			said = append(said, words.Distinct(" ", code, display))
+		}
+	}
+	texts := slices.Concat(c.plan.All("activity.outcomeCodeableConcept.text"), c.plan.All("description"), c.plan.All("note.text"))
+	for _, resource := range slices.Concat(c.All("Communication"), c.All("Task")) {
+		if c.Standing(resource) != narrate.Withdrawn {
+			texts = slices.Concat(texts, resource.All("payload.contentString"), resource.All("description"), resource.All("code.text"))
+		}
+	}
+	for _, e := range texts {
+		_, _, note := c.planNote(e)
+		if text := fhirx.Value(e); !c.isEcho(text) && (note == "" || !c.isEcho(note)) {
+			said = slices.Concat(said, callsForAmbulance(text), threat.InText(c.Tables, text))
+			if _, category := c.Tables.Priority(text); outranks(category, "C5") {
+				said = append(said, text)
+			}
+		}
+	}
+	slices.Sort(said)
+	return quoted(said)
 }

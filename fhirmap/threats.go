@@ -16,8 +16,8 @@ import (
 )
 
 // This file gathers what a message says for the reader of threats to life. Each sign is in the
-// sender's own words. The complaint, findings, answers and codes always count. The call log, and
-// the names of symptom groups, are looser: they count only where there is no usable priority.
+// sender's own words. The complaint, the call log, findings, answers and codes always count. The
+// names of symptom groups only say what was asked about: they count where there is no usable priority.
 
 const checkPriority = "CHECK PRIORITY"
 
@@ -31,11 +31,14 @@ func quoted(signs []string) string {
 			kept = append(kept, sign)
 		}
 	}
+	if kept == nil {
+		return ""
+	}
 	return `"` + strings.Join(kept, `", "`) + `"`
 }
 
 // doubtAbout says why a stated priority may be too low, or is "".
-func (c *conversion) doubtAbout(code string, signs []string, dx string) string {
+func (c *conversion) doubtAbout(code string, signs []string, dx, dxDisplay string) string {
 	_, category := c.Tables.Priority(code)
 	var reasons []string
 	if len(signs) > 0 && outranks(c.Tables.LifeThreatCategory(), category) {
@@ -43,6 +46,8 @@ func (c *conversion) doubtAbout(code string, signs []string, dx string) string {
 	}
 	if implied := c.Tables.Disposition(dx); outranks(implied, category) {
 		reasons = append(reasons, dx+", which is "+string(implied))
+	} else if implied == "" && outranks(c.named(dxDisplay), category) {
+		reasons = append(reasons, quoted([]string{dxDisplay}))
 	}
 	return words.Labelled("The priority is "+code+", but the sender also says", strings.Join(reasons, "; "))
 }
@@ -57,7 +62,7 @@ func signInCode(t *mappings.Tables, code, display string) []string {
 
 func (c *conversion) requestSigns(r *hl7v3.Request, loose bool) (signs []string) {
 	for _, n := range r.Notes {
-		if n.Kind == hl7v3.NoteComplaint || loose && (n.Kind == hl7v3.NoteOther || n.Kind == hl7v3.NoteRationale || n.Kind == "") {
+		if n.Kind == hl7v3.NoteComplaint || n.Kind == hl7v3.NoteOther || n.Kind == "" || loose && n.Kind == hl7v3.NoteRationale {
 			signs = append(signs, threat.InText(c.Tables, n.Text)...)
 		}
 	}
@@ -92,7 +97,7 @@ func (c *toV3) findSigns() (signs []string) {
 			signs[i] = displays[at+1]
 		}
 	}
-	for _, text := range append(c.planNotes(narrate.ComplaintHeading), c.reasons()...) {
+	for _, text := range slices.Concat(c.planNotes(narrate.ComplaintHeading), c.reasons(), c.callLog()) {
 		signs = append(signs, threat.InText(c.Tables, text)...)
 	}
 	for _, e := range c.outcomeCodings() {
@@ -106,22 +111,25 @@ func (c *toV3) findSigns() (signs []string) {
 	return signs
 }
 
-func (c *toV3) findLooseSigns() (signs []string) {
+// callLog leaves out what a gateway has added, which only quotes the rest.
+func (c *toV3) callLog() []string {
 	texts := c.planNotes(narrate.OtherHeading)
 	for _, e := range c.All("Communication") {
-		for _, content := range e.All("payload.contentString") {
-			if c.Standing(e) != narrate.Withdrawn {
+		topic := e.Get("topic.text")
+		if c.Standing(e) != narrate.Withdrawn && topic != narrate.RemarkHeading {
+			for _, content := range e.All("payload.contentString") {
 				texts = append(texts, content.Value)
 			}
 		}
 	}
+	return texts
+}
+
+func (c *toV3) signsInOutcomeNames() (signs []string) {
 	for _, e := range c.outcomeCodings() {
 		if outcomeKind(e) != "" {
-			texts = append(texts, e.Get("display"))
+			signs = append(signs, threat.InText(c.Tables, e.Get("display"))...)
 		}
-	}
-	for _, text := range texts {
-		signs = append(signs, threat.InText(c.Tables, text)...)
 	}
 	slices.Sort(signs)
 	return signs

@@ -54,6 +54,7 @@ type toV3 struct {
 
 	signs       []string        // of a threat to life
 	threatening []*fhir.Element // the resources that hold one
+	toldOf      []string        // the sender's lines of free text that name a danger
 	sentBy      *narrate.Note
 	cuts        []Entry // of notes that stand for no element
 }

@@ -113,6 +113,8 @@ func (c *toBaRS) discriminators() {
 func (c *toV3) triage() {
 	c.signs = c.findSigns()
 	u := c.readUrgency()
+	u.against = c.againstStandDown(u)
+	u.unclear = u.unclear || u.against != "" && c.original == nil // there is no original that could stand
 	c.priority(u)
 	c.checkPriority(u)
 	c.disposition()

@@ -28,6 +28,7 @@ type urgency struct {
 	disposition  mappings.Category
 	dx           string // the code that gives it
 	planIsUsable bool
+	against      string // what in an outcome of C5 says otherwise
 }
 
 func isARP(e *fhir.Element) bool {
@@ -85,7 +86,8 @@ func (c *toV3) priority(u urgency) {
 		c.supply(rule, Defaulted, &c.r.Priority.Code, code)
 	}
 	_, own := c.Tables.Priority(c.r.Priority.Code)
-	if code, earlier := c.Tables.Priority(c.history().Priority); c.history().Unseen && c.original == nil && outranks(earlier, own) {
+	lowersNothing := c.history().Unseen || c.m.Kind == bars.Cancellation
+	if code, earlier := c.Tables.Priority(c.history().Priority); lowersNothing && c.original == nil && outranks(earlier, own) {
 		p := &c.r.Priority
 		for _, field := range []*string{&p.Code, &p.System, &p.Display, &p.Text} {
 			c.quoteInstead(field)
@@ -127,8 +129,14 @@ func (c *toV3) tellCategory(u urgency) {
 
 // checkPriority tells the dispatcher of a stated priority that the rest of the message belies.
 func (c *toV3) checkPriority(u urgency) {
-	doubt := c.doubtAbout(c.r.Priority.Code, c.signs, u.dx)
-	if doubt == "" || c.m.Kind == bars.Cancellation {
+	var disposition string
+	for _, e := range c.outcomeCodings() {
+		if outcomeKind(e) == dxOutcome && (disposition == "" || outranks(c.named(e.Get("display")), c.named(disposition))) {
+			disposition = e.Get("display")
+		}
+	}
+	doubt := c.doubtAbout(c.r.Priority.Code, c.signs, u.dx, disposition)
+	if doubt == "" || u.against != "" || c.m.Kind == bars.Cancellation {
 		return
 	}
 	c.warn(finding.Priority, c.planPath, lowerStands)
@@ -151,7 +159,7 @@ func (c *toV3) allSigns() []string {
 	if c.signs != nil {
 		return c.signs
 	}
-	return c.findLooseSigns()
+	return c.signsInOutcomeNames()
 }
 
 // setPriority prefers the carried v3 code, which may be finer, while it still agrees with the ARP code.

@@ -111,6 +111,8 @@ func (d *draft) after(v version) Standing {
 		case !d.had(v, c):
 			next.Claims, next.Unseen = append(next.Claims, c), next.Unseen || v.by == byCAD
 		case !c.isDanger():
+		case i >= 0 && v.bundle != nil:
+			own[i].First, own[i].Danger = c.First, narrate.JoinDangers(own[i].Danger, c.Danger)
 		case i >= 0:
 			own[i].First, own[i].Danger = c.First, narrate.Restated(own[i].Danger, c.Danger)
 		case !narrate.Denies(v.request.Flags, c.Danger) && narrate.IndexOf(v.ended, c.Danger) < 0:

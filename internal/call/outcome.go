@@ -54,6 +54,9 @@ func (d *draft) applyOutcome(k *Case, held version, history fhirmap.History, res
 		r, ledger = rewrite(held, d.site.options(d.now, history)), &fhirmap.Ledger{}
 		k.raise(OutcomeDoubted)
 	}
+	if ledger.Contradicted {
+		k.raise(OutcomeDoubted)
+	}
 	response.Warnings = ledger.Warnings
 
 	// An upgrade counts at once. A downgrade counts only when the CAD has it.

@@ -79,7 +79,8 @@ func JoinDangers(a, b Danger) Danger {
 	return Danger{a.Kind, words.Join("\n", a.Text, linesOf(b.Text, func(line string) bool { return !strings.Contains(a.Text, line) }))}
 }
 
-// Restated returns a danger that has been reported again. To leave out its reason does not take that back.
+// Restated returns a danger that an HL7 v3 request has reported again. To leave out its reason does
+// not take that back, but there any note may stand for the reason, so only those that name one are kept.
 func Restated(now, earlier Danger) Danger {
 	if now.Text != "" {
 		earlier.Text = linesOf(earlier.Text, words.NameDanger)

@@ -80,16 +80,19 @@ func deferComplaint(lines []*line, length int) []*line {
 
 var sentence = regexp.MustCompile(`.*?([.!?] |\n|$)`)
 
-// excerptDangers takes, from each long text of the sender's, the sentences that name a danger.
-// Those are never cut. The text itself then waits its turn.
+// excerptDangers keeps whatever names a danger from being cut. Of a long text it takes only the
+// sentences that do, and the text itself then waits its turn.
 func excerptDangers(lines []*line, length int) (all []*line) {
 	for _, l := range lines {
 		var named []string
-		if l.topic <= Hazard && l.topic != Notice && l.notes[0].Fate == Mapped && size(l.text) > length/2 {
+		if l.topic != Notice && l.topic != Record && (!l.vital || l.notes[0].Fate == Mapped && size(l.text) > length/2) {
 			named = slices.DeleteFunc(sentence.FindAllString(l.text, -1), func(s string) bool { return !words.NameDanger(s) })
 		}
 		excerpt := words.OneLine(strings.Join(named, "... "))
 		if excerpt == "" || size(excerpt) > size(l.text)/2 {
+			if excerpt != "" && l.topic > Threat {
+				l.topic, l.vital = Hazard, true
+			}
 			all = append(all, l)
 			continue
 		}

@@ -15,8 +15,14 @@ import (
 
 var (
 	unsafeWords = regexp.MustCompile(`(?i)\b(unsafe|(not|isn.?t|no longer) (yet |currently )?safe|dangerous)\b`)
+	harmWords   = regexp.MustCompile(`(?i)\b(knife|knives|machete|weapons?|guns?|firearms?|armed|violent|aggressive|threatening (staff|the|to|me|us|him|her))\b`)
 	sceneWords  = regexp.MustCompile(`(?i)\bscene\b`)
 )
+
+// DoubtsScene reports whether a text calls something unsafe, or tells of a weapon or violence.
+func DoubtsScene(text string) bool {
+	return words.Affirm(text, unsafeWords) || words.Affirm(text, harmWords)
+}
 
 // IsSceneCoding reports whether a coding is from any release of the scene safety codes.
 func IsSceneCoding(e *fhir.Element) bool {

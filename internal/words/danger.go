@@ -8,7 +8,7 @@ import (
 // dangerWords are whole words, or with a hyphen, the beginnings of words.
 var dangerWords = strings.Fields(`unsafe danger- hazard- weapon- knife knives blade- machete- axe sword- hammer bat gun guns gunshot- gunman
 	shotgun- firearm- rifle- pistol- crossbow- armed stab stabbed stabbing violen- aggress- abusive assault- attacker- threaten- hostile
-	fight- riot- dog dogs fire smoke fumes gas petrol fuel chemical- acid explos- bomb- electri- needles`)
+	kicking punch- spitting fight- riot- dog dogs fire smoke fumes gas petrol fuel chemical- acid explos- bomb- electri- needles`)
 
 // NameDanger reports whether free text has a word for a danger to the crew. It takes no account of
 // denials, so it may only decide what is kept or put first.
