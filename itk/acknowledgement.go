@@ -2,8 +2,7 @@ package itk
 
 import (
 	"cmp"
-	"slices"
-	"strings"
+	"regexp"
 
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/xmltree"
@@ -14,11 +13,15 @@ import (
 // Both fields are the receiver's free text.
 type Acknowledgement struct {
 	// Reference is the receiver's case reference. It is "" if the receiver
-	// said only "OK", or echoed one of the request's own ids.
+	// gave none, or echoed one of the request's own ids.
 	Reference string
 	// Text is the whole SimpleMessageResponse, as it came.
 	Text string
 }
+
+// ErrUnclearAnswer is a SimpleMessageResponse whose text is neither a reference nor word of
+// success, such as "FAIL" or "-1". The receiver may or may not have the request.
+var ErrUnclearAnswer error = finding.New(finding.Ambiguous, "/Envelope/Body/SimpleMessageResponse", "is neither a reference nor word of success")
 
 // Acknowledge returns the SOAP answer to a request, to be sent with HTTP
 // status 200. The text is usually the bare case reference. The request may be nil.
@@ -47,7 +50,7 @@ func answerHeader(request *soap.Envelope, content ...string) soap.Header {
 // that an echo of one is not taken for a reference. The error is a *Fault if
 // the answer is one, and a Finding if it is neither fault nor acknowledgement.
 func ParseAnswer(data []byte, ownIDs ...string) (Acknowledgement, error) {
-	return parseAnswer(data, xmltree.Limits{}, ownIDs)
+	return parseAnswer(data, xmltree.Limits{}, nil, ownIDs)
 }
 
 func parseSOAP(data []byte, limits xmltree.Limits) (*soap.Envelope, error) {
@@ -60,7 +63,7 @@ func parseSOAP(data []byte, limits xmltree.Limits) (*soap.Envelope, error) {
 	return envelope, err
 }
 
-func parseAnswer(data []byte, limits xmltree.Limits, ownIDs []string) (Acknowledgement, error) {
+func parseAnswer(data []byte, limits xmltree.Limits, pattern *regexp.Regexp, ownIDs []string) (Acknowledgement, error) {
 	answer, err := parseSOAP(data, limits)
 	if err != nil {
 		return Acknowledgement{}, err
@@ -75,23 +78,9 @@ func parseAnswer(data []byte, limits xmltree.Limits, ownIDs []string) (Acknowled
 	if len(body.Children) > 0 {
 		return Acknowledgement{}, finding.New(finding.Invalid, "/Envelope/Body/SimpleMessageResponse", "holds elements, and should be plain text")
 	}
-	return Acknowledgement{Reference: reference(body.Text, ownIDs), Text: body.Text}, nil
-}
-
-func reference(text string, ownIDs []string) string {
-	text, _ = cutPrefixFold(strings.TrimSpace(text), "OK:")
-	text = strings.TrimSpace(text)
-	echo := slices.ContainsFunc(ownIDs, func(id string) bool { return strings.EqualFold(bareID(id), bareID(text)) })
-	if echo || strings.EqualFold(text, "OK") {
-		return ""
+	reference, acknowledged := readReference(body.Text, pattern, ownIDs)
+	if !acknowledged {
+		return Acknowledgement{}, ErrUnclearAnswer
 	}
-	return text
-}
-
-// bareID drops what senders and NHS England's test harness put before a UUID.
-func bareID(id string) string {
-	for _, prefix := range []string{"TEST_HARNESS_ID:", "urn:", "uuid:", "uuid_"} {
-		id, _ = cutPrefixFold(id, prefix)
-	}
-	return id
+	return Acknowledgement{Reference: reference, Text: body.Text}, nil
 }

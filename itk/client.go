@@ -9,6 +9,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptrace"
+	"regexp"
 	"sync/atomic"
 
 	"github.com/itkbars/itkbars/internal/certs"
@@ -28,12 +29,15 @@ type Client struct {
 	MaxAnswerBytes int          // zero is 1 MiB
 	// MaxDepth and MaxElements bound the answer too. Zero means 100 and 100,000.
 	MaxDepth, MaxElements int
+	// ReferencePattern, if set, must match the whole text of an acknowledgement, with or without
+	// a leading "OK:". Its first group, if it has one, is the reference.
+	ReferencePattern *regexp.Regexp
 }
 
 // Send posts a SOAP request as it is given. It succeeds only on a
-// SimpleMessageResponse with a 2xx status. Every error is a *SendError, whose
-// Outcome says whether the receiver can have the request. The only time limits
-// are those of the context and the HTTP client.
+// SimpleMessageResponse that acknowledges it, with a 2xx status. Every error is a
+// *SendError, whose Outcome says whether the receiver can have the request. The only
+// time limits are those of the context and the HTTP client.
 func (c Client) Send(ctx context.Context, request []byte) (Acknowledgement, error) {
 	response, err := c.post(ctx, request)
 	if err != nil {
@@ -57,13 +61,17 @@ func (c Client) Send(ctx context.Context, request []byte) (Acknowledgement, erro
 		return Acknowledgement{}, failure
 	}
 
-	ack, err := parseAnswer(failure.Body, xmltree.Limits{Depth: c.MaxDepth, Elements: c.MaxElements}, ownIDs(request))
+	ack, err := parseAnswer(failure.Body, xmltree.Limits{Depth: c.MaxDepth, Elements: c.MaxElements}, c.ReferencePattern, ownIDs(request))
 	failure.Err = err
 	switch fault, isFault := errors.AsType[*Fault](err); {
 	case err == nil && class == 2:
 		return ack, nil
 	case err == nil:
 		failure.Outcome, failure.Reason = Unknown, "the status contradicts the acknowledgement that came with it"
+	case errors.Is(err, ErrUnclearAnswer):
+		failure.Reason = "the answer's text is neither a reference nor word of success"
+	case isFault && fault.leavesDoubt():
+		failure.Outcome, failure.Reason = Unknown, fault.Error()
 	case isFault:
 		failure.Outcome, failure.Reason = Refused, fault.Error()
 	case class == 3:

@@ -81,6 +81,29 @@ func TestOutcomeOfEachAnswer(t *testing.T) {
 	}
 }
 
+func TestFaultThatLeavesTheOutcomeUnknown(t *testing.T) {
+	untyped := func(code string) string {
+		return answer("<s:Fault><faultcode>" + code + "</faultcode><faultstring>Secret</faultstring></s:Fault>")
+	}
+	retryable := func(text, diagnostic string) string {
+		return string((&Fault{Code: RetryableFailure, Text: text, Diagnostic: diagnostic}).SOAP(nil))
+	}
+	for body, want := range map[string]Outcome{
+		untyped("s:Server"): Unknown, untyped("a:InternalServiceFault"): Unknown, untyped("s:Server.userException"): Unknown,
+		untyped("s:Client"): Refused, untyped("s:MustUnderstand"): Refused, untyped("wsse:FailedAuthentication"): Refused,
+		retryable("It has not answered in time, and may or may not have the request.", ""): Unknown,
+		retryable("Secret", OutcomeUnknown):                                                Unknown, retryable("The database timed out", ""): Unknown,
+		retryable("Not delivered: the destination is unknown.", ""): Refused, retryable("Closed for maintenance", ""): Refused,
+	} {
+		client := serve(t, func(w http.ResponseWriter, _ *http.Request) {
+			w.WriteHeader(http.StatusInternalServerError)
+			io.WriteString(w, body)
+		})
+		_, err := client.Send(t.Context(), build(t, newRequest()))
+		checkOutcome(t, body, err, want)
+	}
+}
+
 func TestBrokenConnectionIsAnUnknownOutcome(t *testing.T) {
 	for name, reply := range map[string]string{
 		"closed":    "",

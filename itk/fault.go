@@ -3,8 +3,10 @@ package itk
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/itkbars/itkbars/internal/xmltree"
 	"github.com/itkbars/itkbars/soap"
@@ -55,6 +57,27 @@ func (f *Fault) Error() string {
 	return "SOAP fault with no known ITK error code"
 }
 
+// OutcomeUnknown is the Diagnostic of a RetryableFailure whose request may have been passed on.
+// ITK has no code for that.
+const OutcomeUnknown = "outcome unknown"
+
+var (
+	certainWords = regexp.MustCompile(`(?i)^not (?:delivered|taken):`)
+	doubtWords   = regexp.MustCompile(`(?i)\b(?:may|might) (?:not |already )?have|unknown|not (?:yet )?known|unconfirmed|in doubt|timed? ?out|(?:failed|stopped) while`)
+)
+
+// leavesDoubt reports whether the receiver may have acted on the request. A SOAP stack turns any
+// exception into a fault with no ITK code, even one that is thrown after the incident has been made.
+func (f *Fault) leavesDoubt() bool {
+	switch f.Code {
+	case 0:
+		return f.SOAPCode == soap.Server || f.SOAPCode == ""
+	case RetryableFailure:
+		return !certainWords.MatchString(f.Text) && doubtWords.MatchString(f.Text+" "+f.Diagnostic)
+	}
+	return false
+}
+
 // SOAP returns the fault as the answer to a request, to be sent with HTTP
 // status 500. The request is nil if it could not be read. An unknown Code is
 // written as PermanentFailure, and a SOAPCode that ITK does not allow with the
@@ -79,8 +102,17 @@ func (f *Fault) SOAP(request *soap.Envelope) []byte {
 	return soap.WriteFault(header, soap.Fault{Code: blame, Text: text, Detail: []*xmltree.Node{info}})
 }
 
+// sendersFaults are the codes of WS-Security, WS-Addressing and WCF for a message that was turned
+// away before the service saw it. SOAP 1.1 has them in place of Client.
+var sendersFaults = strings.Fields(`InvalidSecurity InvalidSecurityToken UnsupportedSecurityToken UnsupportedAlgorithm
+	FailedAuthentication FailedCheck SecurityTokenUnavailable MessageExpired ActionNotSupported ActionMismatch DestinationUnreachable
+	InvalidAddressingHeader MessageAddressingHeaderRequired DeserializationFailed`)
+
 func readFault(fault *soap.Fault) *Fault {
 	f := &Fault{SOAPCode: fault.Code, Text: fault.Text}
+	if slices.Contains(sendersFaults, fault.Name) {
+		f.SOAPCode = soap.Client
+	}
 	for _, info := range fault.Detail {
 		if info.Name != "ToolkitErrorInfo" {
 			continue

@@ -20,7 +20,7 @@ const (
 	Unknown Outcome = iota
 	// NotDelivered means that the request certainly did not reach the receiver.
 	NotDelivered
-	// Refused means that the receiver answered with a fault or a 4xx status.
+	// Refused means that the receiver answered with a 4xx status, or with a fault that leaves no doubt.
 	Refused
 )
 

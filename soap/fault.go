@@ -21,6 +21,7 @@ const (
 // A Fault is the content of a soap:Fault. Only Code is safe to log.
 type Fault struct {
 	Code  FaultCode // one of the four, or "" if the sender used some other
+	Name  string    // the faultcode as it was read, with no prefix or refinement
 	Text  string    // faultstring
 	Actor string    // faultactor
 
@@ -38,7 +39,8 @@ func (e *Envelope) Fault() *Fault {
 	for _, part := range e.Body.Children {
 		switch part.Name {
 		case "faultcode":
-			fault.Code = faultCode(part.Content())
+			fault.Name = localCode(part.Content())
+			fault.Code = faultCode(fault.Name)
 		case "faultstring":
 			fault.Text = part.Content()
 		case "faultactor":
@@ -50,9 +52,13 @@ func (e *Envelope) Fault() *Fault {
 	return fault
 }
 
-// faultCode drops the prefix and any refinement: "s:Client.Authentication" is Client.
-func faultCode(text string) FaultCode {
+// localCode drops the prefix and any refinement: "s:Client.Authentication" is Client.
+func localCode(text string) string {
 	name, _, _ := strings.Cut(text[strings.LastIndexByte(text, ':')+1:], ".")
+	return name
+}
+
+func faultCode(name string) FaultCode {
 	for _, code := range []FaultCode{Client, Server, MustUnderstand, VersionMismatch} {
 		if strings.EqualFold(name, string(code)) {
 			return code

@@ -26,6 +26,7 @@ const (
 	Undelivered        Reason = "not-delivered"
 	Late               Reason = "late"
 	SecondIncident     Reason = "second-incident"
+	PossibleRepeat     Reason = "possible-repeat"
 	OtherPatient       Reason = "other-patient"
 	OtherSender        Reason = "other-sender"
 	OtherCase          Reason = "other-case"
@@ -78,6 +79,7 @@ var reasonRules = []reasonRule{
 		}},
 	{reason: Late, text: "A message arrived after its sender had been told to phone. Check for a duplicate incident."},
 	{reason: SecondIncident, ring: true, text: "An update had to go as a new request. Ring the receiving service, which may have the call twice."},
+	{reason: PossibleRepeat, text: "A message was sent again after an attempt that may have arrived. The dispatch system may hold it twice: check for a duplicate incident."},
 	{reason: OtherPatient, text: "A message gave another NHS number than the case had. Check that it is the same patient."},
 	{reason: OtherSender, text: "A change came from another organisation than made the request. Check that it was theirs to make."},
 	{reason: OtherCase, text: "A replacement gave another case id than the call had. Check that it is the same incident."},

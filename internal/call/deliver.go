@@ -85,7 +85,7 @@ func (d *draft) giveUp(k *Case, m *Message, f *Failure) {
 
 // write asks for a message's bytes. For a BaRS peer, earlier is what it follows on from.
 func (d *draft) write(k *Case, m *Message, earlier Journal) {
-	w := Write{Subject: m.subject(), Case: k, Message: m, Earlier: earlier, To: d.itkRecipient(k, m)}
+	w := Write{Subject: m.subject(), Case: k, Message: m, Earlier: earlier, From: d.itkSender(k, m), To: d.itkRecipient(k, m)}
 	switch part := k.V3Part(m); {
 	case m.Kind == Withdrawal:
 		w.Reason = withdrawalReason(k)
@@ -149,6 +149,10 @@ func (e Written) apply(d *draft) {
 func (d *draft) send(k *Case, m *Message) {
 	content, _ := d.read(m, Sent)
 	s := Send{Subject: m.subject(), Case: k, Message: m, Content: content, To: d.itkRecipient(k, m), inDoubt: m.MayHaveArrived()}
+	s.From = d.itkSender(k, m)
+	if s.To != "" && d.mayRepeat(k, m) {
+		k.raise(PossibleRepeat)
+	}
 	if m.Kind.IsRequest() {
 		m.Outcome = Sending
 	}
@@ -164,6 +168,20 @@ func (d *draft) itkRecipient(k *Case, m *Message) string {
 		return d.site.PeerOf(k).ODS
 	}
 	return ""
+}
+
+// itkSender returns the ODS code of whoever an ITK message is from, or "" if that is not known.
+// Only what goes to another service, or is our own news, goes in our name.
+func (d *draft) itkSender(k *Case, m *Message) string {
+	switch {
+	case m.Kind == Notice && m.Key != noticeKeyOf(k.ID, nil):
+		return k.Peer
+	case m.Kind == Notice, !d.site.inbound(k):
+		return d.site.Service.ODS
+	case k.Direction == FromBaRS:
+		return cmp.Or(m.Sender, k.Peer)
+	}
+	return m.Sender
 }
 
 func (e Overdue) apply(d *draft) {

@@ -41,6 +41,7 @@ type Write struct {
 	// Earlier has the case's other messages if this one follows on from them, and is nil if it goes as new.
 	Earlier Journal
 	Reason  string // of a cancellation to a peer
+	From    string // as in Send
 	To      string // as in Send
 }
 
@@ -52,6 +53,8 @@ type Send struct {
 	Content Content
 	// To is an ODS code for ITK, our own for the CAD, or else "" for the case's BaRS service.
 	To string
+	// From is the ODS code of whoever an ITK message is from, or "" if that is not known.
+	From string
 
 	inDoubt bool // an earlier attempt may have arrived
 }

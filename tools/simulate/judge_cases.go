@@ -12,7 +12,8 @@ import (
 
 // needOperator are the reasons that nothing but an operator may end.
 var needOperator = []call.Reason{
-	call.OtherPatient, call.OtherSender, call.OtherCase, call.SecondIncident, call.Late, call.Unmatched, call.WasBreached, call.WasRejected, call.Upgraded,
+	call.OtherPatient, call.OtherSender, call.OtherCase, call.SecondIncident, call.PossibleRepeat,
+	call.Late, call.Unmatched, call.WasBreached, call.WasRejected, call.Upgraded,
 }
 
 func (j *judge) committed(d call.Decision) {

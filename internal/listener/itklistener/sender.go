@@ -58,5 +58,8 @@ func (s *sender) word(a call.Answer) listener.Reply {
 		Code: cmp.Or(faultCodes[f.Problem], itk.RetryableFailure), SOAPCode: s.faultCode,
 		Text: words.Sentence(f.Reason) + " " + cmp.Or(f.Advice, s.advice),
 	}
+	if f.Problem == call.InDoubt || f.Problem == call.InFlight {
+		fault.Diagnostic = itk.OutcomeUnknown
+	}
 	return listener.Reply{Status: http.StatusInternalServerError, Body: fault.SOAP(s.envelope), Failure: f}
 }
