@@ -101,8 +101,9 @@ func TestHeaderSpellingsAndFaults(t *testing.T) {
 	}
 }
 
-// Whatever is read can be forwarded unchanged.
+// Whatever is read can be forwarded unchanged, in XML that other parsers take.
 func FuzzParse(f *testing.F) {
+	f.Add([]byte(wrapped("", "<a b='&#xD83D;&#xDE00;'>&#x1B;<?xml version='1.0'?></a>")))
 	f.Add([]byte(wrapped("", ambulance)))
 	f.Add([]byte(wrapped("", "<i:a/>")))
 	f.Add([]byte(wrapped("", "<![CDATA["+ambulance+"]]>")))

@@ -47,7 +47,9 @@ func checkForwarding(t *testing.T, first *Envelope) {
 	for range 2 {
 		r := e.Forward()
 		r.From, r.Time = "RX9", sentAt
-		_, e = unwrap(t, build(t, r))
+		sent := build(t, r)
+		testkit.CheckWellFormed(t, sent)
+		_, e = unwrap(t, sent)
 		if e.PayloadText != first.PayloadText || !slices.Equal(expandedNames(e.Payload), expandedNames(first.Payload)) {
 			t.Fatalf("the payload changed: %s with %v", e.PayloadText, e.PayloadNamespaces)
 		}

@@ -18,7 +18,6 @@ import (
 var (
 	guessedEncoding = finding.New(finding.Encoding, "", "some bytes are not UTF-8; they were read as Windows-1252")
 	brokenUnicode   = finding.New(finding.Encoding, "", "some bytes are not valid in the file's encoding; they were replaced")
-	replacedChars   = finding.New(finding.Encoding, "", "characters that XML cannot hold were replaced")
 
 	declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)`)
 )

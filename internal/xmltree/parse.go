@@ -28,15 +28,19 @@ func Parse(data []byte, limits Limits) (*Node, []finding.Finding, error) {
 // ParseText is Parse for text that is decoded already.
 func ParseText(text string, limits Limits) (*Node, []finding.Finding, error) {
 	p := parser{limits: limits.OrDefault()}
-	p.src, p.replaced = Clean(text)
-	root := p.document()
-	switch {
-	case p.err != nil:
-		return nil, nil, p.err
-	case p.replaced:
-		return root, []finding.Finding{replacedChars}, nil
+	var replaced bool
+	if p.src, replaced = Clean(text); replaced {
+		p.warnings = append(p.warnings, replacedChars)
 	}
-	return root, nil, nil
+	root := p.document()
+	if p.err == nil && p.mends != nil {
+		p = parser{limits: p.limits, src: p.mendedSource(), warnings: p.warnings}
+		root = p.document()
+	}
+	if p.err != nil {
+		return nil, nil, p.err
+	}
+	return root, p.warnings, nil
 }
 
 // A parser stops at its first error: fail moves pos to the end of src.
@@ -45,11 +49,13 @@ type parser struct {
 	pos      int
 	limits   Limits
 	err      error
-	replaced bool
+	warnings []finding.Finding
+	mends    []mend // in order
 	elements int
 	scope    []Namespace // declarations in scope, innermost last
 	pending  []*Node     // children of the open elements
 	attrs    []Attr      // of the tag being read
+	unfolded []Attr      // those of them that have a literal line break or tab, with it kept
 
 	// Allocating in slabs is most of the parser's speed.
 	nodeSlab  []Node
@@ -72,7 +78,7 @@ func (p *parser) document() *Node {
 	var root *Node
 	for p.skipSpace(); p.pos < len(p.src); p.skipSpace() {
 		switch {
-		case p.skipCommentOrInstruction():
+		case p.skipCommentOrInstruction(false):
 		case p.at("<!DOCTYPE"):
 			p.fail(finding.Malformed, "a DOCTYPE is not allowed")
 		case !p.at("<"):
@@ -187,15 +193,14 @@ func (p *parser) until(end, what string) string {
 	return inside
 }
 
-func (p *parser) skipCommentOrInstruction() bool {
+func (p *parser) skipCommentOrInstruction(inRoot bool) bool {
 	switch {
 	case p.take("<!--"):
 		if p.until("--", "a comment"); !p.take(">") {
 			p.fail(finding.Malformed, `"--" inside a comment`)
 		}
 	case p.take("<?"):
-		p.name()
-		p.until("?>", "a processing instruction")
+		p.skipInstruction(inRoot)
 	default:
 		return false
 	}

@@ -1,10 +1,8 @@
 package xmltree
 
 import (
-	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"testing"
 
@@ -40,14 +38,16 @@ func TestParseReadsNamespacesTextAndSource(t *testing.T) {
 }
 
 var refusals = map[string]string{
-	``:                          "line 1, column 1: no root element",
-	`<a/><a/>`:                  "line 1, column 5: a second root element",
-	"<a>\n<b></a>":              "line 2, column 6: the end tag does not match",
-	`<!DOCTYPE a><a/>`:          "a DOCTYPE is not allowed",
-	`<a x="1" x="2"/>`:          "an attribute is given twice",
-	`<a x="1"y="2"/>`:           "lacks a space",
-	`<a x=1/>`:                  "not quoted",
-	`<a x="<"/>`:                "write &lt;",
+	``:                 "line 1, column 1: no root element",
+	`<a/><a/>`:         "line 1, column 5: a second root element",
+	"<a>\n<b></a>":     "line 2, column 6: the end tag does not match",
+	`<!DOCTYPE a><a/>`: "a DOCTYPE is not allowed",
+	`<a x="1" x="2"/>`: "an attribute is given twice",
+	`<a x="1"y="2"/>`:  "lacks a space",
+	`<a x=1/>`:         "not quoted",
+	`<a x="<"/>`:       "write &lt;",
+	`<a xmlns:p="http://www.w3.org/2000/xmlns/"/>`:      "declaration is not allowed",
+	`<a xmlns="http://www.w3.org/XML/1998/namespace"/>`: "declaration is not allowed",
 	`<p:a/>`:                    "prefix is not declared",
 	`<a>A & E</a>`:              "write &amp;",
 	`<a>&nbsp;</a>`:             "unknown entity",
@@ -142,73 +142,5 @@ func TestWrittenTextStaysText(t *testing.T) {
 	want := "<p:a xmlns:p=\"urn:p\" x=\"&quot;&lt;&#xA;\">\n  <b>&lt;/b&gt;&amp;\uFFFD</b>\n  <c  />\n</p:a>"
 	if got := string(root.Fragment()); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
-	}
-}
-
-// FuzzParse checks that what we accept, encoding/xml reads in the same way,
-// and that it survives being written.
-func FuzzParse(f *testing.F) {
-	f.Add(document)
-	for input := range refusals {
-		f.Add(input)
-	}
-	f.Fuzz(func(t *testing.T, input string) {
-		root, warnings, err := ParseText(input, Limits{})
-		if err != nil || warnings != nil {
-			return
-		}
-		// The declaration is left out: we ignore it, and encoding/xml does not.
-		want, err := standardOutline(root.Raw())
-		if err != nil && (strings.Contains(err.Error(), "invalid XML name") || strings.Contains(root.Raw(), "<?xml")) {
-			return // it also knows fewer letters than XML's fifth edition
-		}
-		if got := outline(root); err != nil || got != want {
-			t.Fatalf("we read\n%s\nencoding/xml reads\n%s (%v)", got, want, err)
-		}
-		again, _, err := ParseText(string(root.write(nil, 0, false)), Limits{})
-		if err != nil || outline(again) != want {
-			t.Fatalf("changed by writing: %v", err)
-		}
-	})
-}
-
-func outline(n *Node) string {
-	s := fmt.Sprintf("<%q %q", n.Space, n.Name)
-	for _, a := range n.Attrs {
-		if a.Space != "xmlns" {
-			s += fmt.Sprintf(" %q %q=%q", a.Space, a.Name, a.Value)
-		}
-	}
-	s += ">" + n.Text
-	for _, c := range n.Children {
-		s += outline(c) + c.Tail
-	}
-	return s + "</>"
-}
-
-func standardOutline(input string) (string, error) {
-	var s strings.Builder
-	for decoder := xml.NewDecoder(strings.NewReader(input)); ; {
-		token, err := decoder.Token()
-		if err == io.EOF {
-			return s.String(), nil
-		}
-		if err != nil {
-			return "", err
-		}
-		switch token := token.(type) {
-		case xml.StartElement:
-			fmt.Fprintf(&s, "<%q %q", token.Name.Space, token.Name.Local)
-			for _, a := range token.Attr {
-				if a.Name.Space != "xmlns" && a.Name != (xml.Name{Local: "xmlns"}) {
-					fmt.Fprintf(&s, " %q %q=%q", a.Name.Space, a.Name.Local, a.Value)
-				}
-			}
-			s.WriteString(">")
-		case xml.EndElement:
-			s.WriteString("</>")
-		case xml.CharData:
-			s.Write(token)
-		}
 	}
 }

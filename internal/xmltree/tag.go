@@ -10,7 +10,9 @@ import (
 )
 
 const (
-	xmlNamespace = "http://www.w3.org/XML/1998/namespace"
+	xmlNamespace   = "http://www.w3.org/XML/1998/namespace"
+	xmlnsNamespace = "http://www.w3.org/2000/xmlns/"
+	fhirNamespace  = "http://hl7.org/fhir"
 	// These bound the searches for a repeated attribute and for a prefix.
 	maxAttributes, maxNamespaces = 256, 256
 )
@@ -18,7 +20,7 @@ const (
 // startTag reads the attributes and resolves the names. It reports whether the
 // element has no content.
 func (p *parser) startTag(n *Node, tag string) (empty bool) {
-	p.attrs = p.attrs[:0]
+	p.attrs, p.unfolded = p.attrs[:0], p.unfolded[:0]
 	for p.err == nil {
 		spaced := p.skipSpace()
 		if p.take(">") {
@@ -34,6 +36,7 @@ func (p *parser) startTag(n *Node, tag string) (empty bool) {
 	}
 	n.Prefix, n.Name = splitName(tag)
 	n.Space = p.resolve(n.Prefix)
+	p.keepLineBreaks(n.Space)
 	for i := range p.attrs {
 		a := &p.attrs[i]
 		if a.Prefix != "" {
@@ -55,7 +58,7 @@ func (p *parser) attribute(n *Node) {
 		p.fail(finding.Malformed, "an attribute has no value")
 	}
 	p.skipSpace()
-	value := p.attributeValue()
+	value, unfolded := p.attributeValue()
 	switch {
 	case prefix == "xmlns":
 		p.declare(n, name, value)
@@ -65,6 +68,19 @@ func (p *parser) attribute(n *Node) {
 		p.fail(finding.Limit, "too many attributes on one element")
 	default:
 		p.attrs = append(p.attrs, Attr{Prefix: prefix, Name: name, Value: value})
+		if unfolded != value {
+			p.unfolded = append(p.unfolded, Attr{Prefix: prefix, Name: name, Value: unfolded})
+		}
+	}
+}
+
+// keepLineBreaks departs from XML for FHIR, even with its namespace left out. It has its notes in
+// attributes, and their senders mean the line breaks.
+func (p *parser) keepLineBreaks(space string) {
+	for _, kept := range p.unfolded {
+		if space == fhirNamespace || space == "" && kept.Name == "value" {
+			p.attrs[slices.IndexFunc(p.attrs, func(a Attr) bool { return a.Prefix == kept.Prefix && a.Name == kept.Name })] = kept
+		}
 	}
 }
 
@@ -72,7 +88,7 @@ func (p *parser) declare(n *Node, prefix, uri string) {
 	switch {
 	case slices.ContainsFunc(n.Declared, func(d Namespace) bool { return d.Prefix == prefix }):
 		p.fail(finding.Ambiguous, "a namespace prefix is declared twice")
-	case prefix != "" && uri == "", prefix == "xmlns", prefix == "xml" && uri != xmlNamespace:
+	case prefix != "" && uri == "", prefix == "xmlns", (prefix == "xml") != (uri == xmlNamespace), uri == xmlnsNamespace:
 		p.fail(finding.Malformed, "a namespace declaration is not allowed")
 	case len(p.scope) == maxNamespaces:
 		p.fail(finding.Limit, "too many namespace declarations")
@@ -113,7 +129,7 @@ func (p *parser) name() string {
 	name := src[p.pos:end]
 	prefix, local := splitName(name)
 	valid := startsName(local) && (len(local) == len(name) || startsName(prefix) && !strings.Contains(local, ":"))
-	if !valid || seen >= utf8.RuneSelf && strings.ContainsFunc(name, isForeignSymbol) {
+	if !valid || seen >= utf8.RuneSelf && !(lettersFit(prefix) && lettersFit(local)) {
 		p.fail(finding.Malformed, "a name was expected")
 		return ""
 	}
@@ -124,4 +140,22 @@ func (p *parser) name() string {
 // startsName holds for the name bytes other than digits, '-', '.' and ':'.
 func startsName(s string) bool { return s != "" && s[0] >= 'A' }
 
-func isForeignSymbol(r rune) bool { return r >= utf8.RuneSelf && (r < 'À' || !unicode.IsLetter(r)) }
+// lettersFit judges what is not ASCII in a name, by section 2.3 of XML 1.0, fifth edition.
+func lettersFit(name string) bool {
+	for i, r := range name {
+		follows := r == '·' || r >= 0x300 && r <= 0x36F || r == 0x203F || r == 0x2040
+		if r >= utf8.RuneSelf && !unicode.Is(nameStart, r) && (i == 0 || !follows) {
+			return false
+		}
+	}
+	return true
+}
+
+// nameStart leaves out U+FFFD, which stands for damage: a name that has it is not the one that was meant.
+var nameStart = &unicode.RangeTable{
+	R16: []unicode.Range16{
+		{0xC0, 0xD6, 1}, {0xD8, 0xF6, 1}, {0xF8, 0x2FF, 1}, {0x370, 0x37D, 1}, {0x37F, 0x1FFF, 1}, {0x200C, 0x200D, 1},
+		{0x2070, 0x218F, 1}, {0x2C00, 0x2FEF, 1}, {0x3001, 0xD7FF, 1}, {0xF900, 0xFDCF, 1}, {0xFDF0, 0xFFFC, 1},
+	},
+	R32: []unicode.Range32{{0x10000, 0xEFFFF, 1}},
+}

@@ -1,8 +1,10 @@
 package xmltree
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
+	"unicode/utf16"
 	"unicode/utf8"
 
 	"github.com/itkbars/itkbars/internal/finding"
@@ -18,7 +20,7 @@ func (p *parser) text() string {
 	for {
 		if p.take("<![CDATA[") {
 			joined = append(joined, unixLines(p.until("]]>", "a CDATA section"))...)
-		} else if !p.skipCommentOrInstruction() {
+		} else if !p.skipCommentOrInstruction(true) {
 			return string(joined)
 		}
 		joined = append(joined, p.charData()...)
@@ -36,28 +38,30 @@ func (p *parser) charData() string {
 		return ""
 	}
 	p.pos = start + len(text)
-	return p.unescape(unixLines(text))
+	return p.unescape(start, text, unixLines)
 }
 
-// attributeValue keeps literal line breaks, which XML would turn into spaces:
-// senders of FHIR notes mean them.
-func (p *parser) attributeValue() string {
+// attributeValue returns the value as XML has it, and also with its literal line breaks and tabs kept.
+func (p *parser) attributeValue() (value, unfolded string) {
 	if !p.at(`"`) && !p.at(`'`) {
 		p.fail(finding.Malformed, "an attribute value is not quoted")
-		return ""
+		return "", ""
 	}
 	p.pos++
-	value := p.until(p.src[p.pos-1:p.pos], "an attribute value")
+	start := p.pos
+	value = p.until(p.src[start-1:start], "an attribute value")
 	for i := 0; i < len(value); i++ {
-		if b := value[i]; b == '&' || b == '<' || b == '\r' {
+		if b := value[i]; b == '&' || b == '<' || b < ' ' {
 			if strings.Contains(value, "<") {
 				p.fail(finding.Malformed, `"<" in an attribute value; write &lt;`)
 			}
-			return p.unescape(unixLines(value))
+			return p.unescape(start, value, oneLine), p.unescape(start, value, unixLines)
 		}
 	}
-	return value
+	return value, value
 }
+
+var oneLine = strings.NewReplacer("\r\n", " ", "\r", " ", "\n", " ", "\t", " ").Replace
 
 func unixLines(s string) string {
 	if strings.IndexByte(s, '\r') < 0 {
@@ -71,27 +75,46 @@ func unixLines(s string) string {
 
 var entities = map[string]rune{"amp": '&', "lt": '<', "gt": '>', "quot": '"', "apos": '\''}
 
-func (p *parser) unescape(s string) string {
+// unescape resolves the references in s, which is the source from start. The rest goes through literal.
+func (p *parser) unescape(start int, s string, literal func(string) string) string {
 	if strings.IndexByte(s, '&') < 0 {
-		return s
+		return literal(s)
 	}
-	plain := make([]byte, 0, len(s))
+	plain, end := make([]byte, 0, len(s)), start+len(s)
 	for {
-		before, after, found := strings.Cut(s, "&")
-		if plain = append(plain, before...); !found {
+		before, _, found := strings.Cut(s, "&")
+		if plain = append(plain, literal(before)...); !found {
 			return string(plain)
 		}
-		name, rest, closed := strings.Cut(after, ";")
-		r, known := reference(name)
-		if !closed || !known {
+		at := end - len(s) + len(before)
+		r, rest, known := cutReference(s[len(before):])
+		if !known {
 			p.fail(finding.Malformed, `the text before here has a bare "&" or an unknown entity; write &amp;`)
 			return ""
 		}
 		if !isChar(r) {
-			r, p.replaced = utf8.RuneError, true
+			// Some Java and .NET writers escape each half of a UTF-16 pair.
+			low, afterLow, _ := cutReference(rest)
+			if r = utf16.DecodeRune(r, low); r != utf8.RuneError {
+				rest = afterLow
+				p.mend(mend{at, end - len(rest), fmt.Sprintf("&#x%X;", r)}, joinedSurrogates)
+			} else {
+				p.mend(mend{at, end - len(rest), string(r)}, replacedChars)
+			}
 		}
 		plain, s = utf8.AppendRune(plain, r), rest
 	}
+}
+
+func cutReference(s string) (r rune, rest string, known bool) {
+	if !strings.HasPrefix(s, "&") {
+		return 0, s, false
+	}
+	name, rest, closed := strings.Cut(s[1:], ";")
+	if r, known = reference(name); !known || !closed {
+		return 0, s, false
+	}
+	return r, rest, true
 }
 
 func reference(name string) (r rune, known bool) {
