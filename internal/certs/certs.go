@@ -16,11 +16,15 @@ import (
 
 // Files say what a Set is read from. Any may be empty.
 type Files struct {
-	Section   string // of the configuration, such as listen.itk.tls
-	Cert, Key string
+	Section   string   // of the configuration, such as listen.itk.tls
+	Cert, Key string   // with no Key, Cert holds both
 	CA        string   // signs the other end's certificate
 	CRLs      []string // each signed by a certificate in CA
 	Names     []string // patterns, one of which the other end must match
+
+	LegacyCiphers bool
+	Password      func() (string, error) // of a PKCS#12 file; nil is none
+	PasswordFile  string                 // where that reads it, so that a change is seen
 }
 
 // Set is the content of some Files, as last read without a fault. It is safe for concurrent use,
@@ -62,7 +66,7 @@ func (s *Set) Stale() bool { return s.stale.Load() }
 
 func (f Files) stamp() string {
 	var stamp strings.Builder
-	for _, file := range append([]string{f.Cert, f.Key, f.CA}, f.CRLs...) {
+	for _, file := range append([]string{f.Cert, f.Key, f.CA, f.PasswordFile}, f.CRLs...) {
 		if info, err := os.Stat(file); err == nil {
 			fmt.Fprint(&stamp, info.ModTime().UnixNano(), info.Size(), info.Mode())
 		}

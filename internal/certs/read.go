@@ -16,6 +16,8 @@ import (
 // content never changes once it has been read.
 type content struct {
 	own         tls.Certificate
+	chain       []*x509.Certificate // own, and its issuers
+	ciphers     []uint16            // nil is the default
 	authorities []*x509.Certificate
 	pool        *x509.CertPool // nil is the system's
 	revoked     map[serial]bool
@@ -25,11 +27,14 @@ type content struct {
 
 type serial struct{ issuer, number string }
 
-func (f Files) read() (*content, error) {
-	c := &content{names: f.Names, revoked: map[serial]bool{}}
+func (f Files) read() (_ *content, err error) {
+	c := &content{names: f.Names, revoked: map[serial]bool{}, ciphers: cipherSuites(f.LegacyCiphers)}
 	if f.Cert != "" {
-		if err := c.readOwn(f.Cert, f.Key); err != nil {
+		if c.own, c.chain, err = f.readOwn(); err != nil {
 			return nil, err
+		}
+		for _, cert := range c.chain {
+			c.narrow("cert", cert.NotBefore, cert.NotAfter)
 		}
 	}
 	if f.CA != "" {
@@ -43,28 +48,6 @@ func (f Files) read() (*content, error) {
 		}
 	}
 	return c, nil
-}
-
-func (c *content) readOwn(certFile, keyFile string) error {
-	chain, err := ReadCertificates(certFile)
-	if err != nil {
-		return err
-	}
-	key, err := os.ReadFile(keyFile)
-	if err != nil {
-		return err
-	}
-	var certPEM []byte
-	for _, cert := range chain {
-		certPEM = append(certPEM, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: cert.Raw})...)
-		c.narrow("cert", cert.NotBefore, cert.NotAfter)
-	}
-	keyPEM, _ := xmltree.Decode(key)
-	if c.own, err = tls.X509KeyPair(certPEM, []byte(keyPEM)); err != nil {
-		// The cause is left out, as it can quote the key file.
-		return fmt.Errorf("%s must hold the private key of the first certificate in %s, in PEM with no passphrase", keyFile, certFile)
-	}
-	return nil
 }
 
 func (c *content) readAuthorities(file string) (err error) {
@@ -134,21 +117,28 @@ func (c *content) narrow(part string, from, until time.Time) {
 	}
 }
 
-// ReadCertificates returns the certificates in a PEM or DER file. There is at least one.
+// ReadCertificates returns the certificates in a PEM, DER or PKCS#7 file. There is at least one.
 func ReadCertificates(file string) ([]*x509.Certificate, error) {
-	blocks, err := readDER(file, "CERTIFICATE")
+	blocks, err := readDER(file, "CERTIFICATE", "PKCS7", "PKCS #7 SIGNED DATA")
 	if err != nil {
 		return nil, err
 	}
-	found, err := x509.ParseCertificates(slices.Concat(blocks...))
+	if isPKCS12(blocks[0]) {
+		return nil, fmt.Errorf("%s is a PKCS#12 file, which can be only cert, with no other key; give CAs in PEM, DER or PKCS#7", file)
+	}
+	var all []byte
+	for _, der := range blocks {
+		all = append(all, fromPKCS7(der)...) // Windows labels PKCS#7 as a certificate
+	}
+	found, err := x509.ParseCertificates(all)
 	if err != nil || len(found) == 0 {
-		return nil, fmt.Errorf("%s must hold certificates in PEM or DER", file)
+		return nil, fmt.Errorf("%s must hold certificates in PEM, DER or PKCS#7", file)
 	}
 	return found, nil
 }
 
-// readDER returns the PEM blocks of one type, or else the whole file.
-func readDER(file, blockType string) ([][]byte, error) {
+// readDER returns the PEM blocks of some types, or else the whole file.
+func readDER(file string, blockTypes ...string) ([][]byte, error) {
 	data, err := os.ReadFile(file)
 	if err != nil {
 		return nil, err
@@ -157,12 +147,16 @@ func readDER(file, blockType string) ([][]byte, error) {
 	text = strings.ReplaceAll(text, "\uFEFF", "") // files that were joined keep their marks
 	var blocks [][]byte
 	for block, rest := pem.Decode([]byte(text)); block != nil; block, rest = pem.Decode(rest) {
-		if block.Type == blockType {
+		if slices.Contains(blockTypes, block.Type) {
 			blocks = append(blocks, block.Bytes)
 		}
 	}
 	// pem.Decode passes over a damaged block, which could be a revocation.
-	if len(blocks) != strings.Count(text, "-----BEGIN "+blockType+"-----") {
+	begun := 0
+	for _, blockType := range blockTypes {
+		begun += strings.Count(text, "-----BEGIN "+blockType+"-----")
+	}
+	if len(blocks) != begun {
 		return nil, fmt.Errorf("%s is damaged or cut short", file)
 	}
 	if blocks == nil {

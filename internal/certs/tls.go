@@ -14,7 +14,7 @@ import (
 func (s *Set) Server() *tls.Config {
 	return &tls.Config{GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) {
 		c := s.current.Load()
-		settings := &tls.Config{Certificates: []tls.Certificate{c.own}, MinVersion: tls.VersionTLS12, SessionTicketsDisabled: true}
+		settings := &tls.Config{Certificates: []tls.Certificate{c.own}, MinVersion: tls.VersionTLS12, CipherSuites: c.ciphers, SessionTicketsDisabled: true}
 		if c.pool != nil {
 			settings.ClientCAs, settings.ClientAuth = c.pool, tls.RequireAndVerifyClientCert
 			settings.VerifyConnection = func(state tls.ConnectionState) error { return c.judge(state.VerifiedChains) }
@@ -26,11 +26,14 @@ func (s *Set) Server() *tls.Config {
 // Client returns a caller's settings as they are now.
 func (s *Set) Client() *tls.Config { return s.current.Load().client() }
 
+// DefaultClient returns the settings of a caller that has no files.
+func DefaultClient() *tls.Config { return new(content).client() }
+
 func (c *content) client() *tls.Config {
 	settings := &tls.Config{
-		MinVersion: tls.VersionTLS12, RootCAs: c.pool,
+		MinVersion: tls.VersionTLS12, RootCAs: c.pool, CipherSuites: c.ciphers,
 		GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &c.own, nil },
-		Renegotiation:        tls.RenegotiateOnceAsClient, // which is how IIS asks for a certificate
+		Renegotiation:        tls.RenegotiateFreelyAsClient, // which is how IIS asks for a certificate, even on each request
 	}
 	if c.pool == nil {
 		return settings

@@ -2,9 +2,11 @@
 package certstest
 
 import (
+	"crypto"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
+	"crypto/rsa"
 	"crypto/tls"
 	"crypto/x509"
 	"crypto/x509/pkix"
@@ -43,6 +45,17 @@ func Lasting(d time.Duration) func(*x509.Certificate) {
 func (c *Cert) Issue(name string, edits ...func(*x509.Certificate)) *Cert {
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	c.must(err)
+	return c.issue(key, name, edits)
+}
+
+// IssueRSA is Issue for the tests of old ciphers.
+func (c *Cert) IssueRSA(name string) *Cert {
+	key, err := rsa.GenerateKey(rand.Reader, 2048)
+	c.must(err)
+	return c.issue(key, name, nil)
+}
+
+func (c *Cert) issue(key crypto.Signer, name string, edits []func(*x509.Certificate)) *Cert {
 	template := &x509.Certificate{
 		Subject: pkix.Name{CommonName: name}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
 		NotBefore: time.Now().AddDate(0, 0, -7), NotAfter: time.Now().AddDate(1, 0, 0),
