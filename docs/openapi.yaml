@@ -101,7 +101,7 @@ paths:
     parameters:
       - $ref: "#/components/parameters/ref"
       - $ref: "#/components/parameters/number"
-      - {name: part, in: path, required: true, schema: {type: string, enum: [received, amended, sent, far-answer, our-answer]}}
+      - {name: part, in: path, required: true, schema: {type: string, enum: [received, amended, sent, repeat, far-answer, our-answer]}}
     get:
       operationId: downloadBody
       summary: Download one of a message's bodies

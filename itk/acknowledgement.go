@@ -1,7 +1,6 @@
 package itk
 
 import (
-	"cmp"
 	"regexp"
 
 	"github.com/itkbars/itkbars/internal/finding"
@@ -22,29 +21,6 @@ type Acknowledgement struct {
 // ErrUnclearAnswer is a SimpleMessageResponse whose text is neither a reference nor word of
 // success, such as "FAIL" or "-1". The receiver may or may not have the request.
 var ErrUnclearAnswer error = finding.New(finding.Ambiguous, "/Envelope/Body/SimpleMessageResponse", "is neither a reference nor word of success")
-
-// Acknowledge returns the SOAP answer to a request, to be sent with HTTP
-// status 200. The text is usually the bare case reference. The request may be nil.
-func Acknowledge(request *soap.Envelope, text string) []byte {
-	header := answerHeader(request, "acknowledgement", text)
-	header.Action = Service + "Response"
-	if request != nil {
-		header.Action = cmp.Or(request.Action, Service) + "Response"
-	}
-	body := xmltree.New("itk:SimpleMessageResponse").Declare("itk", Namespace)
-	body.Text = text
-	return soap.Write(header, body.Fragment())
-}
-
-// answerHeader derives the answer's id from the request's and from what the answer says.
-func answerHeader(request *soap.Envelope, content ...string) soap.Header {
-	header := soap.Header{To: soap.Anonymous}
-	if request != nil {
-		header.RelatesTo = request.MessageID
-	}
-	header.MessageID = deriveID(append(content, header.RelatesTo)...)
-	return header
-}
 
 // ParseAnswer reads the SOAP answer to a request, whose own ids are given so
 // that an echo of one is not taken for a reference. The error is a *Fault if

@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 
 	"github.com/itkbars/itkbars/internal/certs"
+	"github.com/itkbars/itkbars/internal/httpbody"
 	"github.com/itkbars/itkbars/internal/xmltree"
 	"github.com/itkbars/itkbars/soap"
 )
@@ -61,7 +62,13 @@ func (c Client) Send(ctx context.Context, request []byte) (Acknowledgement, erro
 		return Acknowledgement{}, failure
 	}
 
-	ack, err := parseAnswer(failure.Body, xmltree.Limits{Depth: c.MaxDepth, Elements: c.MaxElements}, c.ReferencePattern, ownIDs(request))
+	var ack Acknowledgement
+	limits := httpbody.Limits{Bytes: limit, XML: xmltree.Limits{Depth: c.MaxDepth, Elements: c.MaxElements}}
+	answer, err := httpbody.Unpack(response.Header, failure.Body, limits)
+	if err == nil {
+		failure.Body = answer
+		ack, err = parseAnswer(answer, limits.XML, c.ReferencePattern, ownIDs(request))
+	}
 	failure.Err = err
 	switch fault, isFault := errors.AsType[*Fault](err); {
 	case err == nil && class == 2:

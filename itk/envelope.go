@@ -24,6 +24,11 @@ type Envelope struct {
 	AuditIdentity []string // URIs
 	SenderAddress string   // a URI
 
+	// These hold the same parts of the header in full, for whoever passes the request on.
+	Addresses []Address
+	Origin    Origin
+	Handling  []Spec // all but the interaction
+
 	// Payload is the root element of the payload, decoded if need be.
 	Payload *xmltree.Node
 	// PayloadText is the source text of that element, untouched. It may rely on
@@ -154,12 +159,20 @@ func (r *reader) header(e *Envelope, header *xmltree.Node) {
 	for _, address := range header.Child(Namespace, "addresslist").All(Namespace, "address") {
 		r.destination(e, address)
 	}
-	for _, id := range header.Child(Namespace, "auditIdentity").All(Namespace, "id") {
-		e.AuditIdentity = appendNew(e.AuditIdentity, id.Attr("uri"))
+	e.Addresses = readAddresses(header.Child(Namespace, "addresslist"), "address")
+	e.Origin = Origin{readAddresses(header.Child(Namespace, "auditIdentity"), "id"), readAddress(header.Child(Namespace, "senderAddress"))}
+	for _, id := range e.Origin.AuditIdentity {
+		e.AuditIdentity = appendNew(e.AuditIdentity, id.URI)
 	}
-	e.SenderAddress = header.Child(Namespace, "senderAddress").Attr("uri")
+	e.SenderAddress = e.Origin.SenderAddress.URI
 	for _, spec := range header.Child(Namespace, "handlingSpecification").All(Namespace, "spec") {
-		if !strings.EqualFold(spec.Attr("key"), interactionKey) {
+		if other := (Spec{spec.Attr("key"), spec.Attr("value")}); !other.isInteraction() {
+			if other.Key != "" && other.Value != "" {
+				e.Handling = append(e.Handling, other)
+			}
+			if other.asksForMessage() {
+				r.warn(finding.Unsupported, spec, "asks for an acknowledgement or a response in a message of its own; none will come, only the answer to this call")
+			}
 			continue
 		}
 		e.Interaction = cmp.Or(e.Interaction, spec.Attr("value"))
@@ -170,7 +183,6 @@ func (r *reader) header(e *Envelope, header *xmltree.Node) {
 }
 
 func (r *reader) destination(e *Envelope, address *xmltree.Node) {
-	const serviceIDType = "2.16.840.1.113883.2.1.3.2.4.18.44"
 	uri := address.Attr("uri")
 	switch code := odsCode(uri); {
 	case code != "":

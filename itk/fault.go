@@ -82,7 +82,10 @@ func (f *Fault) leavesDoubt() bool {
 // status 500. The request is nil if it could not be read. An unknown Code is
 // written as PermanentFailure, and a SOAPCode that ITK does not allow with the
 // Code gives way to the usual one.
-func (f *Fault) SOAP(request *soap.Envelope) []byte {
+func (f *Fault) SOAP(request *soap.Envelope) []byte { return Answerer{Request: request}.Fault(f) }
+
+// Fault is as [Fault.SOAP].
+func (a Answerer) Fault(f *Fault) []byte {
 	code := f.Code
 	if _, ok := codes[code]; !ok {
 		code = PermanentFailure
@@ -90,7 +93,7 @@ func (f *Fault) SOAP(request *soap.Envelope) []byte {
 	rule := codes[code]
 	blame := rule.blame[max(slices.Index(rule.blame, f.SOAPCode), 0)]
 	number, text := strconv.Itoa(int(code)), cmp.Or(f.Text, rule.meaning)
-	header := answerHeader(request, "fault", f.ID, number, text, f.Diagnostic)
+	header := a.header("fault", f.ID, number, text, f.Diagnostic)
 
 	info := xmltree.New("itk:ToolkitErrorInfo").Declare("itk", Namespace)
 	info.AddText("itk:ErrorID", cmp.Or(f.ID, deriveID("error", header.MessageID)))

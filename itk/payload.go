@@ -63,10 +63,9 @@ func (r *reader) payload(wrapper, item *xmltree.Node) (*xmltree.Node, error) {
 
 type payloadEncoding struct{ base64, gzip bool }
 
-func flag(item *xmltree.Node, name string) bool {
-	value := item.Attr(name)
-	return value == "1" || strings.EqualFold(value, "true")
-}
+func flag(item *xmltree.Node, name string) bool { return isTrue(item.Attr(name)) }
+
+func isTrue(value string) bool { return value == "1" || strings.EqualFold(value, "true") }
 
 func (r *reader) content(wrapper *xmltree.Node) (*xmltree.Node, payloadEncoding, error) {
 	switch len(wrapper.Children) {

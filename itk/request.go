@@ -30,7 +30,16 @@ type Request struct {
 	Namespaces []Declaration
 
 	From string // the sender's ODS code, for the audit identity, sender address and user name
-	To   string // the destination's ODS code; "" leaves out the address list
+	To   string // the destination's ODS code; "" adds no address
+
+	Origin    *Origin   // if set, the audit identity and sender address, in place of From
+	Addresses []Address // To is added, unless one of these names it
+	// Profile and Interaction are those of release 2.1 if they are "".
+	Profile, Interaction string
+	Handling             []Spec // beside the interaction
+
+	// Username takes the place of From in the UsernameToken. A Password is written in clear.
+	Username, Password string
 
 	URL  string    // for wsa:To; "" is the anonymous address
 	Time time.Time // when it is sent; only SOAP needs it
@@ -40,10 +49,18 @@ type Request struct {
 	Seed string
 }
 
-// Forward returns a request that passes the envelope's payload on untouched.
+// Forward returns a request that passes the envelope's payload on untouched, with its handling,
+// and with its profile and interaction if they are those of an Ambulance Request.
 // The caller fills in the rest.
 func (e *Envelope) Forward() Request {
-	return Request{Payload: []byte(e.PayloadText), Namespaces: e.PayloadNamespaces}
+	r := Request{Payload: []byte(e.PayloadText), Namespaces: e.PayloadNamespaces, Handling: e.Handling}
+	if spelledAs(e.Profile, profileNames) {
+		r.Profile = e.Profile
+	}
+	if spelledAs(e.Interaction, interactionNames) {
+		r.Interaction = e.Interaction
+	}
+	return r
 }
 
 // MessageID returns the wsa:MessageID that SOAP writes.
@@ -83,17 +100,14 @@ func (r Request) SOAP() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	security := timestamp(r.id("timestamp"), r.Time)
+	security.Username, security.Password = cmp.Or(r.Username, r.From, "itkbars"), r.Password
 	return soap.Write(soap.Header{
 		MessageID: r.MessageID(),
 		Action:    Service,
 		To:        to.String(),
 		ReplyTo:   soap.Anonymous,
-		Security: soap.Security{
-			TimestampID: r.id("timestamp"),
-			Created:     r.Time,
-			Expires:     r.Time.Add(timestampLife),
-			Username:    cmp.Or(r.From, "itkbars"),
-		},
+		Security:  security,
 	}, root.Fragment()), nil
 }
 
@@ -121,20 +135,9 @@ func (r Request) envelope() (*xmltree.Node, error) {
 	return root, nil
 }
 
-func (r Request) addHeader(root *xmltree.Node, payloadID string) {
-	header := root.Add("itk:header", "service", Service, "trackingid", r.TrackingID())
-	from, to := url.PathEscape(r.From), url.PathEscape(r.To)
-	if to != "" {
-		header.Add("itk:addresslist").Add("itk:address", "uri", odsAddress+to)
-	}
-	if from != "" {
-		header.Add("itk:auditIdentity").Add("itk:id", "uri", odsIdentity+from)
-	}
-	header.Add("itk:manifest", "count", "1").Add("itk:manifestitem", "id", payloadID, "mimetype", "text/xml", "profileid", profile)
-	if from != "" {
-		header.Add("itk:senderAddress", "uri", odsAddress+from)
-	}
-	header.Add("itk:handlingSpecification").Add("itk:spec", "key", interactionKey, "value", interaction)
+func timestamp(id string, now time.Time) soap.Security {
+	// ITK wants a UUID here and the schema an xs:ID, which cannot begin with a digit.
+	return soap.Security{TimestampID: "A" + id[1:], Created: now, Expires: now.Add(timestampLife)}
 }
 
 // wrapperPrefix is a prefix for the payload element that the payload does not need for something else.

@@ -70,6 +70,9 @@ func faultCode(name string) FaultCode {
 // WriteFault returns an envelope that holds a fault, to be sent with HTTP
 // status 500. An empty Action is FaultAction, and an empty Code is Server.
 func WriteFault(h Header, f Fault) []byte {
+	if h.Addressing2004 {
+		h.Action = cmp.Or(h.Action, addressing2004+"/fault")
+	}
 	h.Action = cmp.Or(h.Action, FaultAction)
 	code := string(cmp.Or(f.Code, Server))
 

@@ -21,6 +21,9 @@ type Envelope struct {
 	// If there are any, a listener must answer with a MustUnderstand fault.
 	NotUnderstood []xml.Name
 
+	// Secured means that there is a Security header, whatever it holds.
+	Secured bool
+
 	// Body is the one element inside soap:Body.
 	Body *xmltree.Node
 }
@@ -85,6 +88,8 @@ func (r *reader) header(block *xmltree.Node) {
 	switch {
 	case !meantForUs(block):
 	case block.Space == addressingNamespace && r.addressing(block):
+	case block.Space == addressing2004 && r.addressing(block):
+		r.envelope.Addressing2004 = true
 	case block.Space == securityNamespace && block.Name == "Security":
 		r.security(block)
 	default:
@@ -113,11 +118,11 @@ func (r *reader) addressing(block *xmltree.Node) bool {
 	case "RelatesTo":
 		r.set(&h.RelatesTo, block)
 	case "From":
-		r.set(&h.From, block.Child(addressingNamespace, "Address"))
+		r.set(&h.From, block.Child(block.Space, "Address"))
 	case "ReplyTo":
-		r.set(&h.ReplyTo, block.Child(addressingNamespace, "Address"))
+		r.set(&h.ReplyTo, block.Child(block.Space, "Address"))
 	case "FaultTo":
-		r.set(&h.FaultTo, block.Child(addressingNamespace, "Address"))
+		r.set(&h.FaultTo, block.Child(block.Space, "Address"))
 	default:
 		return false
 	}
@@ -134,6 +139,7 @@ func (r *reader) set(field *string, n *xmltree.Node) {
 }
 
 func (r *reader) security(block *xmltree.Node) {
+	r.envelope.Secured = true
 	s := &r.envelope.Security
 	r.set(&s.Username, block.Child(securityNamespace, "UsernameToken").Child(securityNamespace, "Username"))
 	if stamp := block.Child(utilityNamespace, "Timestamp"); stamp != nil {

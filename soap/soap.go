@@ -22,6 +22,8 @@ const (
 	// FaultAction is the Action of a fault.
 	FaultAction = addressingNamespace + "/soap/fault"
 
+	addressing2004      = "http://schemas.xmlsoap.org/ws/2004/08/addressing"
+	passwordText        = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-username-token-profile-1.0#PasswordText"
 	addressingNamespace = "http://www.w3.org/2005/08/addressing"
 	securityNamespace   = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd"
 	utilityNamespace    = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-utility-1.0.xsd"
@@ -39,7 +41,19 @@ type Header struct {
 
 	From, ReplyTo, FaultTo string // the Address of each
 
+	// Addressing2004 means that those headers are of WS-Addressing 2004/08, not of version 1.0.
+	Addressing2004 bool
+
 	Security Security
+}
+
+// Reply returns the headers that an answer to a message begins with.
+func (h Header) Reply() Header {
+	reply := Header{RelatesTo: h.MessageID, To: Anonymous, Addressing2004: h.Addressing2004}
+	if h.Addressing2004 {
+		reply.To = addressing2004 + "/role/anonymous"
+	}
+	return reply
 }
 
 // Security holds the WS-Security timestamp and user name.
@@ -47,4 +61,5 @@ type Security struct {
 	TimestampID      string // wsu:Id
 	Created, Expires time.Time
 	Username         string
+	Password         string // written in clear beside the Username; never read
 }

@@ -21,7 +21,11 @@ func (h Header) envelope() *xmltree.Node {
 	if h == (Header{}) {
 		return root
 	}
-	header := root.Add("soap:Header").Declare("wsa", addressingNamespace)
+	addressing := addressingNamespace
+	if h.Addressing2004 {
+		addressing = addressing2004
+	}
+	header := root.Add("soap:Header").Declare("wsa", addressing)
 	addText(header, "wsa:MessageID", h.MessageID)
 	addText(header, "wsa:Action", h.Action)
 	addText(header, "wsa:RelatesTo", h.RelatesTo)
@@ -45,7 +49,11 @@ func (s Security) addTo(header *xmltree.Node) {
 		addTime(stamp, "wsu:Expires", s.Expires)
 	}
 	if s.Username != "" {
-		security.Add("wsse:UsernameToken").AddText("wsse:Username", s.Username)
+		token := security.Add("wsse:UsernameToken")
+		token.AddText("wsse:Username", s.Username)
+		if s.Password != "" {
+			token.AddText("wsse:Password", s.Password, "Type", passwordText)
+		}
 	}
 }
 

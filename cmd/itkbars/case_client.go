@@ -112,13 +112,13 @@ func (a *adminClient) secure(listener *config.TLS) error {
 	if listener == nil || a.files.CA != "" || err != nil {
 		return nil
 	}
-	own, err := certs.ReadCertificates(listener.Cert)
+	own, err := listener.Files("listen.admin.tls").ReadCertificate()
 	if err != nil {
 		return fmt.Errorf("listen.admin.tls.cert: %w; or give --ca", err)
 	}
 	settings.InsecureSkipVerify = true // as VerifyConnection does it
 	settings.VerifyConnection = func(state tls.ConnectionState) (err error) {
-		if !state.PeerCertificates[0].Equal(own[0]) {
+		if !state.PeerCertificates[0].Equal(own) {
 			_, err = certs.VerifyServer(state, nil, cmp.Or(target.Hostname(), "localhost"))
 		}
 		return err

@@ -15,14 +15,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/itkbars/itkbars/internal/certs"
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/gateway"
 	"github.com/itkbars/itkbars/internal/store"
 )
-
-// expiryNotice is how long before its end a certificate earns a warning.
-const expiryNotice = 30 * 24 * time.Hour
 
 func newCheckCommand() *cobra.Command {
 	var configFile string
@@ -119,32 +115,23 @@ func checkSettings(cfg *config.Config) (verdicts []verdict) {
 		verdicts = append(verdicts, v)
 	}
 	for _, far := range cfg.FarSides() {
-		if u, err := url.Parse(far.URL); err == nil && u.Scheme == "http" && !config.IsLoopback(u.Hostname()) {
-			verdicts = append(verdicts, verdict{what: far.Section + ".url", doubt: "patient data will cross the network unencrypted"})
+		if _, err := far.Credentials(); err != nil {
+			verdicts = append(verdicts, verdict{what: far.Section + " passwords", err: err})
+		}
+		if inClear(far.URL) || far.ForwardProxy != nil && strings.HasPrefix(strings.ToLower(far.URL), "http:") && inClear(far.ForwardProxy.URL) {
+			v := verdict{what: far.Section + ".url", doubt: "patient data will cross the network unencrypted"}
+			if far.BasicAuth != nil || far.UsernameToken != nil {
+				v.doubt += ", and so will the login"
+			}
+			verdicts = append(verdicts, v)
 		}
 	}
 	return verdicts
 }
 
-func checkCertificates(files certs.Files, now time.Time) (verdicts []verdict) {
-	set, err := certs.Open(files)
-	if err != nil {
-		return []verdict{{what: files.Section, err: err}}
-	}
-	for _, period := range set.Validities() {
-		until := period.Until.UTC().Format("2006-01-02 15:04 MST")
-		v := verdict{what: files.Section + " " + period.Part, fine: "valid until " + until}
-		switch {
-		case now.After(period.Until):
-			v.err = errors.New("expired on " + until)
-		case now.Before(period.From):
-			v.err = errors.New("is not valid yet; check the clock")
-		case period.Part != "crl" && period.Until.Sub(now) < expiryNotice: // a list often lasts only days
-			v.doubt = "expires soon, on " + until
-		}
-		verdicts = append(verdicts, v)
-	}
-	return verdicts
+func inClear(address string) bool {
+	u, err := url.Parse(address)
+	return err == nil && u.Scheme == "http" && !config.IsLoopback(u.Hostname())
 }
 
 func checkStore(ctx context.Context, cfg *config.Config, wait time.Duration) []verdict {

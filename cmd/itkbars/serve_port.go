@@ -85,6 +85,8 @@ func (l serverLog) Write(p []byte) (int, error) {
 	detail, handshake := strings.CutPrefix(line, "http: TLS handshake error ")
 	switch {
 	case handshake && strings.HasSuffix(detail, ": EOF"): // a load balancer has tested the port
+	case handshake && strings.Contains(detail, "no cipher suite supported"):
+		l.gateway.NoteFailedHandshake(l.listener, detail+"; if the caller has only old ciphers, set listen."+l.listener+".tls.legacy_ciphers")
 	case handshake:
 		l.gateway.NoteFailedHandshake(l.listener, detail)
 	case strings.HasPrefix(line, "http: panic"):

@@ -152,6 +152,7 @@ func (d *draft) send(k *Case, m *Message) {
 	s.From = d.itkSender(k, m)
 	if s.To != "" && d.mayRepeat(k, m) {
 		k.raise(PossibleRepeat)
+		s.Marked = d.markRepeat(k, m, s.To)
 	}
 	if m.Kind.IsRequest() {
 		m.Outcome = Sending

@@ -55,6 +55,8 @@ type Send struct {
 	To string
 	// From is the ODS code of whoever an ITK message is from, or "" if that is not known.
 	From string
+	// Marked, if set, goes in place of the content's payload. It says that it may be a repeat.
+	Marked *hl7v3.Request
 
 	inDoubt bool // an earlier attempt may have arrived
 }

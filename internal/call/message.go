@@ -103,6 +103,7 @@ const (
 	Received  Part = "received"   // as it came in
 	Amended   Part = "amended"    // an ITK request, with what stands from earlier versions
 	Sent      Part = "sent"       // as it went out
+	Repeat    Part = "repeat"     // as it went out again, led by POSSIBLE REPEAT
 	FarAnswer Part = "far-answer" // the far side's latest answer
 	OurAnswer Part = "our-answer" // what its sender was told about the latest attempt
 )

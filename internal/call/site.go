@@ -15,8 +15,9 @@ type Site struct {
 	Service       fhirmap.Service
 	AlsoKnownAs   []string // other ODS codes that mean us
 	HasCAD        bool
-	HasProxy      bool // any BaRS service can be reached
-	CancelByPhone bool // our CAD takes no cancellation by a notice
+	HasProxy      bool     // any BaRS service can be reached
+	CancelByPhone bool     // our CAD takes no cancellation by a notice
+	MarkRepeats   []string // the ODS codes, ours among them, whose CADs take a second copy for a second call
 	Peers         []Peer
 	Mapping       fhirmap.Options // its Tables must be set
 }

@@ -39,7 +39,9 @@ type Callers struct {
 // New returns the callers of all the far sides in a configuration.
 func New(o Options) (*Callers, error) {
 	c := &Callers{Options: o, barsPeers: map[string]*barsPeer{}}
-	c.addFarSides()
+	if err := c.addFarSides(); err != nil {
+		return nil, err
+	}
 	return c, c.addPeers()
 }
 
@@ -56,11 +58,7 @@ func (c *Callers) Write(ctx context.Context, w call.Write, payload itk.Request) 
 	if w.Case.Direction == call.ToBaRS {
 		return c.writeBaRS(ctx, w)
 	}
-	if w.Request != nil {
-		payload = itk.Request{Payload: w.Request.XML()}
-	}
-	body, trackingID, failure := c.wrap(payload, w.Key, w.To)
-	return call.Written{Write: w, Content: call.Content{Bytes: body, Request: w.Request}, TrackingID: trackingID, Failure: failure}, nil
+	return c.writeITK(w, payload), nil
 }
 
 // Send calls a far side, and waits for its answer until ctx ends. The error is the cause of a
@@ -69,13 +67,9 @@ func (c *Callers) Send(ctx context.Context, s call.Send) (call.Receipt, error) {
 	if s.To == "" {
 		return c.sendBaRS(ctx, s)
 	}
-	body := s.Content.Bytes
-	if s.Message.Kind == call.Notice {
-		// The wrapper is made afresh, with the same ids, since its timestamp expires.
-		var failure *call.Failure
-		if body, _, failure = c.wrap(itk.Request{Payload: body}, s.Message.RequestID, s.To); failure != nil {
-			return call.Receipt{Failure: failure}, failure
-		}
+	body, failure := c.wireForm(s)
+	if failure != nil {
+		return call.Receipt{Failure: failure}, failure
 	}
 	return c.sendITK(ctx, body, s.To)
 }

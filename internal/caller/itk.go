@@ -8,22 +8,12 @@ import (
 	"github.com/itkbars/itkbars/itk"
 )
 
-// wrap puts a payload in SOAP, in our own name. The seed gives the wrapper's ids.
-func (c *Callers) wrap(request itk.Request, seed, to string) (body []byte, trackingID string, _ *call.Failure) {
-	request.From, request.To, request.URL = c.Config.Service.ODS, to, c.farSides[to].URL
-	request.Seed, request.Time = seed, c.Now()
-	body, err := request.SOAP()
-	if err != nil {
-		return nil, "", call.Fail(call.Invalid, "%v", err)
-	}
-	return body, request.TrackingID(), nil
-}
-
 // sendITK posts a request in SOAP to the CAD of a service, which may be our own.
 func (c *Callers) sendITK(ctx context.Context, body []byte, ods string) (call.Receipt, error) {
 	far, limits := c.farSides[ods], c.Config.Limits
 	ack, err := itk.Client{
 		URL: far.URL, HTTP: far.http, MaxAnswerBytes: int(limits.MessageSize), MaxDepth: limits.Depth, MaxElements: limits.Elements,
+		ReferencePattern: far.reference,
 	}.Send(ctx, body)
 	if err == nil {
 		return call.Receipt{Body: []byte(ack.Text), Reference: ack.Reference}, nil

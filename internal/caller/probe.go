@@ -1,6 +1,7 @@
 package caller
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,17 +9,22 @@ import (
 	"net/url"
 
 	"github.com/itkbars/itkbars/bars"
-	"github.com/itkbars/itkbars/internal/certs"
 )
 
 // Probe finds out whether our CAD or a peer, named by its ODS code, can be reached. It sends
 // nothing but GETs, so it can never ask for an ambulance.
 // With no error, doubt says what could not be confirmed, if anything.
 func (c *Callers) Probe(ctx context.Context, ods string) (doubt string, err error) {
+	far := cmp.Or(c.farSides[ods], c.farSides[viaProxy])
 	if peer := c.barsPeers[ods]; peer != nil {
-		return peer.probe(ctx)
+		doubt, err = peer.probe(ctx)
+	} else {
+		doubt, err = far.probe(ctx)
 	}
-	return c.farSides[ods].probe(ctx)
+	if err != nil {
+		return "", far.diagnose(ctx, err)
+	}
+	return doubt, nil
 }
 
 func (p *barsPeer) probe(ctx context.Context) (doubt string, err error) {
@@ -46,9 +52,6 @@ func (f *farSide) probe(ctx context.Context) (doubt string, err error) {
 	}
 	response, err := f.http.Do(r)
 	if e, ok := errors.AsType[*url.Error](err); ok {
-		if certs.TurnedAway(err) {
-			return "", fmt.Errorf("it refused the handshake (%s); it may want another certificate", certs.Alert(err))
-		}
 		return "", e.Err // without the URL, whose query may hold a key
 	}
 	response.Body.Close()
@@ -57,7 +60,11 @@ func (f *farSide) probe(ctx context.Context) (doubt string, err error) {
 		return "it answered a GET with a redirect, which is never followed", nil
 	case status == http.StatusNotFound:
 		return "it answered a GET with HTTP 404; check the URL's path", nil
-	case status == http.StatusUnauthorized, status == http.StatusForbidden, status >= http.StatusBadGateway:
+	case status == http.StatusUnauthorized:
+		return "", f.wantsLogin(response.Header)
+	case status == http.StatusProxyAuthRequired:
+		return "", f.proxyWantsLogin()
+	case status == http.StatusForbidden, status >= http.StatusBadGateway:
 		return "", fmt.Errorf("it answered HTTP %d", status)
 	}
 	return "", nil

@@ -61,9 +61,10 @@ func (d *document) checkListenerTLS(c *Config, l NamedListener) {
 	if l.TLS == nil {
 		return
 	}
-	if l.TLS.Cert == "" || l.TLS.Key == "" {
-		d.fail(key+".tls", "needs both cert and key")
+	if !isPaired(l.TLS.Cert, l.TLS.Key) {
+		d.fail(key+".tls", "needs both cert and key, or a cert that is a .pfx or .p12 file")
 	}
+	d.checkPassword(key+".tls", l.TLS.Password)
 	if d.lines[key+".tls.client_ca"] != 0 && !l.mutual() {
 		d.fail(key+".tls.client_ca", "is empty")
 	}
@@ -81,9 +82,10 @@ func (d *document) checkClientTLS(far FarSide) {
 	if !strings.HasPrefix(strings.ToLower(far.URL), "https:") {
 		d.fail(key, "needs an https URL")
 	}
-	if given(t.Cert, t.Key) == 1 {
-		d.fail(key, "needs both cert and key, or neither")
+	if given(t.Cert, t.Key) > 0 && !isPaired(t.Cert, t.Key) {
+		d.fail(key, "needs both cert and key, or neither, or a cert that is a .pfx or .p12 file")
 	}
+	d.checkPassword(key, t.Password)
 	d.checkNames(key+".server_names", t.ServerNames, t.CA != "", "ca")
 	if d.checkNotEmpty(key+".crls", t.CRLs) && t.CA == "" {
 		d.fail(key+".crls", "needs ca")

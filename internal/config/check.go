@@ -48,6 +48,7 @@ func (d *document) check(c *Config) {
 	d.checkNotify(c.Notify)
 	d.oneOf("log_level", c.LogLevel, "info", "warn", "error")
 	d.checkCAD(c)
+	d.checkFarSides(c)
 	if c.Proxy != nil {
 		d.checkProxy(c.Proxy)
 	}

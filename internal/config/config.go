@@ -61,6 +61,7 @@ type ITKListener struct {
 	Listener
 	Senders    []string   `yaml:"senders"` // ODS codes; nil admits any
 	WSSecurity WSSecurity `yaml:"ws_security"`
+	PublicURL  string     `yaml:"public_url"` // as callers know the listener, for the WSDL
 }
 
 // WSSecurity says what is required of a request's Security header.
@@ -92,6 +93,9 @@ type CAD struct {
 	UseCases []string   `yaml:"use_cases"`
 	Notes    Notes      `yaml:"notes"`
 	TLS      *ClientTLS `yaml:"tls"`
+
+	ForwardProxy *ForwardProxy `yaml:"forward_proxy"`
+	ITKDialect
 }
 
 // Notes are the limits of a CAD's screen. Zero is no limit.
@@ -128,6 +132,8 @@ type BaRSPeer struct {
 
 	BreachByPriority BreachTimes `yaml:"breach_by_priority"`
 	Priorities       []string    `yaml:"priorities"` // the ARP categories that may go for validation
+
+	ForwardProxy *ForwardProxy `yaml:"forward_proxy"`
 }
 
 // BreachTimes override a peer's breach time for one ARP category.
@@ -153,6 +159,9 @@ func (p *BaRSPeer) Validation() bool { return strings.HasPrefix(p.UseCase, "a4")
 type ITKPeer struct {
 	URL string     `yaml:"url"`
 	TLS *ClientTLS `yaml:"tls"`
+
+	ForwardProxy *ForwardProxy `yaml:"forward_proxy"`
+	ITKDialect
 }
 
 // Timeouts bound the wait for a far side.
@@ -247,7 +256,7 @@ func (c *Config) resolvePaths(dir string) {
 	if c.Notify != nil {
 		paths = append(paths, &c.Notify.URLFile)
 	}
-	paths = append(paths, c.tlsPaths()...)
+	paths = slices.Concat(paths, c.tlsPaths(), c.passwordPaths())
 	for _, path := range paths {
 		if *path != "" && !filepath.IsAbs(*path) {
 			*path = filepath.Join(dir, *path)

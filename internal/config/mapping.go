@@ -42,5 +42,10 @@ func (c *Config) Site() (*call.Site, error) {
 		}
 		site.Peers = append(site.Peers, peer)
 	}
+	for _, far := range c.FarSides() {
+		if far.MarkRepeats {
+			site.MarkRepeats = append(site.MarkRepeats, far.ODS)
+		}
+	}
 	return site, nil
 }

@@ -20,6 +20,8 @@ type Proxy struct {
 	APIKeyEnv  string     `yaml:"api_key_env"`
 	KeyEnv     string     `yaml:"key_env"`
 	TLS        *ClientTLS `yaml:"tls"`
+
+	ForwardProxy *ForwardProxy `yaml:"forward_proxy"`
 }
 
 func (p *Proxy) setDefaults() {

@@ -26,7 +26,7 @@ type pane struct{ Title, Text, Link string }
 
 var partTitles = map[call.Part]string{
 	call.Received: "As received", call.Amended: "With what stands from earlier versions",
-	call.Sent: "As sent", call.OurAnswer: "Our answer to the sender", call.FarAnswer: "The receiver's answer",
+	call.Sent: "As sent", call.Repeat: "As sent again", call.OurAnswer: "Our answer to the sender", call.FarAnswer: "The receiver's answer",
 }
 
 func (v *visit) showMessage() error {
@@ -44,7 +44,7 @@ func (v *visit) showMessage() error {
 	}
 	page := messagePage{
 		caseLine: v.line(c.Case), Message: v.entry(c, m),
-		Content: panes(call.Received, call.Amended, call.Sent), Answers: panes(call.OurAnswer, call.FarAnswer),
+		Content: panes(call.Received, call.Amended, call.Sent, call.Repeat), Answers: panes(call.OurAnswer, call.FarAnswer),
 	}
 	if in, result := v.g.Retranslate(v.r.Context(), c, m, bodies); result != nil {
 		page.Ledger, page.Remade = newLedger(in, result), v.remade(m)

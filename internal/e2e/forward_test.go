@@ -36,9 +36,9 @@ func TestForwardingKeepsThePayloadAndCatchesALoop(t *testing.T) {
 	s.postITK("/", from111).wantReference("CAD-0001")
 	s.postITK("/", wrap(t, r.XML(), "RX9", "RYD")).wantReference("SOUTH-0001") // our CAD passes it on
 
-	for _, got := range []simulate.Received{s.cad.Accepted()[0], s.south.Accepted()[0]} {
+	for sender, got := range map[string]simulate.Received{"Y99001": s.cad.Accepted()[0], "RX9": s.south.Accepted()[0]} {
 		equal(t, "payload", payloadOf(t, got.Body), payloadOf(t, from111))
-		equal(t, "sender", envelopeOf(t, got.Body).SenderODS(), "RX9")
+		equal(t, "sender", envelopeOf(t, got.Body).SenderODS(), sender)
 		equal(t, "same tracking id", envelopeOf(t, got.Body).TrackingID == envelopeOf(t, from111).TrackingID, false)
 	}
 	s.postITK("/", wrap(t, r.XML(), "RYD", "RX9")).wantFault(itk.PermanentFailure, "loop")

@@ -120,7 +120,7 @@ func (g *Gateway) Events(ctx context.Context, c *Case) ([]store.Event, error) {
 // Bodies returns those bodies that a message has, and that can be read.
 func (g *Gateway) Bodies(ctx context.Context, m *call.Message) (map[call.Part][]byte, error) {
 	bodies := map[call.Part][]byte{}
-	for _, part := range []call.Part{call.Received, call.Amended, call.Sent, call.FarAnswer, call.OurAnswer} {
+	for _, part := range []call.Part{call.Received, call.Amended, call.Sent, call.Repeat, call.FarAnswer, call.OurAnswer} {
 		body, err := g.journal.Body(ctx, m.Key, part)
 		if err == nil {
 			bodies[part] = body

@@ -21,8 +21,8 @@ import (
 // Journal is safe for concurrent use. Whoever commits a call holds its lock from loading it.
 type Journal struct{ *store.Store }
 
-// What has passed the limits once may have grown since, or they may have shrunk.
-var anySize = convert.Limits{Bytes: math.MaxInt32, Depth: 10_000, Elements: math.MaxInt32}
+// AnySize is for what is in the journal. What has passed the limits once may have grown since, or they may have shrunk.
+var AnySize = convert.Limits{Bytes: math.MaxInt32, Depth: 10_000, Elements: math.MaxInt32}
 
 // CancelKey begins the key of an operator's cancellation, whose received body is plain text.
 const CancelKey = "cancel/"
@@ -72,7 +72,7 @@ func (j Journal) IsDamaged(ctx context.Context, callID string) bool {
 
 // Parse reads a message of either standard.
 func Parse(data []byte) (call.Content, error) {
-	in, err := convert.Read(data, anySize)
+	in, err := convert.Read(data, AnySize)
 	if err != nil {
 		return call.Content{}, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"net/http"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -58,6 +59,8 @@ type Visit struct {
 	Trace  telemetry.Trace
 
 	port            *Port
+	waiting         context.Context
+	arrived         atomic.Pointer[time.Time] // when the last of the request did
 	large, bodyRead bool
 	destination     string // whose place a large message has; "" is one of the listener's own
 }
@@ -71,6 +74,8 @@ func (p *Port) Serve(ctx context.Context, w http.ResponseWriter, r *http.Request
 		control.SetReadDeadline(start.Add(min(p.Config.Limits.ReadTime, deadline.Sub(start))))
 	}
 	v := &Visit{port: p, Caller: who, Trace: telemetry.Trace{Listener: p.name, Caller: who.name, ID: protocol.ID, Key: protocol.Key}}
+	stopWatching := v.watch(ctx)
+	defer stopWatching()
 	answer, err := v.enter(r, protocol.Handle)
 	if err != nil {
 		p.Telemetry.Refusal(v.Trace, nil, err)

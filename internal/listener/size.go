@@ -10,6 +10,8 @@ import (
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/convert"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/httpbody"
+	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
 // smallLimit is as much as may be read of a message that has no place among the large ones.
@@ -48,6 +50,8 @@ type BodyReader func(r *http.Request, limit int) ([]byte, error)
 // ReadBody reads a request within the limits on size.
 func (v *Visit) ReadBody(r *http.Request, read BodyReader) (data []byte, err error) {
 	defer func() { v.bodyRead = err == nil }()
+	r = new(*r)
+	r.Body = timedBody{r.Body, v}
 	limit := int(v.port.Config.Limits.MessageSize)
 	if r.ContentLength > int64(limit) {
 		return read(r, limit) // which refuses it unread
@@ -103,8 +107,8 @@ func OverSize(limit int) error {
 	return call.Fail(call.TooLarge, "the message is over the limit of %d bytes", limit)
 }
 
-// ReadPlain is a BodyReader for a body with no encoding.
-func ReadPlain(r *http.Request, limit int) ([]byte, error) {
+// ReadSOAP is a BodyReader for a body that may be compressed, or in MTOM.
+func (v *Visit) ReadSOAP(r *http.Request, limit int) ([]byte, error) {
 	if r.ContentLength > int64(limit) {
 		return nil, OverSize(limit)
 	}
@@ -114,6 +118,14 @@ func ReadPlain(r *http.Request, limit int) ([]byte, error) {
 		return nil, call.Fail(call.Unreachable, "not taken: the message was cut short, or too slow to arrive")
 	case len(data) > limit:
 		return nil, OverSize(limit)
+	}
+	l := v.port.Config.Limits
+	data, err = httpbody.Unpack(r.Header, data, httpbody.Limits{Bytes: limit, XML: xmltree.Limits{Depth: l.Depth, Elements: l.Elements}})
+	switch {
+	case overLimit(err):
+		return nil, call.Fail(call.TooLarge, "%v", err)
+	case err != nil:
+		return nil, call.Fail(call.Invalid, "%v", err)
 	}
 	return data, nil
 }

@@ -73,7 +73,7 @@ func (h handler) serve(method string, answer endpoint) http.HandlerFunc {
 				if err := cmp.Or(v.Pace(), headerErr); err != nil {
 					return listener.Reply{}, err
 				}
-				return answer(ctx, request{r, v, headers})
+				return answer(v.Waiting(), request{r, v, headers})
 			},
 			Word:  sender{headers.RequestID, h.ringUs(), nil}.word,
 			Write: func(reply listener.Reply) { bars.Write(w, r, reply.Status, reply.Resource) },

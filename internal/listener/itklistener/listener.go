@@ -20,30 +20,30 @@ import (
 
 type handler struct {
 	*listener.Port
-	security config.WSSecurity
+	settings *config.ITKListener
 }
 
 // New returns the handler of the ITK port.
 func New(o listener.Options) http.Handler {
 	settings := cmp.Or(o.Config.Listen.ITK, &config.ITKListener{})
-	return handler{listener.NewPort(o, "itk", settings.Senders), settings.WSSecurity}
+	return handler{listener.NewPort(o, "itk", settings.Senders), settings}
 }
 
 func (h handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.Method == http.MethodGet && strings.EqualFold(r.URL.RawQuery, "wsdl") {
-		serveWSDL(w, r)
+		h.serveWSDL(w, r)
 		return
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), h.Config.Timeouts.ITK)
 	defer cancel()
-	s := &sender{advice: h.Site.Advice("")}
+	s := &sender{advice: h.Site.Advice(""), now: h.Now}
 	h.Serve(ctx, w, r, listener.Protocol{
 		Handle: func(v *listener.Visit) (listener.Reply, error) {
 			incoming, err := h.read(v, r, s)
 			if err != nil {
 				return listener.Reply{}, err
 			}
-			return h.Gateway.Carry(ctx, incoming), nil
+			return h.Gateway.Carry(v.Waiting(), incoming), nil
 		},
 		Word: s.word,
 		Write: func(answer listener.Reply) {
@@ -63,7 +63,7 @@ func (h handler) read(v *listener.Visit, r *http.Request, s *sender) (incoming l
 	if r.Method != http.MethodPost {
 		return incoming, call.Fail(call.Invalid, "an Ambulance Request must be sent with POST; the WSDL is at ?wsdl")
 	}
-	data, err := v.ReadBody(r, listener.ReadPlain)
+	data, err := v.ReadBody(r, v.ReadSOAP)
 	if err != nil {
 		return incoming, err
 	}
@@ -81,13 +81,18 @@ func (h handler) read(v *listener.Visit, r *http.Request, s *sender) (incoming l
 	}
 	if in.ITK != nil {
 		payload, e.Sender, e.TrackingID = in.ITK.Forward(), in.ITK.SenderODS(), in.ITK.TrackingID
+		payload.Addresses = in.ITK.Addresses
 		e.Address.ODS, e.Address.ServiceIDs = in.ITK.To, in.ITK.ToServiceIDs
 	}
 	if id, err := uuid.Parse(e.TrackingID); err == nil {
 		v.Trace.ID = id.String()
 	}
 	v.Caller.ODS = cmp.Or(e.Sender, strings.ToUpper(in.Request.AuthorODS()))
-	if err := cmp.Or(v.Admit(), checkSecurity(security, h.security, h.Now())); err != nil {
+	payload.Origin = new(itk.OriginOf(v.Caller.ODS))
+	if in.ITK != nil && (in.ITK.AuditIdentity != nil || in.ITK.SenderAddress != "") {
+		payload.Origin = &in.ITK.Origin
+	}
+	if err := cmp.Or(v.Admit(), checkSecurity(security, h.settings.WSSecurity, h.Now())); err != nil {
 		return incoming, err
 	}
 

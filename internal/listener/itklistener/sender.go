@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
+	"time"
 
 	"github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/convert"
@@ -18,6 +19,7 @@ type sender struct {
 	envelope  *soap.Envelope // nil if the request had none
 	faultCode soap.FaultCode // if SOAP itself prescribes one
 	advice    string         // ends a fault's text
+	now       func() time.Time
 }
 
 func (s *sender) unwrap(v *listener.Visit, data []byte) (*convert.Message, error) {
@@ -50,9 +52,9 @@ var faultCodes = map[call.Problem]itk.Code{
 
 // word gives a repeat the first answer's text, in a wrapper that relates to this transmission.
 func (s *sender) word(a call.Answer) listener.Reply {
-	f := a.Failure
+	f, answerer := a.Failure, itk.Answerer{Request: s.envelope, Time: s.now()}
 	if f == nil {
-		return listener.Reply{Status: http.StatusOK, Body: itk.Acknowledge(s.envelope, cmp.Or(a.Reference, "OK"))}
+		return listener.Reply{Status: http.StatusOK, Body: answerer.Acknowledge(cmp.Or(a.Reference, "OK"))}
 	}
 	fault := itk.Fault{
 		Code: cmp.Or(faultCodes[f.Problem], itk.RetryableFailure), SOAPCode: s.faultCode,
@@ -61,5 +63,5 @@ func (s *sender) word(a call.Answer) listener.Reply {
 	if f.Problem == call.InDoubt || f.Problem == call.InFlight {
 		fault.Diagnostic = itk.OutcomeUnknown
 	}
-	return listener.Reply{Status: http.StatusInternalServerError, Body: fault.SOAP(s.envelope), Failure: f}
+	return listener.Reply{Status: http.StatusInternalServerError, Body: answerer.Fault(&fault), Failure: f}
 }

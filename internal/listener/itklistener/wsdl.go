@@ -1,6 +1,7 @@
 package itklistener
 
 import (
+	"cmp"
 	_ "embed"
 	"html"
 	"io"
@@ -15,12 +16,33 @@ import (
 var wsdl string
 
 // serveWSDL describes the ITK listener at the address by which the caller reached it.
-func serveWSDL(w http.ResponseWriter, r *http.Request) {
-	scheme := "http://"
-	if r.TLS != nil {
-		scheme = "https://"
-	}
+func (h handler) serveWSDL(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", soap.ContentType)
-	address := html.EscapeString(scheme + r.Host + r.URL.EscapedPath())
+	w.Header().Set("Cache-Control", "no-store") // it depends on the caller's headers
+	address := html.EscapeString(strings.TrimSuffix(h.publicURL(r), "/") + r.URL.EscapedPath())
 	io.WriteString(w, strings.NewReplacer("{address}", address, "{action}", itk.Service).Replace(wsdl))
+}
+
+func (h handler) publicURL(r *http.Request) string {
+	switch {
+	case h.settings.PublicURL != "":
+		return h.settings.PublicURL
+	case h.settings.BehindTLSProxy:
+		return "https://" + cmp.Or(forwardedHost(r.Header), r.Host)
+	case r.TLS != nil:
+		return "https://" + r.Host
+	}
+	return "http://" + r.Host
+}
+
+// forwardedHost returns the host that the first proxy was asked for, or "".
+func forwardedHost(header http.Header) string {
+	first, _, _ := strings.Cut(header.Get("Forwarded"), ",")
+	for pair := range strings.SplitSeq(first, ";") {
+		if name, host, _ := strings.Cut(strings.TrimSpace(pair), "="); strings.EqualFold(name, "host") {
+			return strings.Trim(host, `"`)
+		}
+	}
+	first, _, _ = strings.Cut(header.Get("X-Forwarded-Host"), ",")
+	return strings.TrimSpace(first)
 }
