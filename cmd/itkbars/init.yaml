@@ -30,6 +30,8 @@ cad:
   url: "http://127.0.0.1:9001/itk"
   cancel: note # note: a replacement led by CANCELLED BY SENDER. refuse: the sender is told to phone.
   use_cases: [a6t1, a6t2, a6t3] # out of area, call assist, mutual aid
+  # reference_pattern: '^L\d{10}$' # the only answers that mean that the CAD has the call
+  # mark_repeats: true # if the CAD makes a second incident of a second copy
   # notes: {max_count: 5, max_length: 255} # if the CAD shows only so many, of so many characters
 
 # Every service that you send to or hear from. Your CAD names one by its ODS code.
