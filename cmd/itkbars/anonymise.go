@@ -51,7 +51,7 @@ func newAnonymiseCommand() *cobra.Command {
 func anonymiseFiles(cmd *cobra.Command, paths []string, keyFile string) (messages [][]byte, err error) {
 	names, messages := make([]string, len(paths)), make([][]byte, len(paths))
 	for i, path := range paths {
-		if names[i], messages[i], err = readInput(cmd, path); err != nil {
+		if names[i], messages[i], err = readMessage(cmd, path); err != nil {
 			return nil, err
 		}
 	}

@@ -22,7 +22,8 @@ func newBulkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bulk SRC... --out DIR",
 		Short: "Convert an archive of messages",
-		Long: "Convert every message in files, folders, zip, tar and gzip archives and NDJSON.\n" +
+		Long: "Convert every message in files and folders: alone, or in logs, tables, JSON or XML.\n" +
+			"It unpacks zip, 7z, tar, gzip, bzip2, xz and zstd.\n" +
 			"Updates are joined to their cases, and exact duplicates are written once.\n" +
 			"DIR gets the messages, manifest.csv, rejects.csv, summary.json and report.html.\n" +
 			"If a run is stopped, the same command resumes it. Exit status is 1 if any message is refused.",

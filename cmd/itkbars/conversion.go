@@ -11,8 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/internal/bulk"
 	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/convert"
+	"github.com/itkbars/itkbars/internal/extract"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/mappings"
 )
@@ -79,7 +81,7 @@ func (f *conversionFlags) withInput(cmd *cobra.Command, args []string, do func([
 	if err != nil {
 		return err
 	}
-	name, data, err := readInput(cmd, append(args, "-")[0])
+	name, data, err := readMessage(cmd, append(args, "-")[0])
 	if err != nil {
 		return err
 	}
@@ -95,6 +97,32 @@ func (f *conversionFlags) withInput(cmd *cobra.Command, args []string, do func([
 
 // readInput reads a file, or standard input for "-". It stops just past the size limit, which reading then reports.
 func readInput(cmd *cobra.Command, path string) (name string, data []byte, err error) {
+	return readUpTo(cmd, path, convert.DefaultMaxBytes+1)
+}
+
+// largestWrapping is the most that is searched for one message.
+const largestWrapping = 64 << 20
+
+// readMessage is readInput for a message that may lie in a log, a table, JSON or XML.
+func readMessage(cmd *cobra.Command, path string) (name string, data []byte, err error) {
+	if name, data, err = readUpTo(cmd, path, largestWrapping+1); err != nil {
+		return "", nil, err
+	}
+	switch {
+	case bulk.IsPacked(data):
+		return "", nil, fmt.Errorf("%s: is compressed or an archive; 'itkbars bulk' reads those", name)
+	case len(data) > largestWrapping:
+		return "", nil, fmt.Errorf("%s: is over the limit of %d bytes for one message; 'itkbars bulk' reads archives of any size", name, convert.DefaultMaxBytes)
+	}
+	if data, err = extract.One(data); errors.Is(err, extract.ErrSeveral) {
+		return "", nil, fmt.Errorf("%s: %w; 'itkbars bulk' converts them all", name, err)
+	} else if err != nil {
+		return "", nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return name, data, nil
+}
+
+func readUpTo(cmd *cobra.Command, path string, limit int64) (name string, data []byte, err error) {
 	name, in := "standard input", cmd.InOrStdin()
 	if path != "-" {
 		file, err := os.Open(path)
@@ -104,7 +132,7 @@ func readInput(cmd *cobra.Command, path string) (name string, data []byte, err e
 		defer file.Close()
 		name, in = path, file
 	}
-	data, err = io.ReadAll(io.LimitReader(in, convert.DefaultMaxBytes+1))
+	data, err = io.ReadAll(io.LimitReader(in, limit))
 	return name, data, err
 }
 

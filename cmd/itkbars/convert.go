@@ -18,7 +18,7 @@ func newConvertCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "convert [FILE|-]",
 		Short: "Translate one message",
-		Long: "Translate one message. Its format and encoding are detected.\n" +
+		Long: "Translate one message. Its format and encoding are detected, and it may lie in a log, a table, JSON or XML.\n" +
 			"The result goes to standard output, and warnings to standard error.",
 		Example: "  itkbars convert request.xml -o referral.json\n" +
 			"  itkbars convert referral.json --to soap --ledger ledger.json",

@@ -272,6 +272,9 @@ func (r *run) prepare(ctx context.Context, sources walker, size int64) error {
 		return err
 	}
 	r.state.Phase, r.state.Summary.InputDigest = converting, p.digest
+	if r.Shard.Index == 0 { // so that the shards' counts add up
+		r.state.Summary.TextLines = p.textLines
+	}
 	r.state.Planned, err = p.plan(r.Shard, r.plan)
 	return err
 }

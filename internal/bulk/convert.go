@@ -155,11 +155,11 @@ func (j *job) parse(e entry) (*parsed, error) {
 	if err = cmp.Or(err, j.ctx.Err()); err != nil {
 		return nil, err
 	}
-	p := &parsed{place: it.place, refusal: it.refusal}
+	p := &parsed{place: it.place, refusal: it.Refusal}
 	if e.flags&corrupt != 0 {
 		p.refusal = damagedData
 	} else if p.refusal.Kind == "" {
-		if p.message, err = read(it.body); err != nil {
+		if p.message, err = read(it.Body); err != nil {
 			p.refusal = refusalOf(err)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 
 // A place says where a message came from, and where its result goes.
 type place struct {
-	source string // for people, as in calls.zip!march/17.xml#2
+	source string // for people, as in calls.zip!march/day.log#2 line 31
 	name   string // a safe path below the messages folder, with slashes
 }
 
@@ -68,7 +68,7 @@ func safePart(part string) string {
 // stem takes off an extension that only names a format.
 func stem(name string) string {
 	switch ext := path.Ext(name); strings.ToLower(ext) {
-	case ".xml", ".json", ".ndjson", ".jsonl", ".txt", ".zip", ".tar", ".tgz", ".gz":
+	case ".xml", ".json", ".ndjson", ".jsonl", ".txt", ".zip", ".7z", ".tar", ".tgz", ".tbz2", ".txz", ".gz", ".bz2", ".xz", ".zst":
 		if path.Base(name) != ext {
 			return strings.TrimSuffix(name, ext)
 		}

@@ -31,7 +31,7 @@ const (
 // deliver writes a result's file, or else leaves its line in the outcome.
 func (j *job) deliver(result *convert.Result, name string, e entry, o *outcome) error {
 	extension := ".json"
-	if hasPrefix(result.Body, "<") {
+	if bytes.HasPrefix(result.Body, []byte("<")) {
 		extension = ".xml"
 	}
 	switch {

@@ -13,6 +13,7 @@ import (
 const (
 	batchItems = 32
 	batchBytes = 512 << 10
+	smallFile  = 64 << 10
 )
 
 // A card is what planning needs to know of an item. Cards lie in the catalogue in the order of reading.
@@ -36,9 +37,10 @@ func readCard(b []byte) card {
 
 // scanned is what reading the sources found.
 type scanned struct {
-	count   uint64
-	damaged []span // came from data that then proved corrupt; in order
-	digest  string // of every message, in order
+	count     uint64
+	damaged   []span // came from data that then proved corrupt; in order
+	digest    string // of every message, in order
+	textLines int64
 }
 
 func (s *scanned) spoil(last uint64) {
@@ -57,15 +59,16 @@ type parcel struct {
 
 // carded is a batch as it will lie in the spool and the catalogue.
 type carded struct {
-	records []byte
-	cards   []card
-	spoiled uint64
+	records   []byte
+	cards     []card
+	spoiled   uint64
+	textLines int
 }
 
 // scan reads the sources into the spool and the catalogue.
 func (r *run) scan(ctx context.Context, sources walker, size int64, catalogue io.Writer) (s scanned, err error) {
 	var bytesRead atomic.Int64
-	unpackers := sync.Pool{New: func() any { return &unpacker{bytesRead: &bytesRead} }}
+	unpackers := sync.Pool{New: func() any { return &unpacker{ctx: ctx, scratch: r.scratch, bytesRead: &bytesRead} }}
 	unpack := func(files []file, emit func(batch) error) error {
 		u := unpackers.Get().(*unpacker)
 		defer unpackers.Put(u)
@@ -80,7 +83,7 @@ func (r *run) scan(ctx context.Context, sources walker, size int64, catalogue io
 			return emit(parcel{files: files})
 		}
 		err := sources.each(func(f file) error {
-			if f.err != nil || f.info.Size() < firstWindow {
+			if f.err != nil || f.info.Size() < smallFile {
 				if small = append(small, f); len(small) < batchItems {
 					return nil
 				}
@@ -108,6 +111,7 @@ func (r *run) scan(ctx context.Context, sources walker, size int64, catalogue io
 			sum.Write(appendNumbers(nil, c.digest[:]...))
 			cards.Write(c.append(cards.AvailableBuffer()))
 		}
+		s.textLines += int64(b.textLines)
 		if s.count += uint64(len(b.cards)); b.spoiled > 0 {
 			s.spoil(b.spoiled)
 		}
@@ -123,14 +127,14 @@ func (r *run) scan(ctx context.Context, sources walker, size int64, catalogue io
 }
 
 func (b batch) card() carded {
-	out := carded{records: make([]byte, 0, b.size/2), spoiled: b.spoiled}
+	out := carded{records: make([]byte, 0, b.size/2), spoiled: b.spoiled, textLines: b.textLines}
 	for _, it := range b.items {
 		start := len(out.records)
 		out.records = it.append(out.records)
 		c := card{size: uint64(len(out.records) - start), name: nameKey(it.name)}
-		if it.refusal.Kind == "" {
-			digest := sha256.Sum256(it.body)
-			c.digest, c.hints = [2]uint64{number(digest[:], 0), number(digest[:], 1)}, hintsOf(it.body)
+		if it.Refusal.Kind == "" {
+			digest := it.Digest()
+			c.digest, c.hints = [2]uint64{number(digest[:], 0), number(digest[:], 1)}, it.hints()
 		}
 		out.cards = append(out.cards, c)
 	}

@@ -12,7 +12,7 @@ import (
 // The spool holds every item, compressed, so that any can be had at once and nothing is unpacked twice.
 
 func (it *item) texts() [5]*string {
-	return [...]*string{&it.source, &it.name, &it.refusal.Kind, &it.refusal.Path, &it.refusal.Message}
+	return [...]*string{&it.source, &it.name, &it.Refusal.Kind, &it.Refusal.Path, &it.Refusal.Message}
 }
 
 // append writes the item as a record of the spool.
@@ -20,8 +20,8 @@ func (it item) append(dst []byte) []byte {
 	for _, text := range it.texts() {
 		dst = append(binary.AppendUvarint(dst, uint64(len(*text))), *text...)
 	}
-	dst = slices.Grow(dst, s2.MaxEncodedLen(len(it.body)))
-	return dst[:len(dst)+len(s2.Encode(dst[len(dst):cap(dst)], it.body))]
+	dst = slices.Grow(dst, s2.MaxEncodedLen(len(it.Body)))
+	return dst[:len(dst)+len(s2.Encode(dst[len(dst):cap(dst)], it.Body))]
 }
 
 var errSpool = errors.New("the saved state is damaged; start again with an empty folder")
@@ -48,6 +48,6 @@ func (s *spoolReader) load(e entry) (it item, err error) {
 	if s.body, err = s2.Decode(s.body[:cap(s.body)], rest); err != nil {
 		return it, errSpool
 	}
-	it.body = s.body
+	it.Body = s.body
 	return it, nil
 }

@@ -26,6 +26,8 @@ type Summary struct {
 	Joined    int64 `json:"joined"` // messages that continue a case
 	Warned    int64 `json:"with_warnings"`
 
+	TextLines int64 `json:"text_lines"` // lines of the sources that hold anything besides messages
+
 	Shard          string `json:"shard,omitempty"`
 	InputDigest    string `json:"input_digest"` // the same for every shard
 	MappingsDigest string `json:"mappings_digest"`

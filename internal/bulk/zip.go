@@ -8,6 +8,7 @@ import (
 	"hash/crc32"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/klauspost/compress/flate"
 )
@@ -24,7 +25,7 @@ var (
 	little = binary.LittleEndian
 
 	errZip       = errors.New("the zip directory is missing or damaged")
-	errZipMethod = errors.New("the entry is encrypted, or compressed by a method other than deflate")
+	errZipMethod = errors.New("the entry is encrypted, or compressed by a method other than deflate, bzip2, xz or zstd")
 	errChecksum  = errors.New("the checksum does not match")
 )
 
@@ -39,6 +40,7 @@ type zipReader struct {
 
 type zipEntry struct {
 	name          string
+	isFolder      bool
 	flags, method uint16
 	checksum      uint32
 	size, offset  int64 // of the stored data, and of its local header
@@ -91,7 +93,8 @@ func (z *zipReader) next() (zipEntry, error) {
 			numbers[i], large = int64(little.Uint64(large)), large[8:]
 		}
 	}
-	return zipEntry{string(rest[:nameEnd]), little.Uint16(head[8:]), little.Uint16(head[10:]), little.Uint32(head[16:]), numbers[1], numbers[2]}, nil
+	const folderAttribute = 0x10
+	return zipEntry{string(rest[:nameEnd]), head[38]&folderAttribute != 0, little.Uint16(head[8:]), little.Uint16(head[10:]), little.Uint32(head[16:]), numbers[1], numbers[2]}, nil
 }
 
 func zip64Field(extra []byte) []byte {
@@ -106,9 +109,10 @@ func zip64Field(extra []byte) []byte {
 }
 
 // open returns an entry's content, which is good until the next call.
-func (z *zipReader) open(e zipEntry) (io.Reader, error) {
+func (z *zipReader) open(e zipEntry) (io.ReadCloser, error) {
 	const encrypted, stored, deflated = 1, 0, 8
-	if e.flags&encrypted != 0 || e.method != stored && e.method != deflated {
+	other := slices.IndexFunc(compressions, func(c compression) bool { return c.zipMethod == e.method })
+	if e.flags&encrypted != 0 || e.method != stored && e.method != deflated && other < 0 {
 		return nil, errZipMethod
 	}
 	var head [30]byte
@@ -117,19 +121,22 @@ func (z *zipReader) open(e zipEntry) (io.Reader, error) {
 	}
 	start := e.offset + int64(len(head)) + int64(little.Uint16(head[26:])) + int64(little.Uint16(head[28:]))
 	z.buffer.Reset(io.NewSectionReader(z.file, start, e.size))
-	if e.method == stored {
-		return &checked{in: z.buffer, want: e.checksum}, nil
+	switch e.method {
+	case stored:
+		return &checked{ReadCloser: io.NopCloser(z.buffer), want: e.checksum}, nil
+	case deflated:
+		return &checked{ReadCloser: io.NopCloser(z.inflater), want: e.checksum}, z.inflater.(flate.Resetter).Reset(z.buffer, nil)
 	}
-	return &checked{in: z.inflater, want: e.checksum}, z.inflater.(flate.Resetter).Reset(z.buffer, nil)
+	return &checked{ReadCloser: compressions[other].reader(z.buffer), want: e.checksum}, nil
 }
 
 type checked struct {
-	in        io.Reader
+	io.ReadCloser
 	sum, want uint32
 }
 
 func (c *checked) Read(p []byte) (int, error) {
-	n, err := c.in.Read(p)
+	n, err := c.ReadCloser.Read(p)
 	if c.sum = crc32.Update(c.sum, crc32.IEEETable, p[:n]); err == io.EOF && c.sum != c.want || err == io.ErrUnexpectedEOF {
 		err = errChecksum
 	}

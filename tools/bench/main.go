@@ -157,8 +157,10 @@ func (b bench) compare() error {
 	one := &trial{name: "v3 to BaRS NDJSON, one core", bytes: c.v3Bytes, run: ours(1, "v3", "--ndjson")}
 	two := &trial{name: "v3 to BaRS NDJSON, two cores", bytes: c.v3Bytes, run: ours(2, "v3", "--ndjson")}
 	back := &trial{name: "BaRS JSON to v3 NDJSON, one core", bytes: c.barsBytes, run: ours(1, "bars", "--ndjson")}
+	table := &trial{name: "v3 from a CSV, one core", bytes: c.v3Bytes, run: ours(1, "calls.csv", "--ndjson")}
+	log := &trial{name: "v3 from a log, one core", bytes: c.v3Bytes, run: ours(1, "calls.log", "--ndjson")}
 	lint := &trial{name: "xmllint --noout --schema", bytes: c.v3Bytes, run: func() (usage, error) { return b.xmllint(c.v3) }}
-	trials := []*trial{lint, one, two, back, {name: "BaRS JSON to v3 files, one core", bytes: c.barsBytes, run: ours(1, "bars")}}
+	trials := []*trial{lint, one, table, log, two, back, {name: "BaRS JSON to v3 files, one core", bytes: c.barsBytes, run: ours(1, "bars")}}
 	if _, err := exec.LookPath("xmllint"); err != nil || b.schema == "" {
 		fmt.Print("There is no comparison, which needs xmllint and ITKBARS_REFERENCE.\n\n")
 		trials = trials[1:]
@@ -185,8 +187,13 @@ func (b bench) compare() error {
 		ratio("v3 to BaRS against xmllint, CPU a message", perByte(one)/perByte(lint), "at most 2.5")
 		ratio("BaRS to v3 against xmllint, CPU a byte", perByte(back)/perByte(lint), "at most 2.5")
 	}
+	ratio("A CSV against plain files, CPU a message", perByte(table)/perByte(one), "at most 1.3")
+	ratio("A log against plain files, CPU a message", perByte(log)/perByte(one), "at most 1.3")
 	ratio("Two cores against one, messages a second", one.wall.Seconds()/two.wall.Seconds(), "at least 1.7")
-	return errors.Join(os.RemoveAll(filepath.Join(b.dir, "v3")), os.RemoveAll(filepath.Join(b.dir, "bars")))
+	for _, name := range []string{"v3", "bars", "calls.csv", "calls.log"} {
+		err = errors.Join(err, os.RemoveAll(filepath.Join(b.dir, name)))
+	}
+	return err
 }
 
 func ratio(name string, value float64, target string) {

@@ -3,6 +3,7 @@ package main
 import (
 	"archive/tar"
 	"cmp"
+	"encoding/csv"
 	"fmt"
 	"math"
 	"os"
@@ -18,16 +19,30 @@ type written struct {
 	v3Bytes, barsBytes, least, most int
 }
 
-// writeFiles writes each message as v3 and as BaRS.
+// writeFiles writes each message as v3 and as BaRS, and the v3 again as a row of calls.csv and an entry of calls.log.
 func (b bench) writeFiles() (written, error) {
 	w := written{least: math.MaxInt}
 	if err := cmp.Or(os.MkdirAll(filepath.Join(b.dir, "v3"), 0o700), os.MkdirAll(filepath.Join(b.dir, "bars"), 0o700)); err != nil {
 		return w, err
 	}
+	table, err := os.Create(filepath.Join(b.dir, "calls.csv"))
+	if err != nil {
+		return w, err
+	}
+	defer table.Close()
+	log, err := os.Create(filepath.Join(b.dir, "calls.log"))
+	if err != nil {
+		return w, err
+	}
+	defer log.Close()
+	rows := csv.NewWriter(table)
+	rows.Write([]string{"Id", "Received", "Body"})
 	for m := range corpus.Messages(b.seed, b.files) {
 		name, v3 := fmt.Sprintf("%06d", len(w.v3)), m.Request.XML()
 		bars, err := m.BaRS()
-		err = cmp.Or(err, os.WriteFile(filepath.Join(b.dir, "v3", name+".xml"), v3, 0o600),
+		_, logErr := fmt.Fprintf(log, "%s INFO [listener] connection accepted\n%[1]s INFO [listener] Received: %s", m.Request.Time, v3)
+		err = cmp.Or(err, logErr, rows.Write([]string{name, m.Request.Time, string(v3)}),
+			os.WriteFile(filepath.Join(b.dir, "v3", name+".xml"), v3, 0o600),
 			os.WriteFile(filepath.Join(b.dir, "bars", name+".json"), bars, 0o600))
 		if err != nil {
 			return w, err
@@ -36,7 +51,8 @@ func (b bench) writeFiles() (written, error) {
 		w.v3Bytes, w.barsBytes = w.v3Bytes+len(v3), w.barsBytes+len(bars)
 		w.least, w.most = min(w.least, len(v3)), max(w.most, len(v3))
 	}
-	return w, nil
+	rows.Flush()
+	return w, rows.Error()
 }
 
 func (b bench) writeArchive(path string, messages int) error {
