@@ -153,7 +153,7 @@ func (d *demo) prepareConsole(ctx context.Context, cfg *config.Config) error {
 		return err
 	}
 	d.password = strings.ToLower(rand.Text()[:14])
-	return errors.Join(operators.SetPassword(demoOperator, d.password), d.addPastCalls(ctx, *cfg))
+	return errors.Join(operators.SetPassword(demoOperator, config.RoleOperator, d.password), d.addPastCalls(ctx, *cfg))
 }
 
 func (d *demo) itkURL() string { return d.server.ports["itk"].url + "/itk/AMB123" }

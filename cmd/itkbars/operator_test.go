@@ -34,6 +34,17 @@ func TestOperatorCommand(t *testing.T) {
 	if info, _ := os.Stat(file); runtime.GOOS != "windows" && info.Mode().Perm() != 0o600 {
 		t.Errorf("the file's mode is %v", info.Mode())
 	}
+	run("", "role asha admin", 2, "a role is")
+	run("", "role ben viewer", 1, "no operator")
+	run("", "role asha viewer", 0, "role viewer")
+	run("four more plain words\n", "password asha", 0, "can now sign in")
+	run("", "add o'hara@trust.example --oidc", 1, "set listen.admin.oidc")
+	os.WriteFile(site, []byte(`{service: {ods: RX9}, listen: {admin: {address: "127.0.0.1:0", oidc:
+  {issuer: "http://127.0.0.1", client_id: c, redirect_url: "http://127.0.0.1/sign-in/callback", viewers: [staff]}}}}`), 0o600)
+	run("", "add O'Hara@trust.example --oidc --role none", 0, "role none")
+	run("", "password o'hara@trust.example", 1, "no password here")
+	run("", "list", 0, "asha\tviewer\no'hara@trust.example\tnone\toidc\n")
+	run("", "remove o'hara@trust.example", 0, "whatever role the provider gives")
 	run("", "remove asha", 0, "no longer")
 	run("", "remove asha", 1, "no operator")
 }

@@ -30,6 +30,7 @@ func (d *document) checkAccess(c *Config) {
 		d.checkSenders("listen.bars.senders", l.Senders)
 	}
 	if l := c.Listen.Admin; l != nil {
+		d.checkSignIn(l.SignIn)
 		d.checkVariable("listen.admin.token_env", l.TokenEnv)
 		if given(l.TokenFile, l.TokenEnv) > 1 {
 			d.fail("listen.admin.token_env", "cannot be used together with token_file")

@@ -83,6 +83,7 @@ type AdminListener struct {
 	TokenEnv  string `yaml:"token_env"`
 
 	OperatorsFile string `yaml:"operators_file"`
+	SignIn
 }
 
 // CAD is our own dispatch system.
@@ -227,6 +228,9 @@ func (c *Config) setDefaults() {
 	if l := c.Listen.ITK; l != nil {
 		l.WSSecurity.ClockSkew = cmp.Or(l.WSSecurity.ClockSkew, 5*time.Minute)
 	}
+	if l := c.Listen.Admin; l != nil {
+		l.SignIn.setDefaults()
+	}
 	c.Limits.setDefaults()
 	c.LogLevel = cmp.Or(c.LogLevel, "info")
 	c.Timeouts.Check = cmp.Or(c.Timeouts.Check, 500*time.Millisecond)
@@ -243,6 +247,7 @@ func (c *Config) resolvePaths(dir string) {
 	if c.Listen.Admin != nil {
 		c.Listen.Admin.setOperatorsFile()
 		paths = append(paths, &c.Listen.Admin.TokenFile, &c.Listen.Admin.OperatorsFile)
+		paths = append(paths, c.Listen.Admin.SignIn.paths()...)
 	}
 	if c.Notify != nil {
 		paths = append(paths, &c.Notify.URLFile)

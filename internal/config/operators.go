@@ -23,12 +23,56 @@ const (
 	passwordCost     = 12
 )
 
-var operatorName = regexp.MustCompile(`^[a-z0-9][a-z0-9._@-]{0,63}$`)
+// byProvider stands in the place of a hash, for someone whom the provider signs in.
+const byProvider = "oidc"
 
-// An Operator may sign in to the console. The name is in lower case.
-type Operator struct{ Name, Hash string }
+var (
+	operatorName = regexp.MustCompile(`^[a-z0-9][a-z0-9._@-]{0,63}$`)
+	// providerName is ASCII, so that no other name becomes the same in lower case.
+	providerName = regexp.MustCompile(`^[A-Za-z0-9_][!-9;-~]{0,127}$`)
+)
 
-// Operators is the content of an operators file: a line of name:bcrypt-hash for each.
+// An Operator is a line of the operators file. The name is in lower case.
+type Operator struct {
+	Name string
+	Role Role
+	Hash string
+}
+
+// IsLocal is true of an account with a password, and false of someone whom the provider signs in.
+func (o Operator) IsLocal() bool { return o.Hash != byProvider }
+
+// line puts the role before the hash. A release without roles then refuses the file, where it
+// would pass over what follows a hash and make a viewer an operator.
+func (o Operator) line() string {
+	if o.Role == RoleOperator && o.IsLocal() {
+		return o.Name + ":" + o.Hash
+	}
+	return o.Name + ":" + string(o.Role) + ":" + o.Hash
+}
+
+func parseOperator(line string) (Operator, error) {
+	name, rest, _ := strings.Cut(line, ":")
+	o := Operator{Name: strings.ToLower(name), Role: RoleOperator, Hash: rest}
+	word, hash, _ := strings.Cut(rest, ":")
+	role, hasRole := ParseRole(word)
+	if hasRole {
+		o.Role, o.Hash = role, hash
+	}
+	if !o.IsLocal() && hasRole {
+		return o, CheckProviderName(name)
+	}
+	if _, err := bcrypt.Cost([]byte(o.Hash)); err != nil || CheckOperatorName(name) != nil {
+		return o, errors.New("a line must be name:bcrypt-hash, name:role:bcrypt-hash or name:role:oidc; the roles are operator, viewer and none")
+	}
+	// Whoever wrote a role there must not be left thinking that it holds.
+	if role, ok := ParseRole(strings.TrimSpace(o.Hash[strings.LastIndex(o.Hash, ":")+1:])); ok && role != o.Role {
+		return o, errors.New("the role goes before the hash")
+	}
+	return o, nil
+}
+
+// Operators is the content of an operators file.
 type Operators struct {
 	All   []Operator
 	file  string
@@ -57,14 +101,15 @@ func parseOperators(file string, data []byte) (*Operators, error) {
 		if o.lines = append(o.lines, line); line == "" || line[0] == '#' {
 			continue
 		}
-		name, hash, _ := strings.Cut(line, ":")
-		if _, err := bcrypt.Cost([]byte(hash)); err != nil || !operatorName.MatchString(strings.ToLower(name)) {
-			return nil, fmt.Errorf("%s:%d: a line must be a name, a colon and a bcrypt hash", file, len(o.lines))
+		operator, err := parseOperator(line)
+		if err != nil {
+			return nil, fmt.Errorf("%s:%d: %w", file, len(o.lines), err)
 		}
+		name, _, _ := strings.Cut(line, ":")
 		if _, known := o.Find(name); known {
 			return nil, fmt.Errorf("%s:%d: %s is listed twice", file, len(o.lines), name)
 		}
-		o.All = append(o.All, Operator{strings.ToLower(name), hash})
+		o.All = append(o.All, operator)
 	}
 	return o, nil
 }
@@ -78,13 +123,36 @@ func (o *Operators) Find(name string) (Operator, bool) {
 	return Operator{}, false
 }
 
+// Local returns the accounts that have a password.
+func (o *Operators) Local() []Operator {
+	return slices.DeleteFunc(slices.Clone(o.All), func(operator Operator) bool { return !operator.IsLocal() })
+}
+
+// ProviderRole returns the role of someone whom the provider has signed in: the file's if it lists
+// them, and otherwise their claim's. A local account of the same name may be somebody else's.
+func (o *Operators) ProviderRole(name string, claimed Role) Role {
+	if listed, known := o.Find(name); known && !listed.IsLocal() && providerName.MatchString(name) {
+		return listed.Role
+	}
+	return claimed
+}
+
 // Check reports whether a password is the operator's. An unknown name takes as long as a known one.
 func (o *Operators) Check(name, password string) bool {
 	operator, known := o.Find(name)
-	if !known && len(o.All) > 0 {
-		operator = o.All[0]
+	known = known && operator.IsLocal()
+	if local := o.Local(); !known && len(local) > 0 {
+		operator = local[0]
 	}
 	return bcrypt.CompareHashAndPassword([]byte(operator.Hash), []byte(password)) == nil && known
+}
+
+// CheckProviderName says why the file cannot list a name of the provider's.
+func CheckProviderName(name string) error {
+	if !providerName.MatchString(name) {
+		return errors.New("a name starts with a letter or digit, and has up to 128 ASCII characters, with no space or colon")
+	}
+	return nil
 }
 
 // CheckOperatorName says why a name cannot be an operator's.
@@ -95,8 +163,8 @@ func CheckOperatorName(name string) error {
 	return nil
 }
 
-// SetPassword adds an operator or changes their password, and saves the file.
-func (o *Operators) SetPassword(name, password string) error {
+// SetPassword adds or replaces a local account, and saves the file.
+func (o *Operators) SetPassword(name string, role Role, password string) error {
 	if err := CheckOperatorName(name); err != nil {
 		return err
 	}
@@ -107,7 +175,21 @@ func (o *Operators) SetPassword(name, password string) error {
 	if err != nil {
 		return err
 	}
-	return o.replace(name, strings.ToLower(name)+":"+string(hash))
+	return o.replace(name, Operator{strings.ToLower(name), role, string(hash)}.line())
+}
+
+// SetRole changes a role, and saves the file. A name that is not there is added as one of the provider's.
+func (o *Operators) SetRole(name string, role Role) error {
+	operator, known := o.Find(name)
+	if !known {
+		if err := CheckProviderName(name); err != nil {
+			return err
+		}
+		operator = Operator{Name: strings.ToLower(name), Hash: byProvider}
+	}
+	operator.Role = role
+	operator.Hash, _, _ = strings.Cut(operator.Hash, ":") // a remark after it may name the old role
+	return o.replace(name, operator.line())
 }
 
 // Remove takes an operator out, and saves the file.
