@@ -24,6 +24,11 @@ func (c *Config) Reload() (next *Config, needRestart []string, err error) {
 	} else {
 		keep(changed, "listen.bars", c.Listen.BaRS, &next.Listen.BaRS)
 	}
+	if running, admin := c.Listen.Admin, next.Listen.Admin; running != nil && admin != nil {
+		keep(changed, "listen.admin.idle_limit", running.IdleLimit, &admin.IdleLimit)
+		keep(changed, "listen.admin.wall_display_limit", running.WallLimit, &admin.WallLimit)
+		keep(changed, "listen.admin.oidc", running.OIDC, &admin.OIDC)
+	}
 	keep(changed, "listen.admin", c.Listen.Admin, &next.Listen.Admin)
 	keep(changed, "store", c.Store, &next.Store)
 	keep(changed, "store_key_file", c.StoreKeyFile, &next.StoreKeyFile)

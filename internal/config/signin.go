@@ -12,9 +12,13 @@ import (
 // CallbackPath is where the provider sends the browser back to.
 const CallbackPath = "/sign-in/callback"
 
+// shortestSession is well over the two minutes for which a page warns of the end.
+const shortestSession = 5 * time.Minute
+
 // SignIn says how people get into the console, and how long they stay.
 type SignIn struct {
 	IdleLimit time.Duration `yaml:"idle_limit"`
+	WallLimit time.Duration `yaml:"wall_display_limit"` // the life of a session that has no idle limit
 	OIDC      *OIDC         `yaml:"oidc"`
 }
 
@@ -76,6 +80,7 @@ func (o *OIDC) ClientSecret() (string, error) {
 
 func (s *SignIn) setDefaults() {
 	s.IdleLimit = cmp.Or(s.IdleLimit, 30*time.Minute)
+	s.WallLimit = cmp.Or(s.WallLimit, 7*24*time.Hour)
 	if o := s.OIDC; o != nil {
 		o.NameClaim, o.RolesClaim = cmp.Or(o.NameClaim, "preferred_username"), cmp.Or(o.RolesClaim, "roles")
 		if o.Scopes == nil {
@@ -98,8 +103,11 @@ func IsProtected(address string) bool {
 }
 
 func (d *document) checkSignIn(s SignIn) {
-	if s.IdleLimit < time.Minute {
-		d.fail("listen.admin.idle_limit", "must be at least 1m")
+	if s.IdleLimit < shortestSession {
+		d.fail("listen.admin.idle_limit", "must be at least 5m")
+	}
+	if s.WallLimit < shortestSession {
+		d.fail("listen.admin.wall_display_limit", "must be at least 5m")
 	}
 	o := s.OIDC
 	if o == nil {

@@ -219,7 +219,7 @@ func explain(g *gateway.Gateway, err error) (status int, text string) {
 	return g.Explain(err)
 }
 
-func writeJSON[T Page | Case | trail | gateway.Reloaded | Problem](w http.ResponseWriter, status int, value T) {
+func writeJSON[T Page | Case | trail | gateway.Reloaded | Problem | pulse](w http.ResponseWriter, status int, value T) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
 	encoder := json.NewEncoder(w)

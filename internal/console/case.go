@@ -110,7 +110,7 @@ func (v *visit) describeCase(c *gateway.Case) (casePage, error) {
 		page.Timeline = append(page.Timeline, e)
 	}
 	for _, a := range actions {
-		if !a.onItem && a.offered(c, nil) {
+		if v.session.may(toAct) && !a.onItem && a.offered(c, nil) {
 			page.Actions = append(page.Actions, a)
 		}
 	}
@@ -143,13 +143,16 @@ func (p *pages) otherPriorities(r *hl7v3.Request, own priority) (others []priori
 	return others
 }
 
-func (p *pages) entry(c *gateway.Case, m *call.Message) entry {
-	peer := p.peerName(c.Case)
+func (v *visit) entry(c *gateway.Case, m *call.Message) entry {
+	peer := v.peerName(c.Case)
 	way := " to " + peer
 	if c.Direction == call.FromBaRS {
 		way = " from " + peer
 	}
-	e := entry{Message: m, OutcomeTag: outcomeTags[m.Outcome], CanRetry: c.Messages.CanRetry(m), CanDrop: m.Outcome == call.Queued}
+	e := entry{Message: m, OutcomeTag: outcomeTags[m.Outcome]}
+	if v.session.may(toAct) {
+		e.CanRetry, e.CanDrop = c.Messages.CanRetry(m), m.Outcome == call.Queued
+	}
 	e.Title = map[call.Kind]string{
 		call.Update:       "Update" + way,
 		call.Cancellation: "Cancellation" + way,
@@ -160,7 +163,7 @@ func (p *pages) entry(c *gateway.Case, m *call.Message) entry {
 	}[m.Kind]
 	e.Title = cmp.Or(e.Title, "Request"+way)
 	if m.Priority != "" {
-		e.Urgency = new(p.priority(m.Priority))
+		e.Urgency = new(v.priority(m.Priority))
 	}
 	return e
 }

@@ -8,39 +8,12 @@ import (
 	"time"
 
 	"github.com/itkbars/itkbars/hl7v3"
-	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/convert"
 	"github.com/itkbars/itkbars/internal/sample"
 	"github.com/itkbars/itkbars/internal/store"
 )
 
 var noon = time.Date(2026, 3, 14, 12, 0, 0, 0, time.UTC)
-
-func TestSessions(t *testing.T) {
-	asha, ben := config.Operator{Name: "asha", Hash: "one"}, config.Operator{Name: "ben", Hash: "one"}
-	both := []config.Operator{asha, ben}
-	cookie := newSessions("token").begin(asha, noon)
-	for _, c := range []struct {
-		what, token, cookie string
-		operators           []config.Operator
-		after               time.Duration
-		want                bool
-	}{
-		{"on another replica, late in the shift", "token", cookie, both, 12*time.Hour + 59*time.Minute, true},
-		{"expired", "token", cookie, both, 13 * time.Hour, false},
-		{"under another token", "other", cookie, both, 0, false},
-		{"with no token", "", newSessions("").begin(asha, noon), both, 0, false},
-		{"after a new password", "token", cookie, []config.Operator{{Name: "asha", Hash: "two"}}, 0, false},
-		{"after removal", "token", cookie, []config.Operator{ben}, 0, false},
-		{"under another name", "token", strings.Replace(cookie, "asha", "ben", 1), both, 0, false},
-		{"cut short", "token", cookie[:12], both, 0, false},
-		{"empty", "token", "", both, 0, false},
-	} {
-		if _, ok := newSessions(c.token).resume(c.cookie, &config.Operators{All: c.operators}, noon.Add(c.after)); ok != c.want {
-			t.Errorf("%s: accepted is %v", c.what, ok)
-		}
-	}
-}
 
 func TestGuardLimitsFailuresButLocksNobodyOutFromElsewhere(t *testing.T) {
 	g := newGuard()

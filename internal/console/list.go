@@ -54,14 +54,20 @@ func (v *visit) search() error {
 		return badRequest{errors.New("the search is too long")}
 	}
 	noteSearch(v.r.Context(), v.operator, store.Query{Text: terms.Get("q")})
-	return v.redirect("/?search=" + v.session.seal("search", terms.Encode()))
+	return v.redirect("/?search=" + v.session.key.seal(v.searchPurpose(), terms.Encode()))
 }
+
+// searchPurpose keeps a search to one person, as all whom the provider signs in share a key.
+func (v *visit) searchPurpose() string { return "search by " + v.session.Name }
 
 func (v *visit) list() error {
 	ctx, sealed := v.r.Context(), v.r.FormValue("search")
-	terms, searching := v.session.unseal("search", sealed)
+	terms, searching := v.session.key.unseal(v.searchPurpose(), sealed)
 	if sealed != "" && !searching {
 		return v.redirect("/") // it was another operator's
+	}
+	if v.r.URL.RawQuery != "" && !v.session.may(toRead) {
+		return v.redirect("/")
 	}
 	page := listPage{NotifyFailure: v.g.NotifyFailure(), Searching: searching, Now: v.g.Now()}
 	page.Search, _ = url.ParseQuery(terms)
@@ -116,7 +122,7 @@ func (v *visit) fillList(page *listPage, q store.Query, sealed string) error {
 	if q.Offset > 0 {
 		page.Previous = link(max(q.Offset-q.Limit, 0))
 	}
-	if more {
+	if more && v.session.may(toRead) {
 		page.Next = link(q.Offset + q.Limit)
 	}
 	return nil

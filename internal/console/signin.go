@@ -2,102 +2,118 @@ package console
 
 import (
 	"cmp"
-	"context"
-	"maps"
+	"crypto/rand"
+	"errors"
 	"net"
 	"net/http"
 	"regexp"
 	"strings"
-	"time"
 
-	"golang.org/x/time/rate"
+	"github.com/itkbars/itkbars/internal/config"
 )
 
-// guard limits failed sign-ins. A name is limited only from the address that failed, so that
-// nobody elsewhere can lock a dispatcher out.
-type guard struct {
-	turn     chan struct{} // one check at a time, so that hashing cannot starve the messages of CPU
-	failures map[string]*rate.Limiter
-}
+const maxSignInBytes = 4 << 10
 
-func newGuard() *guard {
-	return &guard{turn: make(chan struct{}, 1), failures: map[string]*rate.Limiter{}}
-}
-
-// try calls check, unless there have been too many failures.
-func (g *guard) try(ctx context.Context, now time.Time, address, name string, check func() bool) (passed, tried bool) {
-	select {
-	case g.turn <- struct{}{}:
-		defer func() { <-g.turn }()
-	case <-ctx.Done():
-		return false, false
-	}
-	maps.DeleteFunc(g.failures, func(_ string, l *rate.Limiter) bool { return l.TokensAt(now) >= float64(l.Burst()) })
-	limit := func(key string, burst int, every time.Duration) *rate.Limiter {
-		g.failures[key] = cmp.Or(g.failures[key], rate.NewLimiter(rate.Every(every), burst))
-		return g.failures[key]
-	}
-	byAddress, byName := limit(address, 30, 10*time.Second), limit(address+" "+name, 5, time.Minute)
-	if byAddress.TokensAt(now) < 1 || byName.TokensAt(now) < 1 {
-		return false, false
-	}
-	if check() {
-		delete(g.failures, address+" "+name)
-		return true, true
-	}
-	byAddress.AllowN(now, 1)
-	byName.AllowN(now, 1)
-	return false, true
+// A wish is what someone asks for on the sign-in page.
+type wish struct {
+	Next string // a page of ours
+	Wall bool
 }
 
 type signInPage struct {
-	NoOperators         bool
-	Name, Next, Problem string
+	wish
+	Local, Provider bool // the ways in that there are
+	Name, Problem   string
+	Ended           string // why this browser's session is over
 }
 
 // localPage matches the pages that a sign-in may lead on to.
-var localPage = regexp.MustCompile(`^/(workbench|cases/[\w/-]+)$`)
+var localPage = regexp.MustCompile(`^/(workbench|cases/[\w/-]{1,200})$`)
 
-func (p *pages) signIn(w http.ResponseWriter, r *http.Request) {
-	v := &visit{w: w, r: r, pages: p}
-	operators, err := p.operators()
-	if err != nil {
-		v.fail(err)
-		return
+func (v *visit) readWish() wish {
+	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, maxSignInBytes)
+	if v.r.PostFormValue("wall") != "" {
+		return wish{Next: "/", Wall: true}
 	}
-	r.Body = http.MaxBytesReader(w, r.Body, 4<<10)
-	page := signInPage{NoOperators: len(operators.All) == 0, Next: cmp.Or(localPage.FindString(r.FormValue("next")), "/")}
-	if r.Method != http.MethodPost || page.NoOperators {
-		render(v, http.StatusOK, "signin", "Sign in", page)
-		return
-	}
+	return wish{Next: cmp.Or(localPage.FindString(v.r.FormValue("next")), "/")}
+}
 
-	page.Name = strings.ToLower(strings.TrimSpace(r.PostFormValue("name")))
-	address, _, _ := net.SplitHostPort(r.RemoteAddr)
-	password := r.PostFormValue("password")
-	passed, tried := p.guard.try(r.Context(), p.g.Now(), address, page.Name, func() bool { return operators.Check(page.Name, password) })
-	// A name that is nobody's stays out of the trail: it may be a password in the wrong box.
-	operator, _ := operators.Find(page.Name)
-	actor := p.g.As(cmp.Or(operator.Name, "(unknown)"))
+func (v *visit) address() string {
+	address, _, _ := net.SplitHostPort(v.r.RemoteAddr)
+	return address
+}
+
+func (v *visit) offerSignIn(status int, page signInPage) error {
+	page.Local, page.Provider = len(v.operators.Local()) > 0, v.sessions.settings.OIDC != nil
+	title := "Sign in"
+	if page.Ended != "" {
+		title = "Signed out"
+	}
+	return render(v, status, "signin", title, page)
+}
+
+func (v *visit) showSignIn() error {
+	page := signInPage{wish: v.readWish()}
+	if _, err := v.resume(); err != nil && !errors.Is(err, errNoSession) {
+		page.Ended = err.Error()
+	}
+	return v.offerSignIn(http.StatusOK, page)
+}
+
+func (v *visit) refuseFlood(page signInPage) error {
+	v.w.Header().Set("Retry-After", "60")
+	page.Problem = "Too many sign-ins have failed. Wait a minute, then try again."
+	return v.offerSignIn(http.StatusTooManyRequests, page)
+}
+
+func (v *visit) signInByPassword() error {
+	ctx, page := v.r.Context(), signInPage{wish: v.readWish()}
+	if len(v.operators.Local()) == 0 {
+		return v.offerSignIn(http.StatusOK, page)
+	}
+	page.Name = strings.ToLower(strings.TrimSpace(v.r.PostFormValue("name")))
+	password := v.r.PostFormValue("password")
+	passed, tried := v.guard.try(ctx, v.g.Now(), v.address(), page.Name, func() bool { return v.operators.Check(page.Name, password) })
+	account, _ := v.operators.Find(page.Name)
 	switch {
-	case passed:
-		actor.Note(r.Context(), "sign-in", "", "from "+address)
-		setCookie(w, r, p.sessions.begin(operator, p.g.Now()))
-		v.redirect(page.Next)
-	case tried:
-		actor.Note(r.Context(), "sign-in-failed", "", "from "+address)
+	case !tried:
+		return v.refuseFlood(page)
+	case !passed:
+		// A name that is nobody's stays out of the trail: it may be a password in the wrong box.
+		v.g.As(cmp.Or(account.Name, unknownActor)).Note(ctx, "sign-in-failed", "", "from "+v.address())
 		page.Problem = "The name or the password is wrong."
-		render(v, http.StatusForbidden, "signin", "Sign in", page)
-	default:
-		w.Header().Set("Retry-After", "60")
-		page.Problem = "Too many sign-ins have failed. Wait a minute, then try again."
-		render(v, http.StatusTooManyRequests, "signin", "Sign in", page)
+		return v.offerSignIn(http.StatusForbidden, page)
 	}
+	// The browser's Origin tells of TLS that ends at a load balancer.
+	secure := v.r.TLS != nil || strings.HasPrefix(v.r.Header.Get("Origin"), "https://")
+	return v.admit(session{Name: account.Name, Secure: secure, role: account.Role, key: v.sessions.localKey(account)}, page.wish, "", v.redirect)
+}
+
+const unknownActor = "(unknown)"
+
+// admit begins a session for someone who has proved who they are, if they have a role.
+func (v *visit) admit(s session, w wish, detail string, leadTo func(page string) error) error {
+	ctx, actor := v.r.Context(), v.g.As(s.actor())
+	detail = "from " + v.address() + detail
+	if s.role == config.RoleNone {
+		actor.Note(ctx, "sign-in-failed", "", detail+", with no role")
+		return v.offerSignIn(http.StatusForbidden, signInPage{wish: w, Problem: "The account " + s.Name + " has no role in this console. Ask whoever runs the gateway for one."})
+	}
+	if w.Wall {
+		detail += ", as a wall display"
+	} else if s.role != config.RoleOperator {
+		detail += ", as a " + string(s.role)
+	}
+	actor.Note(ctx, "sign-in", "", detail)
+	s.ID, s.Wall, s.Began, s.Active = rand.Text(), w.Wall, v.g.Now(), v.g.Now()
+	setSessionCookie(v.w, s.cookie(), s.Secure)
+	return leadTo(w.Next)
 }
 
 func (v *visit) signOut() error {
 	v.operator.Note(v.r.Context(), "sign-out", "", "")
 	v.sessions.end(v.session, v.g.Now())
-	setCookie(v.w, v.r, "")
+	v.w.Header().Del("Set-Cookie") // the renewal
+	setSessionCookie(v.w, "", v.session.Secure)
 	return v.redirect("/sign-in")
 }

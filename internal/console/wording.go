@@ -73,14 +73,15 @@ func (p *pages) priority(code string) priority {
 // A caseLine is a case in the words that every page uses for it.
 type caseLine struct {
 	*call.Case
-	Urgency       priority
-	StateTag      tag
-	Reference     string
-	Way, PeerName string // such as "To" and "East Ambulance"
-	Kind          string // such as "Mutual aid"
-	Progress      string // the receiver's status
-	Countdown     *countdown
-	Reasons       []string // for attention
+	Urgency             priority
+	StateTag            tag
+	Reference           string
+	Way, PeerName       string // such as "To" and "East Ambulance"
+	Kind                string // such as "Mutual aid"
+	Progress            string // the receiver's status
+	Countdown           *countdown
+	Reasons             []string // for attention
+	CanOpen, CanDismiss bool
 }
 
 type countdown struct {
@@ -101,6 +102,7 @@ func (v *visit) line(c *call.Case) caseLine {
 		Case: c, Urgency: v.priority(c.Priority), StateTag: stateTags[c.State], Reasons: explainAll(v.g.Site(), c),
 		Reference: cmp.Or(c.SenderReference, c.ReceiverReference, c.ID),
 		Way:       "To", PeerName: v.peerName(c), Kind: cmp.Or(useCaseNames[c.UseCase], "Request"),
+		CanOpen: v.session.may(toRead), CanDismiss: v.session.may(toAct) && c.Attention.Dismissible(),
 	}
 	switch {
 	case c.Direction == call.Forwarded:

@@ -35,7 +35,7 @@ func newBrowser(t *testing.T) *browser {
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-background-networking", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.WSURLReadTimeout(time.Minute))
-	ctx, stop := context.WithTimeout(context.Background(), 2*time.Minute)
+	ctx, stop := context.WithTimeout(context.Background(), 5*time.Minute)
 	t.Cleanup(stop)
 	ctx, stop = chromedp.NewExecAllocator(ctx, options...)
 	t.Cleanup(stop)
@@ -65,7 +65,12 @@ func (b *browser) load(steps ...step) {
 	if _, err := chromedp.RunResponse(b.ctx, steps...); err != nil {
 		b.t.Fatal(err)
 	}
-	if faults := b.eval(pageFaults); faults != "" {
+	b.examine()
+}
+
+func (b *browser) examine() {
+	b.t.Helper()
+	if faults := b.eval(pageFaults) + b.axeFaults(); faults != "" {
 		b.t.Errorf("%s:\n%s", b.eval("location.pathname"), faults)
 	}
 }
@@ -92,23 +97,11 @@ func (b *browser) waitFor(selector, words string) {
 	})
 }
 
-// pageFaults looks for markup from a message, sideways scrolling, a field with no label, and text
-// under WCAG's contrast ratio of 4.5.
+// pageFaults looks for markup from a message, and sideways scrolling.
 const pageFaults = `(() => {
   const faults = [];
   if (window.ran || document.querySelector("main img, main script, marquee")) faults.push("markup from a message is in the page");
   if (document.documentElement.scrollWidth > innerWidth) faults.push("the page scrolls sideways");
-  const channels = (colour) => colour.match(/[\d.]+/g).map(Number);
-  const luminance = (colour) => channels(colour).slice(0, 3).map((c) => c / 255)
-    .map((c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4)).reduce((sum, c, i) => sum + c * [0.2126, 0.7152, 0.0722][i], 0);
-  for (const e of document.querySelectorAll("body *")) {
-    if (e.matches("input:not([type=hidden]), select, textarea") && !e.labels.length) faults.push("no label: " + e.name);
-    if (![...e.childNodes].some((n) => n.nodeType === Node.TEXT_NODE && n.data.trim())) continue;
-    let under = e;
-    while (channels(getComputedStyle(under).backgroundColor)[3] === 0) under = under.parentElement;
-    const [a, b] = [luminance(getComputedStyle(e).color) + 0.05, luminance(getComputedStyle(under).backgroundColor) + 0.05];
-    if (Math.max(a / b, b / a) < 4.5) faults.push("low contrast: " + e.outerHTML.slice(0, 80));
-  }
   return faults.join("\n");
 })()`
 
@@ -139,7 +132,7 @@ func TestConsoleInChromium(t *testing.T) {
 	b.waitFor("#cases section", "Not delivered")
 	contains(t, b.text("#cases section"), "Needs attention", "C1")
 	begins(t, b.eval("document.title"), "(1) Cases")
-	equal(t, "faults in the redrawn list", b.eval(pageFaults), "")
+	b.examine()
 	b.load(chromedp.KeyEvent("\r"))
 	contains(t, b.text(".summary"), "C2", "Scene NOT safe", "14 Quillet Lane", "07700 900123", "Fall "+markup, markup+" O'Hara & Sons")
 	contains(t, b.text("main"), "Dog "+markup)

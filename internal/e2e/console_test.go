@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"html"
 	"io"
@@ -22,10 +23,15 @@ import (
 
 const ashasPassword = "three plain words"
 
-// addAsha writes a hash of the lowest cost, which keeps the tests quick.
-func (s *site) addAsha() {
-	const line = "asha:$2y$04$abcdefghijklmnopqrstuuXR0Mma7zIknSNdWMG1j5EV.Kpay4lmy\n"
-	if err := os.WriteFile(filepath.Join(s.dir, "operators.txt"), []byte(line), 0o600); err != nil {
+// ashasLine has a hash of the lowest cost, which keeps the tests quick.
+const ashasLine = "asha:$2y$04$abcdefghijklmnopqrstuuXR0Mma7zIknSNdWMG1j5EV.Kpay4lmy"
+
+func (s *site) addAsha() { s.writeOperators(ashasLine) }
+
+// writeOperators replaces the file at one stroke, as a page may be polling.
+func (s *site) writeOperators(lines ...string) {
+	file := filepath.Join(s.dir, "operators.txt")
+	if err := errors.Join(os.WriteFile(file+".new", []byte(strings.Join(lines, "\n")), 0o600), os.Rename(file+".new", file)); err != nil {
 		s.t.Fatal(err)
 	}
 }

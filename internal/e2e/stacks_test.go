@@ -22,6 +22,14 @@ import (
 
 const stacks = "testdata/stacks/"
 
+const nodeModules = "ITKBARS_NODE_MODULES"
+
+func needNodeModules(t *testing.T) {
+	if os.Getenv(nodeModules) == "" {
+		t.Skip("run npm ci on a copy of " + stacks + ", and set " + nodeModules + " to its node_modules")
+	}
+}
+
 func pythonWithZeep(t *testing.T) string {
 	for _, python := range []string{"/usr/bin/python3", "python3"} {
 		if exec.Command(python, "-c", "import zeep").Run() == nil {
@@ -68,7 +76,7 @@ func startProgram(t *testing.T, name string, args ...string) program {
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	cmd := exec.CommandContext(ctx, name, args...)
-	cmd.Env, cmd.Stderr = append(os.Environ(), "NODE_PATH="+os.Getenv("ITKBARS_NODE_MODULES")), t.Output()
+	cmd.Env, cmd.Stderr = append(os.Environ(), "NODE_PATH="+os.Getenv(nodeModules)), t.Output()
 	p := program{t, must(cmd.StdinPipe()), bufio.NewScanner(must(cmd.StdoutPipe()))}
 	t.Cleanup(func() { cancel(); cmd.Wait() })
 	if err := cmd.Start(); err != nil {
@@ -91,9 +99,7 @@ func (p program) await(pattern string) string {
 
 func TestNodeSOAPAsACADFromTheOfficialWSDL(t *testing.T) {
 	t.Parallel()
-	if os.Getenv("ITKBARS_NODE_MODULES") == "" {
-		t.Skip("run npm ci on a copy of " + stacks + ", and set ITKBARS_NODE_MODULES to its node_modules")
-	}
+	needNodeModules(t)
 	wsdl := testkit.Reference(t, "nhs111-2.1", "Schemas", "wsdl", "NHS111-v3-0.wsdl")
 	node := startProgram(t, "node", stacks+"cad.js", wsdl, "L1", "L2", "ERROR: incident not created", "throw", "OK:L3")
 	cad := func() string { return node.await("(.+)") }

@@ -12,7 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"slices"
 	"time"
 
 	"github.com/coreos/go-oidc/v3/oidc"
@@ -108,9 +107,11 @@ func (p *provider) verify(ctx context.Context, tokens *oauth2.Token, a Attempt, 
 		return nil, errors.New("its nonce is another sign-in's")
 	case id.Subject == "":
 		return nil, errors.New("it has no subject")
-	case !slices.Contains([]string{"", p.settings.ClientID}, more.Party):
+	case more.Party != p.settings.ClientID && (more.Party != "" || len(id.Audience) > 1):
 		return nil, errors.New("it was issued to another client")
-	case more.AuthTime != nil && time.Unix(int64(*more.AuthTime), 0).Before(a.Began.Add(-clockSkew)):
+	case more.AuthTime == nil: // as it would be if someone had taken max_age out of the URL
+		return nil, errors.New("it has no auth_time claim; have the provider add one")
+	case time.Unix(int64(*more.AuthTime), 0).Before(a.Began.Add(-clockSkew)):
 		return nil, errors.New("the provider did not ask the person to sign in afresh, or its clock is slow")
 	}
 	return id, nil

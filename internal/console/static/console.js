@@ -1,8 +1,9 @@
-// Every page works without this script. It keeps them live, and takes a dropped file.
-"use strict";
+// Every page works without this script. It keeps them live, sounds the alarm, and takes a dropped file.
+import * as alarm from "./alarm.js";
 
 const pollEvery = 3000;
 const pollTimeout = 8000;
+const warningSeconds = 120; // before a session ends
 
 // Countdowns start from the gateway's figure, so a wrong clock on this machine cannot mislead.
 const deadlines = new WeakMap();
@@ -37,43 +38,88 @@ function redraw(region, fresh) {
   if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
 }
 
+function announce(id, text) {
+  const banner = document.getElementById(id);
+  if (banner.textContent !== text) banner.textContent = text;
+}
+
 let lastHeard = new Date();
 
 // A page that has stopped updating must never look like a quiet night.
 function setStale(why) {
-  const text = why && `Not live: ${why} This page is as it was at ${lastHeard.toLocaleTimeString("en-GB", { timeZone: "Europe/London" })}.`;
-  const banner = document.getElementById("stale");
-  if (banner.textContent !== text) banner.textContent = text;
+  announce("stale", why && `Not live: ${why} This page is as it was at ${lastHeard.toLocaleTimeString("en-GB", { timeZone: "Europe/London" })}.`);
   if (!why) lastHeard = new Date();
 }
 
-async function refresh() {
+// Typing, clicking and scrolling are activity, so a long summary is not lost to the idle limit.
+let used = false;
+for (const type of ["keydown", "pointerdown", "wheel"]) addEventListener(type, () => (used = true), { passive: true });
+
+class GatewayProblem extends Error {}
+class SignedOut extends Error {}
+
+async function ask(url, headers) {
+  const response = await fetch(url, { headers, signal: AbortSignal.timeout(pollTimeout) });
+  if (new URL(response.url).pathname === "/sign-in") throw new SignedOut();
+  if (!response.ok && response.status !== 400) throw new GatewayProblem();
+  return response;
+}
+
+const automatic = { "X-Automatic": "1" };
+
+async function refreshRegions() {
   const version = document.querySelector("[data-version]")?.dataset.version;
-  const response = await fetch(location.href, {
-    headers: version ? { "X-Shown-Version": version } : {},
-    signal: AbortSignal.timeout(pollTimeout),
-  });
+  const response = await ask(location.href, version ? { ...automatic, "X-Shown-Version": version } : automatic);
   if (response.redirected) return location.assign(response.url);
-  if (!response.ok && response.status !== 400) return setStale("the gateway reports a problem.");
-  if (response.status !== 204) {
-    const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    for (const region of document.querySelectorAll("[data-live]")) redraw(region, page.getElementById(region.id));
-    document.title = page.title;
-    tick();
+  if (response.status === 204) return;
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  for (const region of document.querySelectorAll("[data-live]")) redraw(region, page.getElementById(region.id));
+  title = withoutCount(page.title);
+  tick();
+}
+
+const withoutCount = (text) => text.replace(/^\(\d+\) /, "");
+let title = withoutCount(document.title);
+
+// takePulse returns whether the session is about to end.
+async function takePulse() {
+  const headers = used ? {} : automatic;
+  used = false;
+  const pulse = await (await ask("/pulse", headers)).json();
+  document.title = pulse.attention > 0 ? `(${pulse.attention}) ${title}` : title;
+  alarm.setReasons(pulse.reasons);
+  const ending = pulse.secondsLeft <= warningSeconds;
+  const remedy = pulse.renewable ? "Press a key or click the page to stay." : "Sign out, and sign in again.";
+  announce("ending", ending ? `This screen is about to be signed out. ${remedy}` : "");
+  return ending;
+}
+
+async function poll(withRegions) {
+  let trouble = "stale";
+  try {
+    const ending = await takePulse();
+    if (withRegions) await refreshRegions();
+    setStale("");
+    trouble = ending ? "ending" : "";
+  } catch (error) {
+    // No page may go on showing patient data once its session is over.
+    if (error instanceof SignedOut) return location.replace(`/sign-in?next=${encodeURIComponent(location.pathname)}`);
+    setStale(error instanceof GatewayProblem ? "the gateway reports a problem." : "the gateway is not answering.");
+    document.title = `Not live: ${title}`;
   }
-  setStale("");
+  setTimeout(poll, pollEvery, document.querySelector("[data-live]") !== null);
+  alarm.ring(trouble);
 }
 
-async function poll() {
-  await refresh().catch(() => setStale("the gateway is not answering."));
-  setTimeout(poll, pollEvery);
-}
-
-if (document.querySelector("[data-live]")) {
+if (document.getElementById("sign-out")) {
   for (const region of document.querySelectorAll("[data-live]")) drawn.set(region.id, signature(region));
   tick();
   setInterval(tick, 1000);
-  setTimeout(poll, pollEvery);
+  poll(false);
+  alarm.offer();
+} else if (document.getElementById("ended")) {
+  alarm.offer();
+  setInterval(alarm.ring, pollEvery, "ended");
 }
 
 // The back button must not bring back a page from before a sign-out, or one that is out of date.
