@@ -43,7 +43,7 @@ func (b *browser) axeFaults() string {
 func TestAxeOnTheRemainingPages(t *testing.T) {
 	t.Parallel()
 	needNodeModules(t)
-	b, s := newBrowser(t), newClockedSite(t)
+	b, s := newBrowser(t), newClockedSite(t, "cancel: note", "use_cases: [a4t1]")
 	visit := func(path, words string) {
 		t.Helper()
 		b.load(chromedp.Navigate(s.urls.Admin + path))
