@@ -30,6 +30,9 @@ type Client struct {
 
 	ODS, Organisation string // the sender's code and name
 	Software          Software
+	// Version is that of the application in the messages that are sent, which
+	// [Client.Offer] compares with the receiver's. "" is the [DefaultVersion].
+	Version string
 
 	// HTTP carries the requests; nil means [http.DefaultClient]. Its redirect
 	// policy is ignored: no redirect is ever followed.
@@ -43,7 +46,7 @@ type Client struct {
 	MaxBytes, MaxDepth, MaxElements int
 
 	mu      sync.Mutex
-	offered map[string]offer // by use case
+	offered map[string]keptOffer // by use case
 }
 
 // Request is a message to post. To send it again, send an equal Request.
@@ -132,9 +135,9 @@ func (c *Client) Send(ctx context.Context, r Request) (Result, error) {
 	header.Set("Content-Type", format.ContentType())
 	header.Set(headerUseContext, m.useContext())
 	if r.RoleID != "" {
-		role := wireResource{ResourceType: "PractitionerRole", Identifier: []wireIdentifier{{nhs + "Id/sds-role-profile-id", r.RoleID}}}
+		role := wireResource{ResourceType: "PractitionerRole", Identifier: []wireIdentifier{{systemRoleProfile, r.RoleID}}}
 		if r.RoleCode != "" {
-			role.Code = []wireConcept{{[]wireCoding{{nhs + "CodeSystem/NHSDigital-SDS-JobRoleCode", r.RoleCode}}}}
+			role.Code = []wireConcept{{[]wireCoding{{systemJobRole, r.RoleCode}}}}
 		}
 		header.Set(headerPractitioner, encodeHeader(role))
 	}

@@ -62,14 +62,12 @@ func (d definition) serves(useCases []string) []string {
 }
 
 func (d definition) resource(c Capabilities, useCases []string) *fhir.Element {
-	validation := isValidation(cmp.Or(d.application, slices.Max(useCases)))
+	application := cmp.Or(d.application, slices.Max(useCases))
+	validation := isValidation(application)
 	r := fhir.New("MessageDefinition")
 	r.Set("id", deriveID("definition", c.ServiceID, d.name))
 	r.Set("url", definitionURL+d.name)
-	r.Set("version", "1.0.0-beta")
-	if validation {
-		r.Set("version", "1.1.0")
-	}
+	r.Set("version", DefaultVersion(application))
 	r.Set("name", "BARSMessageDefinitionServiceRequest"+strings.ReplaceAll(d.title, " ", ""))
 	r.Set("title", "BARS Message Definition ServiceRequest - "+d.title)
 	r.Set("status", "active")

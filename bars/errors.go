@@ -94,6 +94,12 @@ func (e *Error) Is(target error) bool {
 	return p.Issue == e.Issue || p.Status != 400 && p.Status != 409 && p.Status != 500
 }
 
+// FromProxy reports whether the national proxy gave the error in its own name. It
+// then says nothing of the message, or of what the receiver holds.
+func (e *Error) FromProxy() bool {
+	return strings.HasPrefix(e.Code, "PROXY_") || strings.HasPrefix(e.Code, "SEND_")
+}
+
 // Unwrap gives a fault in a message the form that the other layers report.
 func (e *Error) Unwrap() error {
 	if e.Path == "" {

@@ -24,7 +24,9 @@ const (
 type Headers struct {
 	RequestID, CorrelationID string // UUIDs, in lower case
 
-	Target       string // the service id that the request is for, if given
+	// Target is the service id that the request is for, if given. An id from
+	// another directory than the Directory of Services is given as system|value.
+	Target       string
 	ODS          string // of the end user's organisation, if given
 	Software     string // identifier of the requesting software, if given
 	Practitioner string // identifier of the requesting practitioner's role, if given
@@ -44,11 +46,13 @@ func ReadHeaders(h http.Header) (Headers, error) {
 	}
 	if value := h.Get(headerTarget); value != "" {
 		var target wireIdentifier
-		if !decodeHeader(value, &target) || target.Value == "" || !SameSystem(target.System, systemService) {
+		if !decodeHeader(value, &target) || target.Value == "" || target.System == "" {
 			return Headers{}, Malformed.At(headerTarget,
-				"must be Base64 of a JSON identifier with the system "+systemService+" and a value")
+				"must be Base64 of a JSON identifier with a system, such as "+systemService+", and a value")
 		}
-		read.Target = target.Value
+		if read.Target = target.Value; !SameSystem(target.System, systemService) {
+			read.Target = target.System + "|" + target.Value
+		}
 	}
 	read.ODS = identifierIn(h.Get(headerOrganisation), systemODS)
 	read.Software = identifierIn(h.Get(headerSoftware), "")

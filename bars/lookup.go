@@ -8,7 +8,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -108,81 +107,6 @@ func (m *Message) sharesTimeAndUseCase(other *fhir.Element) bool {
 	held.readCategory()
 	authored := parseStamp(m.ServiceRequest.Get("authoredOn"))
 	return !authored.IsZero() && authored.Equal(parseStamp(other.Get("authoredOn"))) && m.UseCase != "" && held.UseCase == m.UseCase
-}
-
-// offer is a remembered answer of Supports.
-type offer struct {
-	supported bool
-	until     time.Time
-}
-
-// Supports reports whether the receiver takes requests of a use case, going by
-// its metadata and definitions. False with no error is a definite no. An error
-// means only that the check failed, which need not stop a message. A yes is
-// remembered for 12 hours, as the standard advises, and a no for a minute.
-func (c *Client) Supports(ctx context.Context, useCase string) (bool, error) {
-	c.mu.Lock()
-	known := c.offered[useCase]
-	c.mu.Unlock()
-	if time.Now().Before(known.until) {
-		return known.supported, nil
-	}
-	supported, err := c.askSupport(ctx, useCase)
-	if err != nil {
-		return false, err
-	}
-	life := time.Minute
-	if supported {
-		life = 12 * time.Hour
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.offered == nil {
-		c.offered = map[string]offer{}
-	}
-	c.offered[useCase] = offer{supported, time.Now().Add(life)}
-	return supported, nil
-}
-
-// Flush forgets what Supports has learnt.
-func (c *Client) Flush() {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	clear(c.offered)
-}
-
-func (c *Client) askSupport(ctx context.Context, useCase string) (bool, error) {
-	if _, err := c.Metadata(ctx); errors.Is(err, NotAcceptable) {
-		return false, nil
-	} else if err != nil {
-		return false, err
-	}
-	// Older receivers know no use case parameter, so the choice is made here.
-	// A 404 then means a wrong service id or no such endpoint, and is no answer.
-	found, err := c.Definitions(ctx, "")
-	if err != nil {
-		return false, err
-	}
-	if len(found) == 0 {
-		return false, errors.New("the receiver lists no message definitions")
-	}
-	wanted := definitionURL + "request-referral"
-	if isValidation(canonicalUseCase(useCase)) {
-		wanted = definitionURL + "request-validation"
-	}
-	for _, d := range found {
-		var named []string
-		for _, coding := range d.All("useContext.valueCodeableConcept.coding") {
-			if SameSystem(coding.Get("system"), systemUseCase) {
-				named = append(named, canonicalUseCase(coding.Get("code")))
-			}
-		}
-		url, _, _ := strings.Cut(d.Get("url"), "|")
-		if SameSystem(url, wanted) && (len(named) == 0 || oneOf(canonicalUseCase(useCase), named...)) {
-			return true, nil
-		}
-	}
-	return false, nil
 }
 
 func (c *Client) search(ctx context.Context, resourceType string, query url.Values) ([]*fhir.Element, error) {

@@ -67,6 +67,28 @@ func identifier(owner *fhir.Element, system string) string {
 	return ""
 }
 
+// RequesterRole returns the SDS role profile id and job role code of the
+// practitioner who made the request, for a [Request]. Either may be "".
+func (m *Message) RequesterRole() (id, code string) {
+	requester := m.Resolve(m.ServiceRequest.Child("requester"))
+	if requester == nil {
+		return "", ""
+	}
+	id = identifier(requester, systemRoleProfile)
+	for _, role := range m.Resources("PractitionerRole") {
+		if role != requester && m.Resolve(role.Child("practitioner")) != requester {
+			continue
+		}
+		id = cmp.Or(id, identifier(role, systemRoleProfile))
+		for _, coding := range role.All("code.coding") {
+			if system := coding.Get("system"); SameSystem(system, systemJobRole) || system == systemJobRoleOID {
+				code = cmp.Or(code, coding.Get("code"))
+			}
+		}
+	}
+	return id, code
+}
+
 // Patient returns the subject of the ServiceRequest, or else the first Patient.
 func (m *Message) Patient() *fhir.Element {
 	return cmp.Or(m.follow(m.ServiceRequest, "subject", "Patient"), m.first("Patient"))

@@ -93,7 +93,7 @@ func (c *Client) try(ctx context.Context, request call) attempt {
 	if c.Tokens != nil {
 		var err error
 		if token, err = c.Tokens.get(ctx); err != nil {
-			return attempt{delivery: NotDelivered, err: err, retry: !errors.Is(err, errSignIn)}
+			return attempt{delivery: NotDelivered, err: err, retry: !errors.Is(err, ErrSignIn)}
 		}
 		header.Set("Authorization", "Bearer "+token)
 	}

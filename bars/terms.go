@@ -19,6 +19,10 @@ const (
 	systemUseCase   = nhs + "CodeSystem/usecases-categories-bars"
 	systemRejection = nhs + "CodeSystem/rejected-reasons-bars"
 	systemErrors    = nhs + "CodeSystem/http-error-codes"
+
+	systemRoleProfile = nhs + "Id/sds-role-profile-id"
+	systemJobRole     = nhs + "CodeSystem/NHSDigital-SDS-JobRoleCode"
+	systemJobRoleOID  = "urn:oid:2.16.840.1.113883.2.1.3.2.4.17.124" // the same codes, as HL7 v3 names them
 	// systemITKRequest marks the Encounter that cites a separate ITK ambulance request.
 	systemITKRequest = "urn:oid:2.16.840.1.113883.2.1.3.2.4.18.20"
 
@@ -75,6 +79,15 @@ func canonicalUseCase(code string) string {
 }
 
 func isValidation(useCase string) bool { return strings.HasPrefix(useCase, "a4") }
+
+// DefaultVersion returns the version of a use case's application that the official
+// definitions and examples carry, for Bundle.meta.versionId.
+func DefaultVersion(useCase string) string {
+	if isValidation(fold(useCase)) {
+		return "1.1.0"
+	}
+	return "1.0.0-beta"
+}
 
 // fold makes a code comparable: the sources differ in case.
 func fold(code string) string { return strings.ToLower(strings.TrimSpace(code)) }

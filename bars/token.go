@@ -14,10 +14,18 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 	"github.com/google/uuid"
+
+	"github.com/itkbars/itkbars/internal/words"
 )
 
-// errSignIn marks a failure to get a token that trying again will not mend.
-var errSignIn = errors.New("cannot sign in to the proxy")
+// ErrSignIn marks a failure to get a token that trying again will not mend.
+var ErrSignIn = errors.New("cannot sign in to the proxy")
+
+// assertionLife is half of the five minutes that the identity service allows, so
+// that our clock may be as far fast as slow.
+const assertionLife = 150 * time.Second
+
+const maxTokenAnswer = 64 << 10 // bytes
 
 // Tokens gets access tokens for the national proxy with a signed JWT, keeps
 // each one, and renews it shortly before it expires. Set its fields before the
@@ -96,19 +104,19 @@ func (t *Tokens) forget(token string) {
 
 func (t *Tokens) fetch(ctx context.Context, now time.Time) (grant, error) {
 	if t.Key == nil || !isHTTPURL(t.URL) {
-		return grant{}, fmt.Errorf("%w: a private key and a token URL are required", errSignIn)
+		return grant{}, fmt.Errorf("%w: a private key and a token URL are required", ErrSignIn)
 	}
 	assertion := jwt.NewWithClaims(jwt.SigningMethodRS512, jwt.MapClaims{
 		"iss": t.APIKey,
 		"sub": t.APIKey,
 		"aud": t.URL,
 		"jti": uuid.NewString(),
-		"exp": now.Add(5 * time.Minute).Unix(),
+		"exp": now.Add(assertionLife).Unix(),
 	})
 	assertion.Header["kid"] = t.KeyID
 	signed, err := assertion.SignedString(t.Key)
 	if err != nil {
-		return grant{}, fmt.Errorf("%w: %v", errSignIn, err)
+		return grant{}, fmt.Errorf("%w: %v", ErrSignIn, err)
 	}
 	form := url.Values{
 		"grant_type":            {"client_credentials"},
@@ -117,7 +125,7 @@ func (t *Tokens) fetch(ctx context.Context, now time.Time) (grant, error) {
 	}
 	r, err := http.NewRequestWithContext(ctx, http.MethodPost, t.URL, strings.NewReader(form.Encode()))
 	if err != nil {
-		return grant{}, fmt.Errorf("%w: %v", errSignIn, err)
+		return grant{}, fmt.Errorf("%w: %v", ErrSignIn, err)
 	}
 	r.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	response, err := withoutRedirects(t.HTTP).Do(r)
@@ -125,21 +133,55 @@ func (t *Tokens) fetch(ctx context.Context, now time.Time) (grant, error) {
 		return grant{}, fmt.Errorf("cannot get an access token: %w", withoutURL(err))
 	}
 	defer response.Body.Close()
+	switch status := response.StatusCode; {
+	case status >= 500 || status == http.StatusTooManyRequests || status == http.StatusRequestTimeout:
+		return grant{}, fmt.Errorf("cannot get an access token: HTTP %d%s", status, t.describeRefusal(response, signed))
+	case status != http.StatusOK:
+		return grant{}, fmt.Errorf("%w: the token endpoint answered HTTP %d%s%s",
+			ErrSignIn, status, t.describeRefusal(response, signed), describeSkew(response, now))
+	}
 	return readGrant(response, now)
 }
 
-func readGrant(response *http.Response, now time.Time) (grant, error) {
-	switch status := response.StatusCode; {
-	case status >= 500 || status == http.StatusTooManyRequests || status == http.StatusRequestTimeout:
-		return grant{}, fmt.Errorf("cannot get an access token: HTTP %d", status)
-	case status != http.StatusOK:
-		return grant{}, fmt.Errorf("%w: the token endpoint answered HTTP %d", errSignIn, status)
+// describeRefusal quotes the token endpoint's reason. It has been sent no patient
+// data, but it may repeat our credentials, which are taken out.
+func (t *Tokens) describeRefusal(response *http.Response, assertion string) string {
+	var reply struct {
+		Error       string `json:"error"`
+		Description string `json:"error_description"`
 	}
+	body, unreadable := readBounded(response.Body, response.Header, maxTokenAnswer)
+	if unreadable != nil || json.Unmarshal(body, &reply) != nil || reply.Error+reply.Description == "" {
+		return ""
+	}
+	reason := words.Join(": ", reply.Error, reply.Description)
+	for _, secret := range append(strings.Split(assertion, "."), t.APIKey) {
+		if secret != "" {
+			reason = strings.ReplaceAll(reason, secret, "[withheld]")
+		}
+	}
+	return fmt.Sprintf(", %.300q", reason)
+}
+
+// describeSkew names a clock that is far enough out to be the cause of a refusal.
+func describeSkew(response *http.Response, now time.Time) string {
+	theirs, err := http.ParseTime(response.Header.Get("Date"))
+	skew, side := now.Sub(theirs).Round(time.Second), "ahead of"
+	if err != nil || skew.Abs() < assertionLife-10*time.Second {
+		return ""
+	}
+	if skew < 0 {
+		side = "behind"
+	}
+	return fmt.Sprintf("; this machine's clock is %s %s the token endpoint's, so set the clock", skew.Abs(), side)
+}
+
+func readGrant(response *http.Response, now time.Time) (grant, error) {
 	var reply struct {
 		Token   string      `json:"access_token"`
 		Seconds json.Number `json:"expires_in"` // a number, or a string that holds one
 	}
-	body, unreadable := readBounded(response.Body, response.Header, 64<<10)
+	body, unreadable := readBounded(response.Body, response.Header, maxTokenAnswer)
 	if unreadable != nil || json.Unmarshal(body, &reply) != nil || reply.Token == "" ||
 		strings.ContainsFunc(reply.Token, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		return grant{}, errors.New("cannot get an access token: the answer holds none")

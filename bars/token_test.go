@@ -3,8 +3,10 @@ package bars
 import (
 	"crypto/rand"
 	"crypto/rsa"
+	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -91,4 +93,37 @@ func TestNoTokenMeansNotDelivered(t *testing.T) {
 	got, _ := client.Send(t.Context(), message(t))
 	equal(t, "delivery", got.Delivery, NotDelivered)
 	equal(t, "attempts", got.Attempts, 1)
+}
+
+// strictIssuer refuses an exp that has passed or is over 310 s ahead, as the identity service does.
+func strictIssuer(t *testing.T, skew time.Duration) *Tokens {
+	url := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		var claims jwt.RegisteredClaims
+		jwt.NewParser().ParseUnverified(r.FormValue("client_assertion"), &claims)
+		if left := time.Until(claims.ExpiresAt.Time); left < 0 || left > 310*time.Second {
+			w.WriteHeader(http.StatusBadRequest)
+			fmt.Fprintf(w, `{"error": "invalid_request", "error_description": "Invalid exp\nfor %s in %s"}`, claims.Issuer, r.FormValue("client_assertion"))
+			return
+		}
+		fmt.Fprint(w, `{"access_token": "token"}`)
+	}).URL
+	return &Tokens{URL: url, APIKey: "our-api-key", Key: signingKey(), Now: func() time.Time { return time.Now().Add(skew) }}
+}
+
+func TestSignInAllowsForAWrongClock(t *testing.T) {
+	for _, skew := range []time.Duration{12 * time.Second, 2 * time.Minute, -90 * time.Second} {
+		_, err := strictIssuer(t, skew).get(t.Context())
+		equal(t, skew.String(), err, nil)
+	}
+}
+
+func TestRefusedSignInSaysWhy(t *testing.T) {
+	for skew, side := range map[time.Duration]string{time.Hour: "ahead of", -time.Hour: "behind"} {
+		_, err := strictIssuer(t, skew).get(t.Context())
+		for _, want := range []string{`"invalid_request: Invalid exp\nfor [withheld] in [withheld].[withheld].[withheld]"`, "s " + side + " the token endpoint's"} {
+			if !errors.Is(err, ErrSignIn) || !strings.Contains(err.Error(), want) {
+				t.Errorf("want %s in: %v", want, err)
+			}
+		}
+	}
 }

@@ -19,9 +19,11 @@ func (c *Callers) sendBaRS(ctx context.Context, s call.Send) (call.Receipt, erro
 			return call.Receipt{Failure: failure}, failure
 		}
 	}
-	result, err := peer.client.Send(ctx, bars.Request{
-		RequestID: m.SentID, CorrelationID: m.SentCorrelationID, Body: s.Content.Bytes, Bundle: s.Content.Bundle.Bundle,
-	})
+	request := bars.Request{RequestID: m.SentID, CorrelationID: m.SentCorrelationID, Body: s.Content.Bytes, Bundle: s.Content.Bundle.Bundle}
+	if s.Content.Bundle.Kind != bars.Response { // the practitioner in a response is the other side's
+		request.RoleID, request.RoleCode = s.Content.Bundle.RequesterRole()
+	}
+	result, err := peer.client.Send(ctx, request)
 	r, asking := call.Receipt{Body: result.Body}, m.Kind == call.NewRequest || m.Kind == call.Update
 	switch result.Delivery {
 	case bars.Accepted:
@@ -49,14 +51,22 @@ func (c *Callers) sendBaRS(ctx context.Context, s call.Send) (call.Receipt, erro
 	return r, err
 }
 
+var finalStatuses = []int{http.StatusBadRequest, http.StatusConflict, http.StatusUnprocessableEntity}
+
+// unknownToPeer is true only of the receiver's own word that it has no such thing. It goes by the
+// code, which the guide pairs with 400 as well. Any other 404 is about the way there.
+func unknownToPeer(err error) bool {
+	e, ok := errors.AsType[*bars.Error](err)
+	return ok && e.Code == bars.NotFound.Code
+}
+
 // refusal is final only if it is about the message, not about the peer or the way to it.
 func (p *barsPeer) refusal(status int, err error) *call.Failure {
-	code := bars.Problem{Status: status}
+	code, aboutMessage := bars.Problem{Status: status}, slices.Contains(finalStatuses, status)
 	if e, ok := errors.AsType[*bars.Error](err); ok {
-		code = e.Problem
+		code, aboutMessage = e.Problem, aboutMessage && !e.FromProxy()
 	}
-	if code.Code == bars.NotFound.Code ||
-		slices.Contains([]int{http.StatusBadRequest, http.StatusConflict, http.StatusUnprocessableEntity}, status) {
+	if aboutMessage || unknownToPeer(err) {
 		return call.Fail(call.Declined, "not delivered: %s refused it (%v)", p.ODS, code)
 	}
 	return call.Fail(call.Unreachable, "not delivered: %s could not take it (%v)", p.ODS, code)
@@ -80,18 +90,25 @@ func (c *Callers) LookUp(ctx context.Context, l call.LookUp) (call.LookedUp, err
 			result.Holding = call.SearchFailed
 			if errors.Is(err, bars.ErrNoServiceRequestID) {
 				result.Holding = call.NotFound
+			} else {
+				c.logLookUp(l, err)
 			}
 			return result, nil
 		}
 		result.ServiceRequestID = found.Get("id")
 	}
 	switch current, err := client.ServiceRequest(ctx, result.ServiceRequestID); {
-	case errors.Is(err, bars.NotFound):
+	case unknownToPeer(err):
 		result.Holding = call.Forgotten
 	case err != nil:
 		result.Holding = call.StatusUnread
+		c.logLookUp(l, err)
 	case !strings.EqualFold(current.Get("status"), "active"):
 		result.Holding = call.HoldsClosed
 	}
 	return result, nil
+}
+
+func (c *Callers) logLookUp(l call.LookUp, err error) {
+	c.Telemetry.Log.Warn("cannot look up a request at a peer", "case", l.Case.ID, "peer", l.Case.Peer, "error", err.Error())
 }

@@ -38,7 +38,7 @@ func (c *Callers) addPeers() error {
 func (c *Callers) newPeer(peer config.Peer) *barsPeer {
 	own, limits := c.Config.Service, c.Config.Limits
 	client := &bars.Client{
-		URL: peer.BaRS.URL, Target: peer.ServiceID, ODS: own.ODS, Organisation: own.Name, Software: c.Software,
+		URL: peer.BaRS.URL, Target: peer.ServiceID, ODS: own.ODS, Organisation: own.Name, Software: c.Software, Version: peer.BaRS.Version,
 		MaxBytes: int(limits.MessageSize), MaxDepth: limits.Depth, MaxElements: limits.Elements,
 		Attempts: 3, // a peer that is down costs the caller 300 ms before they can phone
 	}
@@ -73,9 +73,9 @@ func (c *Callers) checkOffer(ctx context.Context, peer *barsPeer, useCase string
 	if !peer.checkFailed.Load() {
 		ctx, cancel := context.WithTimeout(ctx, c.Config.Timeouts.Check)
 		defer cancel()
-		offered, err := peer.client.Supports(ctx, useCase)
-		if err == nil && !offered {
-			return call.Fail(call.Declined, "not delivered: %s does not support the use case %s", peer.ODS, useCase)
+		offer, err := peer.client.Offer(ctx, useCase)
+		if err == nil && !offer.Supported {
+			return call.Fail(call.Declined, "not delivered: %s %s", peer.ODS, peer.objection(offer, useCase))
 		}
 		if err == nil {
 			return nil

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"net/url"
 
-	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/internal/certs"
 )
 
@@ -19,20 +18,6 @@ func (c *Callers) Probe(ctx context.Context, ods string) (doubt string, err erro
 		return peer.probe(ctx)
 	}
 	return c.farSides[ods].probe(ctx)
-}
-
-func (p *barsPeer) probe(ctx context.Context) (doubt string, err error) {
-	offered, err := p.client.Supports(ctx, p.BaRS.UseCase)
-	switch {
-	case err == nil && offered:
-		return "", nil
-	case err == nil:
-		return "", fmt.Errorf("it does not support the use case %s", p.BaRS.UseCase)
-	}
-	if _, err := p.client.Metadata(ctx); err != nil && !errors.Is(err, bars.NotImplemented) {
-		return "", err
-	}
-	return "it answers, but does not say which use cases it supports", nil
 }
 
 // probe takes almost any answer for a good one, since ITK defines no request that does nothing.

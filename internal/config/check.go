@@ -42,6 +42,7 @@ func (d *document) check(c *Config) {
 	for _, l := range c.Listen.All() {
 		d.checkListener("listen."+l.Name, l.Listener)
 	}
+	d.checkBaRS(c)
 	d.checkStore(c)
 	d.checkAccess(c)
 	d.checkLimits(c.Limits)

@@ -39,6 +39,8 @@ type Service struct {
 	Phone     string `yaml:"phone"`
 	// AlsoKnownAs are other ODS codes that mean us, such as those of our sites.
 	AlsoKnownAs []string `yaml:"also_known_as"`
+	// OtherIDs are our ids in other directories than the Directory of Services, as system|value.
+	OtherIDs []string `yaml:"other_ids"`
 }
 
 // Listeners are the gateway's ports. One that is nil is not opened.
@@ -125,6 +127,7 @@ type BaRSPeer struct {
 	Format  string        `yaml:"format"`
 	Breach  time.Duration `yaml:"breach"`
 	TLS     *ClientTLS    `yaml:"tls"`
+	Dialect
 
 	BreachByPriority BreachTimes `yaml:"breach_by_priority"`
 	Priorities       []string    `yaml:"priorities"` // the ARP categories that may go for validation

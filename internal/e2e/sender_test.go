@@ -83,12 +83,18 @@ func TestFailedCheckStopsNoRequest(t *testing.T) {
 	equal(t, "one check in the foreground and one behind", len(s.peer.Lookups()) <= 2, true)
 }
 
-func TestThroughTheProxy(t *testing.T) {
-	t.Parallel()
+// proxyKey returns a new signing key, and the file that holds it.
+func proxyKey(t *testing.T) (*rsa.PrivateKey, string) {
 	key, keyFile := must(rsa.GenerateKey(rand.Reader, 2048)), filepath.Join(t.TempDir(), "proxy.pem")
 	if err := os.WriteFile(keyFile, pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key)}), 0o600); err != nil {
 		t.Fatal(err)
 	}
+	return key, keyFile
+}
+
+func TestThroughTheProxy(t *testing.T) {
+	t.Parallel()
+	key, keyFile := proxyKey(t)
 	var granted atomic.Int32
 	behind, routes := &simulate.Peer{}, http.NewServeMux()
 	routes.Handle("/bars/", http.StripPrefix("/bars", behind))

@@ -90,8 +90,8 @@ func (h handler) readHeaders(r *http.Request) (bars.Headers, error) {
 	if err != nil {
 		return headers, err
 	}
-	if own := h.Config.Service.ServiceID; headers.Target != "" && headers.Target != own {
-		return headers, bars.BrokenRule.At("NHSD-Target-Identifier", "names another service; this is "+own)
+	if own := h.Config.Service; headers.Target != "" && !own.IsCalled(headers.Target) {
+		return headers, bars.BrokenRule.At("NHSD-Target-Identifier", "names another service; this is "+own.ServiceID)
 	}
 	_, err = bars.Negotiate(r)
 	return headers, err

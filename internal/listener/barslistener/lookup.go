@@ -21,7 +21,13 @@ func (h handler) metadata(context.Context, request) (listener.Reply, error) {
 }
 
 func (h handler) definitions(_ context.Context, r request) (listener.Reply, error) {
-	asked, err := bars.ReadContext(r.URL.Query())
+	query := r.URL.Query()
+	for i, value := range query["context"] {
+		if own := h.Config.Service; own.IsCalled(value) {
+			query["context"][i] = bars.Endpoint(own.ServiceID)
+		}
+	}
+	asked, err := bars.ReadContext(query)
 	if err != nil {
 		return listener.Reply{}, err
 	}
