@@ -158,11 +158,11 @@ func (c *toV3) meant(rule string, field *string, text string, e *fhir.Element) {
 	c.Ignore("code-wording", e.Child("system"), e.Child("display"))
 }
 
-// putID adds an Identifier. One whose root is no OID or UUID is left to go as text.
-func (c *toBaRS) putID(rule string, parent *fhir.Element, id *hl7v3.ID) {
+// putID adds an Identifier. One whose root is no OID or UUID is left to go as text, and gives nil.
+func (c *toBaRS) putID(rule string, parent *fhir.Element, id *hl7v3.ID) *fhir.Element {
 	system := systemOf(id.Root)
 	if system == "" || id.Extension == "" && !strings.HasPrefix(system, "urn:") {
-		return
+		return nil
 	}
 	e := parent.Add("identifier")
 	if id.Extension == "" {
@@ -173,6 +173,7 @@ func (c *toBaRS) putID(rule string, parent *fhir.Element, id *hl7v3.ID) {
 		c.put(rule, e, "value", &id.Extension)
 	}
 	c.putAuthority(rule, e, &id.Authority)
+	return e
 }
 
 // putAuthority gives the issuer an Organization of its own, since some validators refuse a reference to nothing.

@@ -16,11 +16,12 @@ import (
 )
 
 const (
-	rankExtension = "Extension-UKCore-ContactRank"
-	roleCodes     = hl7Codes + "v3-RoleCode"
-	callerCode    = "INF"
-	serviceLabel  = "Sending service: there is no number for the patient or the caller"
-	noNumber      = "there is no phone number for the patient or the caller"
+	rankExtension       = "Extension-UKCore-ContactRank"
+	roleCodes           = hl7Codes + "v3-RoleCode"
+	callerCode          = "INF"
+	unknownRelationship = "98"
+	serviceLabel        = "Sending service: there is no number for the patient or the caller"
+	noNumber            = "there is no phone number for the patient or the caller"
 )
 
 // callOrder is lower for the number that should be rung sooner.
@@ -217,6 +218,10 @@ func (c *toV3) takeCaller(contact, first *fhir.Element) {
 		case strings.EqualFold(carried, e.Get("code")):
 			c.Known("repeat", e)
 		}
+	}
+	if role.Code.Code == "" { // the template allows no null
+		role.Code.System, role.Code.Display = hl7v3.OIDRelationship, "Not known"
+		c.supply(rule, Defaulted, &role.Code.Code, unknownRelationship)
 	}
 }
 

@@ -234,6 +234,9 @@ func (c *toV3) parties() {
 	known := c.service(c.m.SourceID())
 	known.ODS = cmp.Or(c.m.SenderODS(), known.ODS)
 	c.identify("author", &author.Organisation, known, ".sender", employer, sender)
+	if len(author.IDs) == 0 && author.Code.Code == "" { // the template wants one of them
+		author.IDs = []*hl7v3.ID{c.localStaffID("author")}
+	}
 	if c.Taken(employer.Find("identifier.value")) {
 		c.Ignore("reference", role.Find("organization.reference"))
 	}
@@ -256,6 +259,21 @@ func (c *toV3) parties() {
 	for _, e := range append(names, service) {
 		c.Ignore("recipient", slices.Concat(e.All("name"), e.All("identifier.system"), e.All("identifier.value"))...)
 	}
+}
+
+// localStaffID returns the requester's id in the sender's own scheme, or one that says UNKNOWN.
+func (c *toV3) localStaffID(rule string) *hl7v3.ID {
+	for _, e := range c.requester.All("identifier") {
+		if system := e.Get("system"); system != uriSystem && rootOf(system) == "" {
+			if id := c.takeID(rule, e, hl7v3.OIDLocalPerson); id != nil {
+				return id
+			}
+		}
+	}
+	id := &hl7v3.ID{Root: hl7v3.OIDLocalPerson}
+	c.supply(rule, Defaulted, &id.Extension, "UNKNOWN")
+	c.supply(rule, Derived, &id.Authority, c.senderAuthority())
+	return id
 }
 
 func (c *toV3) rolesOf(person *fhir.Element) []*fhir.Element {

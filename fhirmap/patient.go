@@ -61,6 +61,11 @@ func isNHSNumber(id *hl7v3.ID) bool {
 	return id.Root == hl7v3.OIDNHSNumber || id.Root == hl7v3.OIDNHSNumberUnverified
 }
 
+// isVerified is false of a number that fails its check, whatever its sender says.
+func isVerified(id *hl7v3.ID) bool {
+	return id.Root == hl7v3.OIDNHSNumber && validNHSNumber(numberSpacing.Replace(id.Extension))
+}
+
 func (c *toBaRS) patientDetails() {
 	p := &c.r.Patient
 	c.patientIDs()
@@ -113,7 +118,7 @@ func (c *toBaRS) patientIDs() {
 			c.warn(finding.NHSNumber, c.pathOf(&id.Extension), "the NHS number fails its check")
 			c.remark(rule, badNumber)
 		}
-		if len(number) == 10 && isDigits(number) && (chosen == nil || chosen.Root != id.Root && id.Root == hl7v3.OIDNHSNumber) {
+		if len(number) == 10 && isDigits(number) && (chosen == nil || !isVerified(chosen) && isVerified(id)) {
 			chosen = id
 		}
 	}
@@ -123,7 +128,7 @@ func (c *toBaRS) patientIDs() {
 	if chosen != nil {
 		e := c.patient.Add("identifier")
 		status, display := notTraced, "Number present but not traced"
-		if chosen.Root == hl7v3.OIDNHSNumber {
+		if isVerified(chosen) {
 			status, display = verified, "Number present and verified"
 		}
 		extension := fhirx.AddExtension(e, ukProfile+verificationExtension)
@@ -133,8 +138,11 @@ func (c *toBaRS) patientIDs() {
 		c.putAuthority(rule, e, &chosen.Authority)
 	}
 	for _, id := range c.r.Patient.IDs {
-		if id != chosen {
-			c.putID(rule, c.patient, id)
+		if id == chosen {
+			continue
+		}
+		if e := c.putID(rule, c.patient, id); id.Root == hl7v3.OIDNHSNumber && id.Extension != "" && !isVerified(id) {
+			e.Set("system", systemOf(hl7v3.OIDNHSNumberUnverified))
 		}
 	}
 }
@@ -205,10 +213,10 @@ func (c *toV3) patientIDs() {
 	p := &c.r.Patient
 	for _, e := range c.patient.All("identifier") {
 		if fhirx.LastSegment(e.Get("system")) == "nhs-number" && c.isCurrent(e) && fhirx.Value(e.Child("value")) != "" {
-			p.IDs = append(p.IDs, c.takeNHSNumber(e))
+			p.IDs = append(p.IDs, c.checkNumber(c.takeNHSNumber(e), e))
 		} else if root := rootOf(e.Get("system")); e.Get("system") != uriSystem && (root == "" || isOID(root)) {
 			if id := c.takeID(rule, e, hl7v3.OIDLocalPerson); id != nil {
-				p.IDs = append(p.IDs, id)
+				p.IDs = append(p.IDs, c.checkNumber(id, e))
 				if scheme := narrate.ExtensionLabel(e.Get("system")); root == "" && scheme != "" {
 					id.Authority += " " + words.Bracketed(scheme)
 				}
@@ -239,9 +247,15 @@ func (c *toV3) takeNHSNumber(e *fhir.Element) *hl7v3.ID {
 	case notTraced, "02":
 		c.meant(rule, &id.Root, hl7v3.OIDNHSNumberUnverified, status)
 	}
-	if !validNHSNumber(id.Extension) {
+	return id
+}
+
+// checkNumber makes an NHS number that fails its check unverified, and says so.
+func (c *toV3) checkNumber(id *hl7v3.ID, e *fhir.Element) *hl7v3.ID {
+	if isNHSNumber(id) && !validNHSNumber(numberSpacing.Replace(id.Extension)) {
+		id.Root = hl7v3.OIDNHSNumberUnverified
 		c.warn(finding.NHSNumber, e.Child("value").Path, "the NHS number fails its check")
-		c.Note(rule, narrate.Other, badNumber)
+		c.Note("patient-id", narrate.Other, badNumber)
 	}
 	return id
 }

@@ -178,8 +178,22 @@ func (c *toV3) requestTime() {
 // callTimes names the national time points, by the Encounter status that starts at each.
 var callTimes = map[string]string{"planned": "BT answered", "arrived": "call connected (T0)", "in-progress": "call answered (T1)"}
 
+// earliestTime is the first moment at which the case is known to have been open.
+func (c *toV3) earliestTime() string {
+	earliest, at := c.r.Time, c.Sent
+	known := append(c.encounter.All("statusHistory.period.start"), c.plan.Find("period.start"), c.encounter.Find("period.end"))
+	for _, e := range known {
+		if t, err := hl7v3.ParseTime(fhirx.Value(e), c.Zone); err == nil && t.Digits > narrate.DayDigits && t.Instant.Before(at) {
+			earliest, at = t.String(), t.Instant
+		}
+	}
+	return earliest
+}
+
 func (c *toV3) times() {
-	c.takeTime("case-time", &c.r.Case.Start, c.encounter.Find("period.start"))
+	if !c.takeTime("case-time", &c.r.Case.Start, c.encounter.Find("period.start")) { // the template allows no null
+		c.supply("case-time", Derived, &c.r.Case.Start, c.earliestTime())
+	}
 	c.takeTime("case-time", &c.r.Case.End, c.encounter.Find("period.end"))
 
 	c.Note("clock-start", narrate.Start, words.After("Clock start (T5)", c.SayTime(c.plan.Find("period.start"))))

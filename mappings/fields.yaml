@@ -65,7 +65,7 @@
   v3: EncounterEvent/effectiveTime
   fhir: Encounter.period
   direction: both
-  reason: BaRS needs a start, so a missing one is the clock start. An end before its start goes as text.
+  reason: Both sides need a start. Towards BaRS a missing one is the clock start; towards v3 it is the earliest of the call's times, the clock start and the time of the message. An end before its start goes as text.
 - id: breach-time
   v3: the head of the PRC note
   fhir: ServiceRequest.occurrencePeriod
@@ -195,7 +195,7 @@
   v3: informant
   fhir: Patient.contact
   direction: both
-  reason: The relationship is by relationship.yaml. Towards v3 the informant is whoever holds the EC number, if that is not the patient, or else the contact marked as informant.
+  reason: The relationship is by relationship.yaml; towards v3, one with no code there is 98, not known. Towards v3 the informant is whoever holds the EC number, if that is not the patient, or else the contact marked as informant.
 - id: service-contact
   v3: author or callBackContact telecom
   fhir: Patient.contact
@@ -210,7 +210,7 @@
   v3: PatientRole/id
   fhir: Patient.identifier
   direction: both
-  reason: An NHS number is verified only where the source says so. A bad check digit, or a second number, gives a warning and a note. A patient with no id gets a derived local one.
+  reason: An NHS number is verified only where the source says so, and it passes its check. A bad check digit, or a second number, gives a warning and a note. A patient with no id gets a derived local one.
 - id: patient-name
   v3: patient/name
   fhir: Patient.name
@@ -260,7 +260,7 @@
   v3: author
   fhir: Practitioner, PractitionerRole, Organization, ServiceRequest.authoredOn
   direction: both
-  reason: The first author who is not a device. Other authors go as text.
+  reason: The first author who is not a device. Other authors go as text. v3 wants an id or a role code, so an author with neither gets a local id, which is UNKNOWN if the sender gave none.
 - id: recipient
   v3: informationRecipient
   fhir: Organization, HealthcareService
