@@ -25,8 +25,9 @@ type Exchange struct {
 }
 
 // Update turns a freshly made request for the same case into an update. It
-// keeps Bundle.id, gives each resource the receiver's id for its fullUrl, adds
-// the receiver's Encounter, and moves lastUpdated only where content changed.
+// keeps Bundle.id, gives each resource the receiver's id for its fullUrl, and
+// moves lastUpdated only where content changed. A referral gains the receiver's
+// Encounter, as in the official examples; a validation may have only its own.
 func (x Exchange) Update(fresh *fhir.Element, now time.Time) (*fhir.Element, error) {
 	m, err := ReadMessage(fresh)
 	if err != nil {
@@ -49,7 +50,7 @@ func (x Exchange) Update(fresh *fhir.Element, now time.Time) (*fhir.Element, err
 		}
 		e.resource.Set("meta.lastUpdated", stamp)
 	}
-	if encounter := x.receiverEncounter(); encounter != nil && d.ReceiverEncounter() == nil {
+	if encounter := x.receiverEncounter(); encounter != nil && !d.Validation && d.ReceiverEncounter() == nil {
 		d.adopt(encounter)
 	}
 	return d.Bundle, nil

@@ -31,8 +31,20 @@ var (
 		"C4": "Cat4 Less Urgent",
 		"C5": "Non Ambulance",
 	}
+	dispositionDisplays = map[string]string{
+		"dx010":  "Emergency Ambulance Response for Potential Cardiac Arrest (Category 1)",
+		"dx0115": "Emergency Ambulance Response for Labour Complications (Category 2)",
+		"dx0116": "Emergency Ambulance Response for Major Blood Loss",
+		"dx0122": "Emergency Ambulance Response (Category 3)",
+		"dx0128": "Non-emergency Ambulance Response (Category 4)",
+		"dx016":  "Non-emergency Ambulance Response (Category 4)",
+	}
 	dxCode = regexp.MustCompile(`^(?i:Dx)\d{1,6}$`)
 )
+
+// DispositionDisplay returns the name of a Pathways Dx code, or "". The full list is licensed,
+// so it knows only the ambulance codes that BaRS publishes.
+func DispositionDisplay(dx string) string { return dispositionDisplays[fold(dx)] }
 
 func (o *Outcome) check() error {
 	switch {
@@ -76,7 +88,8 @@ func (m *Message) conclude(c StatusChange, encounter *fhir.Element) {
 	}
 	activity := plan.Add("activity")
 	if o.Disposition != "" {
-		addCoding(activity.Add("outcomeCodeableConcept"), nhs+"CodeSystem/pathways-dx-codes", "Dx"+o.Disposition[2:], "")
+		dx := "Dx" + o.Disposition[2:]
+		addCoding(activity.Add("outcomeCodeableConcept"), nhs+"CodeSystem/pathways-dx-codes", dx, cmp.Or(DispositionDisplay(dx), dx))
 	}
 	addCoding(activity.Add("outcomeCodeableConcept"), nhs+"CodeSystem/arp-priority-codes", o.Priority, categoryDisplays[o.Priority])
 	activity.Add("outcomeCodeableConcept").Set("text", strings.TrimSpace(o.Summary))

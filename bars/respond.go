@@ -103,6 +103,11 @@ func (m *Message) reverseHeader(focus *fhir.Element, requestID string) {
 	responder := m.Resolve(header.Find("destination.receiver"))
 	header.Children = nil
 	header.Set("meta.profile", nhsProfile+"BARSMessageHeader-"+eventResponse)
+	for _, extension := range request.All("extension") {
+		if SameSystem(extension.Get("url"), nhsProfile+"CDSSExtension") { // it names the requester's system, even here
+			header.Append(extension.Clone())
+		}
+	}
 	setCoding(header.Add("eventCoding"), systemEvent, eventResponse, "Service Request - Response")
 	header.Set("destination.endpoint", request.Get("source.endpoint"))
 	header.Set("destination.receiver.reference", request.Get("sender.reference"))

@@ -37,8 +37,8 @@ var systems = pairs{
 	{hl7v3.OIDSNOMED, snomed},
 	{"2.16.840.1.113883.6.96", snomed},
 	{hl7v3.OIDLanguage, ukCodes + "UKCore-HumanLanguage"},
-	{"2.16.840.1.113883.5.60", hl7Codes + "v3-LanguageAbilityMode"},
-	{"2.16.840.1.113883.5.61", hl7Codes + "v3-LanguageAbilityProficiency"},
+	{oidLanguageMode, hl7Codes + "v3-LanguageAbilityMode"},
+	{oidProficiency, hl7Codes + "v3-LanguageAbilityProficiency"},
 	{hl7v3.OIDStaffUser, nhs + "Id/sds-user-id"},
 	{hl7v3.OIDStaffRoleProfile, nhs + "Id/sds-role-profile-id"},
 }
@@ -104,10 +104,21 @@ func (c *toBaRS) putCoding(rule string, e *fhir.Element, code *hl7v3.Code) {
 // putDisplay gives every coding a display, as NHS England's assurance tests
 // demand. With no meaning to hand, it is the code again.
 func (c *toBaRS) putDisplay(rule string, e *fhir.Element, field *string) {
+	code := e.Get("code")
+	if official := abilities[[2]string{rootOf(e.Get("system")), code}]; official != "" {
+		c.book.Supply(rule, Derived, e.AddValue("display", official))
+		if words.Repeats(*field, official+" receive express "+code) { // any other wording goes as text
+			c.link("code-wording", Ignored, nil, field)
+		}
+		return
+	}
 	if c.put(rule, e, "display", field) != nil {
 		return
 	}
-	code, meaning := e.Get("code"), ""
+	meaning := ""
+	if outcomeKind(e) == dxOutcome {
+		meaning = bars.DispositionDisplay(code)
+	}
 	switch rootOf(e.Get("system")) { // a BaRS receiver may not know these codes
 	case hl7v3.OIDPermission:
 		meaning = permissions[code]
@@ -174,27 +185,6 @@ func (c *toBaRS) putID(rule string, parent *fhir.Element, id *hl7v3.ID) *fhir.El
 	}
 	c.putAuthority(rule, e, &id.Authority)
 	return e
-}
-
-// putAuthority gives the issuer an Organization of its own, since some validators refuse a reference to nothing.
-func (c *toBaRS) putAuthority(rule string, identifier *fhir.Element, authority *string) {
-	if *authority == "" {
-		return
-	}
-	name := "issuer " + *authority
-	if c.organisations[name] == nil {
-		c.organisations[name] = c.add("Organization", name)
-		c.put(rule, c.organisations[name], "name", authority)
-	}
-	fhirx.Refer(identifier, "assigner", c.organisations[name])
-	c.put(rule, identifier, "assigner.display", authority)
-}
-
-func (c *toV3) takeAuthority(rule string, authority *string, identifier *fhir.Element) {
-	assigner := identifier.Child("assigner")
-	if name := c.m.Resolve(assigner).Child("name"); c.take(rule, authority, assigner.Child("display")) && fhirx.Value(name) == fhirx.Value(assigner.Child("display")) {
-		c.Ignore("repeat", name, assigner.Child("reference"))
-	}
 }
 
 // takeID maps an Identifier that is in use. One from a system with no OID goes

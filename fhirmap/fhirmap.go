@@ -39,6 +39,9 @@ type Options struct {
 	Sender, Receiver Service
 	Directory        []Service
 
+	Dialects     []Dialect    // of the BaRS receivers that have one
+	TriageSystem TriageSystem // of the Sender; named in its validation requests, and in referrals that it wrote
+
 	NoteLimits NoteLimits // of the CAD that a v3 request is for
 
 	// History is nil for a message that is converted alone.

@@ -173,6 +173,10 @@ func (c *toV3) describeFlag(flag *fhir.Element) *narrate.Note {
 	if agency := flag.Find("code.coding"); code == "AC" && agency.Get("display") == "" && agencies[agency.Get("code")] != "" {
 		heading += " (" + agencies[c.Quote(agency.Child("code"))] + ")"
 	}
+	if kind := findOID(flag.Child("code"), oidNoteKind); kind.Get("code") == hl7v3.NotePatient && flag.Get("code.text") != "" {
+		c.Ignore("patient-note", kind.Child("code"))
+		c.usualWords(kind, "special patient note")
+	}
 	withdrawn := c.Standing(flag) == narrate.Withdrawn
 	if code == "API" && !withdrawn {
 		note := c.Note("patient-note", narrate.Clinical, c.Statement(flag, "", "code"))

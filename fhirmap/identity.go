@@ -68,6 +68,9 @@ func (c *toBaRS) identity() {
 		c.book.Supply("stage", Defaulted, c.encounter.AddValue("status", "triaged"))
 		c.unknownCode("stage", r.Stage.Code, at(v3Root+"/code"), "the request is neither interim nor final; it goes as final")
 	}
+	if reason == "new" && c.dialect.SimulatorStatuses {
+		c.simulatorStatuses()
+	}
 	c.caseIDs()
 }
 
@@ -94,8 +97,14 @@ func uniqueFirst(a, b *hl7v3.ID) int {
 func (c *toBaRS) caseIDs() {
 	c.encounter.AddValue("id", strings.TrimPrefix(c.encounter.Parent().Get("fullUrl"), "urn:uuid:"))
 	journey := deriveID(c.bundleID, "journey")
+	// The receiver's Encounter joins a referral's update, and the assurance simulator allows the two only two ids.
+	roomForOne := !c.validation && len(c.history().RequestIDs) > 0
 	for _, id := range slices.SortedStableFunc(slices.Values(c.r.Case.IDs), uniqueFirst) {
-		c.putID("case-id", c.encounter, id)
+		holder := c.encounter
+		if roomForOne && holder.Child("identifier") != nil && id.Extension != "" {
+			holder = c.request
+		}
+		c.putID("case-id", holder, id)
 		if id.Root == hl7v3.OIDJourney && ids.IsUUID(id.Extension) {
 			journey = strings.ToLower(id.Extension)
 		}
@@ -197,6 +206,13 @@ func (c *toV3) caseIDs() {
 		if id := c.takeID("case-id", e, root); id != nil {
 			if *ids = append(*ids, id); id.Root == root {
 				root = hl7v3.OIDCaseLocal
+			}
+		}
+	}
+	for _, e := range c.m.ServiceRequest.All("identifier") {
+		if slices.Contains([]string{hl7v3.OIDCaseUnique, hl7v3.OIDCaseLocal, hl7v3.OIDJourney}, rootOf(e.Get("system"))) {
+			if id := c.takeID("case-id", e, ""); id != nil {
+				*ids = append(*ids, id)
 			}
 		}
 	}

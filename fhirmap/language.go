@@ -10,6 +10,18 @@ import (
 	"github.com/itkbars/itkbars/internal/fhirx"
 )
 
+const (
+	oidLanguageMode = "2.16.840.1.113883.5.60"
+	oidProficiency  = "2.16.840.1.113883.5.61"
+)
+
+// abilities are HL7's displays, by system and code. The NHS's v3 vocabulary words the modes otherwise.
+var abilities = map[[2]string]string{
+	{oidLanguageMode, "ESGN"}: "Expressed signed", {oidLanguageMode, "ESP"}: "Expressed spoken", {oidLanguageMode, "EWR"}: "Expressed written",
+	{oidLanguageMode, "RSGN"}: "Received signed", {oidLanguageMode, "RSP"}: "Received spoken", {oidLanguageMode, "RWR"}: "Received written",
+	{oidProficiency, "E"}: "Excellent", {oidProficiency, "G"}: "Good", {oidProficiency, "F"}: "Fair", {oidProficiency, "P"}: "Poor",
+}
+
 // languageName returns the English name for an ISO 639 code, or "".
 func languageName(code string) string {
 	base, err := language.ParseBase(code)

@@ -16,6 +16,7 @@ import (
 
 const (
 	presentingComplaint = "33962009"
+	oidNoteKind         = nationalOID + "17.422"
 	noComplaint         = "No reason for the call was given"
 )
 
@@ -71,7 +72,9 @@ func (c *toBaRS) notes() {
 		case n.Kind == hl7v3.NoteComplaint:
 		case n.Kind == hl7v3.NotePatient:
 			flag := c.flag(c.noteName(n.Kind, n.Text), "API", c.patient)
-			c.mapTo("patient-note", flag.Set("code.text", n.Text), &n.Kind, &n.Text)
+			// BaRS wants a coding, and has none for a note, so this is v3's own.
+			c.mapTo("patient-note", fhirx.AddConcept(flag, "code", systemOf(oidNoteKind), n.Kind, "Special patient note"), &n.Kind)
+			c.put("patient-note", flag, "code.text", &n.Text)
 			fhirx.Refer(c.request, "supportingInfo", flag)
 		default:
 			topic := topics.toFHIR(cmp.Or(n.Kind, hl7v3.NoteOther))

@@ -123,6 +123,7 @@ func (c *toBaRS) parties() {
 	}
 
 	receiver, organisation, _ := c.end("recipient", "receiver", c.Receiver, &recipient.Organisation)
+	c.chooseDialect(receiver)
 	destination := c.header.Add("destination")
 	c.endpoint(destination, receiver)
 	fhirx.Refer(destination, "receiver", organisation)
@@ -140,6 +141,9 @@ func (c *toBaRS) parties() {
 		employer = cmp.Or(c.organisation("author", "author", &author.Organisation), employer)
 	}
 	c.author("author", author, employer)
+	if c.validation || isAuthors { // a referral that is only passed on was triaged elsewhere
+		c.triageSystem()
+	}
 }
 
 func (c *toBaRS) author(rule string, author *hl7v3.Role, organisation *fhir.Element) {

@@ -99,15 +99,17 @@ func (c *toBaRS) patientDetails() {
 		c.putAddress("patient-address", c.patient, address)
 	}
 	c.languages()
+}
 
-	if practice := c.organisation("gp-practice", "practice", &p.Practice); practice != nil {
+func (c *toBaRS) practice() {
+	if practice := c.organisation("gp-practice", "practice", &c.r.Patient.Practice); practice != nil {
 		fhirx.Refer(c.patient, "generalPractitioner", practice)
 	}
 }
 
 func (c *toBaRS) patientIDs() {
 	const rule = "patient-id"
-	// UK Core allows one NHS number. A verified one takes the place; any other keeps its OID.
+	// UK Core allows one NHS number. A verified one takes the place; any other goes under its OID.
 	var chosen *hl7v3.ID
 	for _, id := range c.r.Patient.IDs {
 		if !isNHSNumber(id) {
@@ -118,7 +120,8 @@ func (c *toBaRS) patientIDs() {
 			c.warn(finding.NHSNumber, c.pathOf(&id.Extension), "the NHS number fails its check")
 			c.remark(rule, badNumber)
 		}
-		if len(number) == 10 && isDigits(number) && (chosen == nil || !isVerified(chosen) && isVerified(id)) {
+		fits := len(number) == 10 && isDigits(number) && (isVerified(id) || c.allowsUntraced())
+		if fits && (chosen == nil || !isVerified(chosen) && isVerified(id)) {
 			chosen = id
 		}
 	}

@@ -19,6 +19,7 @@ func (c *toBaRS) permission() {
 		return
 	}
 	observation := c.observation(hl7v3.OIDPermissionToView, "PTV", permissionText)
+	observation.Set("code.text", permissionText)
 	c.putConcept("permission", observation, "valueCodeableConcept", &p.Value)
 	c.putPeriod("permission", observation, "effectivePeriod", &p.Start, &p.End, "")
 }
@@ -37,6 +38,9 @@ func (c *toV3) permission() {
 	}
 	observation, p := found[0], &c.r.Permission
 	c.Known(rule, findOID(observation.Child("code"), hl7v3.OIDPermissionToView))
+	if text := observation.Find("code.text"); fhirx.Value(text) == permissionText {
+		c.Ignore("code-wording", text)
+	}
 	c.takeConcept(rule, &p.Value, observation.Child("valueCodeableConcept"))
 	c.takeTime(rule, &p.Start, observation.Find("effectivePeriod.start"))
 	c.takeTime(rule, &p.End, observation.Find("effectivePeriod.end"))

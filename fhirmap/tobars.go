@@ -27,7 +27,8 @@ func ToBaRS(r *hl7v3.Request, o Options) (*fhir.Element, *Ledger, error) {
 	c.organisations, c.repeats = map[string]*fhir.Element{}, map[string]int{}
 
 	c.begin()
-	c.parties() // first, so that the first two Organizations are the sender and the receiver
+	c.parties()  // first, so that the first two Organizations are the sender and the receiver
+	c.practice() // before any id that it may have issued
 	c.identity()
 	c.times()
 	c.triage()
@@ -54,6 +55,7 @@ type toBaRS struct {
 	r          *hl7v3.Request
 	values     []hl7v3.Value
 	validation bool
+	dialect    Dialect
 
 	book narrate.Book[*string, *fhir.Element]
 
@@ -74,11 +76,11 @@ func (c *toBaRS) begin() {
 	sent := c.requestTime()
 	c.stamp, c.sent = bars.Stamp(sent.Instant), instant(sent)
 
-	version, kind, display := "1.0.0-beta", "referral", "Transfer of Care"
+	kind, display := "referral", "Transfer of Care"
 	if c.validation {
-		version, kind, display = "1.1.0", "validation", "For Validation"
+		kind, display = "validation", "For Validation"
 	}
-	c.meta(c.bundle, nhsProfile+"BARSBundleMessage").AddValue("versionId", version)
+	c.meta(c.bundle, nhsProfile+"BARSBundleMessage")
 	c.bundle.AddValue("type", "message")
 
 	c.header = c.add("MessageHeader", "", nhsProfile+"BARSMessageHeader-servicerequest-request")

@@ -54,6 +54,7 @@ type toV3 struct {
 
 	signs       []string        // of a threat to life
 	threatening []*fhir.Element // the resources that hold one
+	assigners   []*fhir.Element // of the ids that were taken
 	sentBy      *narrate.Note
 	cuts        []Entry // of notes that stand for no element
 }
@@ -91,6 +92,7 @@ func (c *toV3) translate() {
 	c.flags()
 	c.permission()
 	c.notes()
+	c.issuers()
 	c.Leftovers()
 }
 

@@ -25,12 +25,12 @@
   v3: code
   fhir: Encounter.status
   direction: both
-  reason: Interim is in-progress. Final is triaged, or finished.
+  reason: Interim is in-progress. Final is triaged, or finished. For a peer that wants the statuses of the assurance simulator, a new referral is triaged with a completed plan, and a note says if triage goes on.
 - id: case-id
   v3: EncounterEvent/id
   fhir: Encounter.identifier
   direction: both
-  reason: The unique case id comes first. A BaRS case number becomes one, issued by the sender.
+  reason: The unique case id comes first. A BaRS case number becomes one, issued by the sender. In the gateway's update of a referral, any further id is on the ServiceRequest.
 - id: journey-id
   v3: EncounterEvent/id, or a note
   fhir: Encounter.episodeOfCare
@@ -90,7 +90,7 @@
   v3: TriageDisposition
   fhir: CarePlan.activity.outcomeCodeableConcept
   direction: both
-  reason: Dx and AMPDS codes are known by their shape or system. Any other keeps its OID.
+  reason: Dx and AMPDS codes are known by their shape or system. Any other keeps its OID. A Dx code with no wording gets the published one, or else the code again.
 - id: discriminator
   v3: ClinicalDiscriminator (3.0); a note
   fhir: CarePlan.activity.outcomeCodeableConcept
@@ -104,8 +104,8 @@
 - id: triage-system
   v3: a note
   fhir: MessageHeader CDSS extension, CarePlan.author
-  direction: to-v3
-  reason: Which system triaged the call, and which clinician if any. It goes in the record.
+  direction: both
+  reason: Which system triaged the call, and which clinician if any. It goes in the record. v3 does not name the system, so towards BaRS it is cad.triage_system, on validations and on the site's own referrals.
 - id: scene-safety
   v3: SceneSafeFlag
   fhir: Flag of category SS
@@ -130,7 +130,7 @@
   v3: SPN note
   fhir: Flag of category API
   direction: both
-  reason: One Flag for each note.
+  reason: One Flag for each note, with v3's code for the kind, and the note as its text.
 - id: note
   v3: LAI, OAN and RAT notes
   fhir: Communication
@@ -210,7 +210,7 @@
   v3: PatientRole/id
   fhir: Patient.identifier
   direction: both
-  reason: An NHS number is verified only where the source says so, and it passes its check. A bad check digit, or a second number, gives a warning and a note. A patient with no id gets a derived local one.
+  reason: An NHS number is verified only where the source says so, and it passes its check. Version 1 of a validation request allows no other status, so there an unverified one goes under its v3 OID. A bad check digit, or a second number, gives a warning and a note. A patient with no id gets a derived local one.
 - id: patient-name
   v3: patient/name
   fhir: Patient.name
@@ -235,7 +235,7 @@
   v3: patient/languageCommunication
   fhir: Patient.communication
   direction: both
-  reason: The code gets its English name as display. Mode and proficiency go in the proficiency extension.
+  reason: The code gets its English name as display. Mode and proficiency go in the proficiency extension, with HL7's displays.
 - id: gp-practice
   v3: PatientRole/providerOrganization
   fhir: Patient.generalPractitioner

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -11,7 +12,19 @@ import (
 
 // Dialect is where one BaRS peer wants something other than the default.
 type Dialect struct {
-	Version string `yaml:"version"` // of the application; "" is bars.DefaultVersion
+	Version  string `yaml:"version"`  // of the application; "" is bars.DefaultVersion
+	Statuses string `yaml:"statuses"` // whose statuses a new referral has; "" is the guide's
+}
+
+const (
+	guideStatuses     = "guide"
+	simulatorStatuses = "simulator"
+)
+
+// TriageSystem is the clinical decision support system that our CAD triages with.
+type TriageSystem struct {
+	Name    string `yaml:"name"`
+	Version string `yaml:"version"`
 }
 
 var (
@@ -51,6 +64,9 @@ func (d *document) checkBaRS(c *Config) {
 			d.fail(key, "is for other directories; the Directory of Services id is service.service_id")
 		}
 	}
+	if s := c.CAD.TriageSystem; (strings.TrimSpace(s.Name) == "") != (strings.TrimSpace(s.Version) == "") {
+		d.fail("cad.triage_system", "needs both a name and a version, such as {name: Pathways, version: 40.2.0}")
+	}
 	for i, peer := range c.Peers {
 		if peer.BaRS != nil {
 			d.checkDialect(fmt.Sprintf("peers[%d].bars", i), peer.BaRS)
@@ -61,5 +77,9 @@ func (d *document) checkBaRS(c *Config) {
 func (d *document) checkDialect(key string, p *BaRSPeer) {
 	if p.Version != "" && !CanSendVersion(p.UseCase, p.Version) {
 		d.fail(key+".version", "must be a version 1, such as 1.0.0, or for a validation also a version 2, such as 2.0.0")
+	}
+	d.oneOf(key+".statuses", cmp.Or(p.Statuses, guideStatuses), guideStatuses, simulatorStatuses)
+	if p.Statuses == simulatorStatuses && p.UseCase != "a6t1" {
+		d.fail(key+".statuses", "simulator is only for the use case a6t1")
 	}
 }

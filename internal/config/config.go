@@ -89,11 +89,12 @@ type AdminListener struct {
 
 // CAD is our own dispatch system.
 type CAD struct {
-	URL      string     `yaml:"url"`
-	Cancel   string     `yaml:"cancel"`
-	UseCases []string   `yaml:"use_cases"`
-	Notes    Notes      `yaml:"notes"`
-	TLS      *ClientTLS `yaml:"tls"`
+	URL          string       `yaml:"url"`
+	Cancel       string       `yaml:"cancel"`
+	UseCases     []string     `yaml:"use_cases"`
+	TriageSystem TriageSystem `yaml:"triage_system"`
+	Notes        Notes        `yaml:"notes"`
+	TLS          *ClientTLS   `yaml:"tls"`
 }
 
 // Notes are the limits of a CAD's screen. Zero is no limit.

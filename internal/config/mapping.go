@@ -12,9 +12,13 @@ import (
 func (c *Config) Mapping() (o fhirmap.Options, err error) {
 	o.Sender = fhirmap.Service{ODS: c.Service.ODS, Name: c.Service.Name, ServiceID: c.Service.ServiceID, Phone: c.Service.Phone}
 	o.NoteLimits = fhirmap.NoteLimits(c.CAD.Notes)
+	o.TriageSystem = fhirmap.TriageSystem(c.CAD.TriageSystem)
 	o.Directory = []fhirmap.Service{o.Sender}
 	for _, peer := range c.Peers {
 		o.Directory = append(o.Directory, fhirmap.Service{ODS: peer.ODS, Name: peer.Name, ServiceID: peer.ServiceID})
+		if p := peer.BaRS; p != nil {
+			o.Dialects = append(o.Dialects, fhirmap.Dialect{ODS: peer.ODS, UseCase: p.UseCase, Version: p.Version, SimulatorStatuses: p.Statuses == simulatorStatuses})
+		}
 	}
 	if o.Tables = mappings.Default(); c.Mappings != "" {
 		o.Tables, err = mappings.Load(c.Mappings)

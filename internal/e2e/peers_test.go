@@ -13,6 +13,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/simulate"
 	"github.com/itkbars/itkbars/itk"
@@ -70,6 +71,39 @@ func TestPeerOfAnotherMajorVersion(t *testing.T) {
 	s.editConfig("breach: 20m", "breach: 20m, version: 2.0.0")
 	s.restart()
 	s.send(separateCall("G2"), "CAS01").wantReference("BARS-0001")
+	equal(t, "version", parseFHIR(peer.Accepted()[0]).Bundle.Get("meta.versionId"), "2.0.0")
+}
+
+func parseFHIR(got simulate.Received) *bars.Message {
+	bundle, _, _ := fhir.Parse(got.Body)
+	return must(bars.ReadMessage(bundle))
+}
+
+func TestWhatTheAssuranceSimulatorWants(t *testing.T) {
+	t.Parallel()
+	s := newClockedSite(t, "use_case: a6t1", "use_case: a6t1, statuses: simulator")
+	// shape gives the plan's status, and then that of each Encounter with its number of ids.
+	shape := func(got simulate.Received) string {
+		m := parseFHIR(got)
+		text := m.CarePlan().Get("status")
+		for _, e := range m.Resources("Encounter") {
+			text += fmt.Sprint(", ", e.Get("status"), " ", len(e.All("identifier")))
+		}
+		return text
+	}
+	for _, ods := range []string{"AMB123", "CAS01"} {
+		r := separateCall("G2")
+		r.Case.IDs = append(r.Case.IDs, &hl7v3.ID{Root: hl7v3.OIDCaseLocal, Extension: "L" + ods})
+		s.send(r, ods).want(http.StatusOK, "")
+		update := nextVersion(r, "G2")
+		update.Case.IDs = r.Case.IDs
+		s.send(update, ods).want(http.StatusOK, "")
+	}
+	referrals, validations := s.peer.Accepted(), s.cas.Accepted()
+	equal(t, "a new referral", shape(referrals[0]), "completed, triaged 2")
+	equal(t, "its update", shape(referrals[1]), "active, triaged 1, planned 1")
+	contains(t, string(referrals[1].Body), "LAMB123")
+	equal(t, "a validation's update", shape(validations[1]), "active, triaged 2")
 }
 
 func TestCheckNamesTheSettingForAPeer(t *testing.T) {

@@ -95,7 +95,9 @@ var knownExtensions = []pair{
 }
 
 // verifications are the two states of an NHS number that Application 4 allows.
-var verifications = []pair{{"01", "number-present-and-verified"}, {"02", "number-present-but-not-traced"}}
+var verifications = []pair{{"01", "number-present-and-verified"}, {"02", notTraced}}
+
+const notTraced = "number-present-but-not-traced"
 
 func same(codes string) (table []pair) {
 	for code := range strings.FieldsSeq(codes) {

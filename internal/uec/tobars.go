@@ -43,7 +43,6 @@ func toBaRS(bundle *fhir.Element, o fhirmap.Options, pivot bool) (*fhir.Element,
 	timestamp := t.in.header.Child("timestamp")
 	t.begin(fhir.R4, "ServiceRequest", timestamp)
 	t.putTime("uec-identity", t.out.bundle, "timestamp", timestamp)
-	t.out.bundle.Set("meta.versionId", "1.1.0")
 	t.made[t.in.referral], t.made[t.in.episode], t.made[nil] = t.out.request, t.out.encounter, nil
 
 	t.stageToBaRS(stage)
@@ -68,8 +67,17 @@ func toBaRS(bundle *fhir.Element, o fhirmap.Options, pivot bool) (*fhir.Element,
 	}
 	t.ensureSceneFlag()
 	t.addConsent()
+	t.out.bundle.Set("meta.versionId", versionFor(t.out.patient))
 	t.ignoreLists()
 	return t.finish()
+}
+
+// versionFor returns the first version of Application 4 that allows the status of the patient's NHS number.
+func versionFor(patient *fhir.Element) string {
+	if fhirx.FindCoding(patient, "identifier.extension.valueCodeableConcept.coding", notTraced) != nil {
+		return "2.0.0"
+	}
+	return "1.1.0"
 }
 
 func taskWords(task *fhir.Element) string {

@@ -39,3 +39,12 @@ func TestAnOffsetWithNoColonIsAnOffset(t *testing.T) {
 		t.Error(r.Ledger.Warnings)
 	}
 }
+
+func TestAnUntracedNumberNeedsVersion2(t *testing.T) {
+	for code, version := range map[string]string{"01": "1.1.0", "02": "2.0.0"} {
+		r := mustTranslate(t, fixture(t, request, `Status-1", "code": "01"`, `Status-1", "code": "`+code+`"`), convert.BaRS)
+		if got := r.Bundle.Get("meta.versionId"); got != version {
+			t.Errorf("with status %s the version is %s, want %s", code, got, version)
+		}
+	}
+}
