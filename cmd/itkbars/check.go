@@ -79,6 +79,7 @@ func (v verdict) String() string {
 func checkSite(ctx context.Context, cfg *config.Config, wait time.Duration, post bool, version string) []verdict {
 	verdicts := append([]verdict{{what: "configuration", fine: "valid"}}, checkSettings(cfg)...)
 	verdicts = append(verdicts, checkValidators(cfg)...)
+	verdicts = append(verdicts, checkValidationSettings(cfg)...)
 	for _, files := range cfg.Certificates() {
 		verdicts = append(verdicts, checkCertificates(files, time.Now())...)
 	}

@@ -63,3 +63,17 @@ func checkValidators(cfg *config.Config) (verdicts []verdict) {
 	}
 	return verdicts
 }
+
+// checkValidationSettings warns of what Application 4 requires of a requester, and only a setting can give.
+func checkValidationSettings(cfg *config.Config) (verdicts []verdict) {
+	if !slices.ContainsFunc(cfg.Peers, func(p config.Peer) bool { return p.BaRS != nil && p.BaRS.Validation() }) {
+		return nil
+	}
+	if cfg.CAD.TriageSystem.Name == "" {
+		verdicts = append(verdicts, verdict{what: "cad.triage_system", doubt: "is not set, and a validator may refuse a request that names none; give its name and version"})
+	}
+	if !cfg.ShowsInterim() {
+		verdicts = append(verdicts, verdict{what: "cad.interim", doubt: "nobody will see that a validator has started; set it to note, or set listen.admin for the console"})
+	}
+	return verdicts
+}

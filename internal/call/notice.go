@@ -3,6 +3,7 @@ package call
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -28,6 +29,8 @@ func noticeKeyOf(caseID string, response *Message) string {
 
 func isQueuedNotice(m *Message) bool { return m.Kind == Notice && m.queued() }
 
+func isInterim(response *Message) bool { return response != nil && response.Status == statusStarted }
+
 func v3Time(t time.Time) string { return hl7v3.Time{Instant: t.UTC(), Digits: 14}.String() }
 
 func (d *draft) queueNotice(k *Case, response *Message) {
@@ -47,14 +50,14 @@ func (d *draft) renewNotices() {
 			continue
 		}
 		k := d.caseOf(m)
-		if placed := d.sentElsewhere(k); m.Key == noticeKeyOf(k.ID, nil) && placed != nil && placed.delivered() {
+		cause := d.journalOf(k).Last(func(other *Message) bool { return other.Kind == Response && noticeKeyOf(k.ID, other) == m.Key })
+		if placed := d.sentElsewhere(k); (m.Key == noticeKeyOf(k.ID, nil) || isInterim(cause)) && placed != nil && placed.delivered() {
 			d.drop(k, m, "not sent: the dispatch system has placed the call elsewhere since")
 			continue
 		}
 		if !d.revised && strings.EqualFold(m.Replaces, d.lastKnownToCAD(m)) {
 			continue
 		}
-		cause := d.journalOf(k).Last(func(other *Message) bool { return other.Kind == Response && noticeKeyOf(k.ID, other) == m.Key })
 		m.RequestID = noticeID(m.RequestID)
 		d.buildNotice(k, m, cause)
 	}
@@ -112,7 +115,7 @@ func (d *draft) buildNotice(k *Case, m, response *Message) {
 	if response != nil && response.Status == statusFinished {
 		r = d.applyOutcome(k, v, history, response, received.Bundle)
 	} else {
-		history.Notices = append(d.handBack(k, m, received.Bundle), history.Notices...)
+		history.Notices = slices.Concat([]fhirmap.Notice{d.news(k, response, received.Bundle)}, d.checks(k, m), history.Notices)
 		r = rewrite(v, d.site.options(d.now, history))
 	}
 	r.ID, r.Replaces, r.Time = m.RequestID, d.lastKnownToCAD(m), v3Time(d.now)
@@ -121,28 +124,37 @@ func (d *draft) buildNotice(k *Case, m, response *Message) {
 	d.keep(m, Sent, Content{Request: r})
 }
 
-// handBack words a notice that returns a call to the CAD: a rejection, or with nil, a breach.
-func (d *draft) handBack(k *Case, notice *Message, rejection *bars.Message) []fhirmap.Notice {
-	news := fhirmap.Notice{Text: notCompleted + ": no outcome from " + d.site.nameOf(k) + " in time. Dispatch at this priority.", Short: dispatchNow}
-	if rejection != nil {
-		report := rejection.Report()
+// news words an interim response, or what hands a call back to the CAD: a rejection, or with nil, a breach.
+func (d *draft) news(k *Case, response *Message, received *bars.Message) fhirmap.Notice {
+	switch {
+	case isInterim(response): // it may be read late, so it tells nobody to wait
+		return fhirmap.Notice{Text: "VALIDATION STARTED by " + d.site.nameOf(k) + ". This is not the outcome.", Short: "VALIDATION STARTED"}
+	case received != nil:
+		report, wording := received.Report(), policyFor(k.UseCase).rejection
 		why := words.Join("; ", cmp.Or(bars.RejectionDisplay(report.Reason), report.Reason), words.OneLine(report.Text))
-		wording := policyFor(k.UseCase).rejection
-		news.Text = fmt.Sprintf(wording.Text, d.site.nameOf(k), words.Sentence(cmp.Or(why, "No reason given")))
-		news.Short = strings.Replace(wording.Short, "%s", k.Peer, 1)
-	} else if k.Status == statusStarted {
-		news.Text += " A clinician there has started, and an outcome may follow."
+		return fhirmap.Notice{
+			Text:  fmt.Sprintf(wording.Text, d.site.nameOf(k), words.Sentence(cmp.Or(why, "No reason given"))),
+			Short: strings.Replace(wording.Short, "%s", k.Peer, 1),
+		}
 	}
-	notices := []fhirmap.Notice{news}
+	breach := fhirmap.Notice{Text: notCompleted + ": no outcome from " + d.site.nameOf(k) + " in time. Dispatch at this priority.", Short: dispatchNow}
+	if k.Status == statusStarted {
+		breach.Text += " A clinician there has started, and an outcome may follow."
+	}
+	return breach
+}
+
+// checks warn of what has become of the call that a notice's news does not allow for.
+func (d *draft) checks(k *Case, notice *Message) []fhirmap.Notice {
 	switch latest, placed := d.latestVersion(), d.sentElsewhere(k); {
 	case latest == nil:
 	case !d.heldByCAD(latest):
-		return append(notices, fhirmap.Notice{Text: "CHECK: this takes in an update that you may not have had.", Short: "CHECK: it has been updated"})
+		return []fhirmap.Notice{{Text: "CHECK: this takes in an update that you may not have had.", Short: "CHECK: it has been updated"}}
 	case placed != nil:
 		theirs := d.caseOf(placed)
-		return append(notices, fhirmap.Notice{Text: "CHECK: you have also sent this call to " + d.site.nameOf(theirs), Short: "CHECK: also sent to " + theirs.Peer})
+		return []fhirmap.Notice{{Text: "CHECK: you have also sent this call to " + d.site.nameOf(theirs), Short: "CHECK: also sent to " + theirs.Peer}}
 	case d.Call.Messages.after(notice).has(d.isVersion):
-		return append(notices, fhirmap.Notice{Text: "CHECK: the call has been updated since."})
+		return []fhirmap.Notice{{Text: "CHECK: the call has been updated since."}}
 	}
-	return notices
+	return nil
 }

@@ -63,6 +63,9 @@ func (e ResponseArrived) apply(d *draft) {
 	case stamp.Before(k.StatusAt): // overtaken on the way
 	case k.State == Completed, k.State == Rejected:
 		k.raise(AfterClose)
+	case report.Stage == bars.Interim && d.site.InterimByNotice && m.FoundState == Active && k.Status != statusStarted:
+		k.Status, k.StatusAt = m.Status, stamp
+		d.queueNotice(k, m)
 	default:
 		k.Status, k.StatusAt = m.Status, stamp
 	}

@@ -12,13 +12,14 @@ import (
 
 // Site is as much of the configuration as a call depends on. ODS codes are in upper case.
 type Site struct {
-	Service       fhirmap.Service
-	AlsoKnownAs   []string // other ODS codes that mean us
-	HasCAD        bool
-	HasProxy      bool // any BaRS service can be reached
-	CancelByPhone bool // our CAD takes no cancellation by a notice
-	Peers         []Peer
-	Mapping       fhirmap.Options // its Tables must be set
+	Service         fhirmap.Service
+	AlsoKnownAs     []string // other ODS codes that mean us
+	HasCAD          bool
+	HasProxy        bool // any BaRS service can be reached
+	CancelByPhone   bool // our CAD takes no cancellation by a notice
+	InterimByNotice bool // it is told when a validator starts
+	Peers           []Peer
+	Mapping         fhirmap.Options // its Tables must be set
 }
 
 // Peer is a service that requests can be sent to.

@@ -21,6 +21,15 @@ const (
 	simulatorStatuses = "simulator"
 )
 
+// Where a validator's interim response is shown. HL7 v3 has no message for one.
+const (
+	interimOnConsole = "console"
+	interimByNote    = "note"
+)
+
+// ShowsInterim reports whether our users can see that a validator has started.
+func (c *Config) ShowsInterim() bool { return c.CAD.Interim == interimByNote || c.Listen.Admin != nil }
+
 // TriageSystem is the clinical decision support system that our CAD triages with.
 type TriageSystem struct {
 	Name    string `yaml:"name"`
@@ -64,6 +73,7 @@ func (d *document) checkBaRS(c *Config) {
 			d.fail(key, "is for other directories; the Directory of Services id is service.service_id")
 		}
 	}
+	d.oneOf("cad.interim", cmp.Or(c.CAD.Interim, interimOnConsole), interimOnConsole, interimByNote)
 	if s := c.CAD.TriageSystem; (strings.TrimSpace(s.Name) == "") != (strings.TrimSpace(s.Version) == "") {
 		d.fail("cad.triage_system", "needs both a name and a version, such as {name: Pathways, version: 40.2.0}")
 	}

@@ -91,6 +91,7 @@ type AdminListener struct {
 type CAD struct {
 	URL          string       `yaml:"url"`
 	Cancel       string       `yaml:"cancel"`
+	Interim      string       `yaml:"interim"`
 	UseCases     []string     `yaml:"use_cases"`
 	TriageSystem TriageSystem `yaml:"triage_system"`
 	Notes        Notes        `yaml:"notes"`

@@ -35,6 +35,7 @@ func (c *Config) Site() (*call.Site, error) {
 	site := &call.Site{
 		Service: mapping.Sender, AlsoKnownAs: c.Service.AlsoKnownAs, Mapping: mapping,
 		HasCAD: c.CAD.URL != "", HasProxy: c.Proxy != nil, CancelByPhone: c.CAD.Cancel == CancelRefuse,
+		InterimByNotice: c.CAD.Interim == interimByNote,
 	}
 	for _, p := range c.Peers {
 		peer := call.Peer{ODS: p.ODS, Name: p.Name, ServiceID: p.ServiceID, Phone: p.Phone, NamesCertificates: p.ClientNames != nil}
