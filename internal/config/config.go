@@ -39,6 +39,8 @@ type Service struct {
 	Phone     string `yaml:"phone"`
 	// AlsoKnownAs are other ODS codes that mean us, such as those of our sites.
 	AlsoKnownAs []string `yaml:"also_known_as"`
+	// OtherIDs are our ids in other directories than the Directory of Services, as system|value.
+	OtherIDs []string `yaml:"other_ids"`
 }
 
 // Listeners are the gateway's ports. One that is nil is not opened.
@@ -88,11 +90,13 @@ type AdminListener struct {
 
 // CAD is our own dispatch system.
 type CAD struct {
-	URL      string     `yaml:"url"`
-	Cancel   string     `yaml:"cancel"`
-	UseCases []string   `yaml:"use_cases"`
-	Notes    Notes      `yaml:"notes"`
-	TLS      *ClientTLS `yaml:"tls"`
+	URL          string       `yaml:"url"`
+	Cancel       string       `yaml:"cancel"`
+	Interim      string       `yaml:"interim"`
+	UseCases     []string     `yaml:"use_cases"`
+	TriageSystem TriageSystem `yaml:"triage_system"`
+	Notes        Notes        `yaml:"notes"`
+	TLS          *ClientTLS   `yaml:"tls"`
 
 	ForwardProxy *ForwardProxy `yaml:"forward_proxy"`
 	ITKDialect
@@ -129,6 +133,7 @@ type BaRSPeer struct {
 	Format  string        `yaml:"format"`
 	Breach  time.Duration `yaml:"breach"`
 	TLS     *ClientTLS    `yaml:"tls"`
+	Dialect
 
 	BreachByPriority BreachTimes `yaml:"breach_by_priority"`
 	Priorities       []string    `yaml:"priorities"` // the ARP categories that may go for validation

@@ -22,12 +22,13 @@ type judge struct {
 	cameFrom   map[*version]string // the service that sent each version to our CAD
 	odd        bool                // a version has had another patient or case id
 	attention  map[string]call.Attention
-	dismissed  bool   // by the step in hand
-	dropped    bool   // an operator has ever dropped a message
-	tookBack   bool   // the CAD has been told that a validation is over, or has itself moved the call
-	unanswered int    // requests of the CAD
-	lastRoute  string // of the CAD's last request: its version and destination
-	waits      bool   // the CAD has been told that a validator has the call
+	dismissed  bool     // by the step in hand
+	dropped    bool     // an operator has ever dropped a message
+	tookBack   bool     // the CAD has been told that a validation is over, or has itself moved the call
+	handedBack []string // the cases that a notice has ended
+	unanswered int      // requests of the CAD
+	lastRoute  string   // of the CAD's last request: its version and destination
+	waits      bool     // the CAD has been told that a validator has the call
 }
 
 func (j *judge) fail(invariant, format string, args ...any) {
@@ -95,6 +96,10 @@ func text(r *hl7v3.Request) string {
 	return all
 }
 
+func tellsOfStart(r *hl7v3.Request) bool {
+	return strings.Contains(r.Complaint(), "VALIDATION STARTED")
+}
+
 // outcomeIn returns the outcome that a notice carries, or nil.
 func (j *judge) outcomeIn(r *hl7v3.Request) *response {
 	for _, outcome := range j.w.services[validator].responses {
@@ -147,6 +152,12 @@ func (j *judge) sending(to *service, send call.Send, fate fate) {
 	if kind == call.Notice && j.unsafe() {
 		j.check("Silence", r.Flags.SceneSafe == hl7v3.No, "a notice went without the danger")
 	}
+	if kind == call.Notice && tellsOfStart(r) {
+		j.check("Timers", !slices.Contains(j.handedBack, send.CaseID), "the CAD was told that a validation had started, after being told that it was over")
+	}
+	if kind == call.Notice && !tellsOfStart(r) {
+		j.handedBack = append(j.handedBack, send.CaseID)
+	}
 	if strings.Contains(r.Complaint(), "no outcome from") {
 		j.check("Timers", !slices.Contains(j.withdrawn, send.CaseID), "a breach notice followed a call that had left its validation")
 	}
@@ -165,7 +176,8 @@ func (j *judge) takenByCAD(r *hl7v3.Request, kind call.Kind) {
 		}
 	}
 	j.tell(r)
-	j.tookBack = j.tookBack || kind == call.Notice || levels[r.Priority.Code] <= 2
+	handsBack := kind == call.Notice && !tellsOfStart(r)
+	j.tookBack = j.tookBack || handsBack || levels[r.Priority.Code] <= 2
 }
 
 func (j *judge) answered(v *version, from, to string, a call.Answer) {
