@@ -33,7 +33,7 @@ func TestDangers(t *testing.T) {
 				t.Errorf("reported %q, ended %q", reported, ended)
 			}
 			for _, d := range c.want {
-				wantText(t, notes(r), strings.Split(d.Text, "; ")...)
+				wantText(t, notes(r), strings.Split(d.Text, "\n")...)
 			}
 			for _, status := range []string{`"inactive","period":{"end":"2026-03-14T09:00:00Z"}`, `"entered-in-error"`} {
 				var withdrawn []string

@@ -81,7 +81,7 @@ func readApart(top *node, ledger []fhirmap.Entry) reading {
 		case n.isNote():
 			n.aside, r.notes = true, append(r.notes, n)
 			noteURLs = append(noteURLs, texts(named(n.children, "fullUrl"))...)
-		case n.isAt(derivedPlaces...), n.isAt("AmbulanceRequest.id.root") && isDerived(n.value, ledger):
+		case n.restates(), n.isAt(derivedPlaces...), n.isAt("AmbulanceRequest.id.root") && isDerived(n.value, ledger):
 			n.aside = true
 		}
 	}
@@ -94,6 +94,20 @@ func readApart(top *node, ledger []fhirmap.Entry) reading {
 		}
 	}
 	return r
+}
+
+// restates is true of FHIR that adds nothing to a field beside it: the code that calls a Flag's text
+// a special note, and the resource of an id's issuer, whose name is the assigner's display.
+func (n *node) restates() bool {
+	if n.isAt("Flag.code.coding") {
+		return slices.Equal(texts(named(n.children, "code")), []string{"SPN"})
+	}
+	if n.name != "entry" || n.subject().resourceType != "Organization" {
+		return n.isAt("assigner.reference")
+	}
+	url := texts(named(n.children, "fullUrl"))
+	references := slices.DeleteFunc(named(n.parent.below(), "reference"), func(r *node) bool { return !slices.Contains(url, r.value) })
+	return len(references) > 0 && !slices.ContainsFunc(references, func(r *node) bool { return r.parent.name != "assigner" })
 }
 
 // isDerived is true of a request id that the sender did not give, which is made from all the rest of the request.

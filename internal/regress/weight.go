@@ -24,7 +24,7 @@ var topics = []struct {
 	{"refusal", regexp.MustCompile(`^refused$`)},
 	{"priority", regexp.MustCompile(`TriageOutcome|TriageDisposition|outcomeCodeableConcept|\.priority`)},
 	{"flag", regexp.MustCompile(`Flag|^Observation.*valueBoolean`)},
-	{"number", regexp.MustCompile(`telecom|identifier|\bid\.extension`)},
+	{"number", regexp.MustCompile(`telecom|identifier|(Role|Patient|Event|Request)\.id\.extension`)},
 	{"place", regexp.MustCompile(`(?i)location|\baddr(ess)?\b`)},
 	{"other field", regexp.MustCompile(``)},
 }

@@ -64,6 +64,7 @@ func TestVerdictOnAReleasedCase(t *testing.T) {
 		{"to-bars", []string{"Location access information", "Access"}, wordingOnly, "notes and complaint"},
 		{"to-bars", []string{`"Head injury"`, `"Reason: Head injury"`}, wordingOnly, "notes and complaint"},
 		{"to-bars", []string{`"Head injury"`, `"Reason: Head injury"`, `"code": "U"`, `"code": "S"`}, "CHANGED: flag", "Flag"},
+		{"to-bars", []string{`"display": "Y99001:Wessenden NHS 111"`, `"display": "Y99002"`}, "CHANGED: number", "assigner.display"},
 		{"to-bars", []string{"Takes warfarin", "Takes aspirin"}, "CHANGED: flag", "Flag"},
 		{"to-bars", []string{"Dog loose", "A dog loose", `"sent": "2026`, `"sent": "2025`}, "CHANGED: other field", "Communication.sent"},
 		{"to-stu3", []string{"Translation note", "Remark"}, wordingOnly, "notes and complaint"},
