@@ -55,6 +55,7 @@ type toV3 struct {
 	signs       []string        // of a threat to life
 	threatening []*fhir.Element // the resources that hold one
 	toldOf      []string        // the sender's lines of free text that name a danger
+	assigners   []*fhir.Element // of the ids that were taken
 	sentBy      *narrate.Note
 	cuts        []Entry // of notes that stand for no element
 }
@@ -92,6 +93,7 @@ func (c *toV3) translate() {
 	c.flags()
 	c.permission()
 	c.notes()
+	c.issuers()
 	c.Leftovers()
 }
 

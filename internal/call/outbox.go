@@ -80,6 +80,9 @@ func (e Answered) applyToItem(d *draft, k *Case, m *Message) {
 	}
 	d.keep(m, FarAnswer, Content{Bytes: e.Receipt.Body})
 	d.noteAttempt(k, m, e.Receipt)
+	if isQueuedNotice(m) && isInterim(d.causeOf(k, m)) && d.Call.Messages.after(m).has(isQueuedNotice) {
+		d.drop(k, m, "given up: later news was waiting behind it")
+	}
 	// A downgrade counts only now that the CAD has it.
 	if m.Kind == Notice && m.delivered() && !d.Call.Messages.has(isQueuedNotice) && d.site.outranks(d.standing.Priority, m.Priority) {
 		d.standing.Claims = slices.DeleteFunc(slices.Clone(d.standing.Claims), func(c Claim) bool { return !c.isDanger() })

@@ -56,7 +56,7 @@ func TestAlarmAndIdleLimitInChromium(t *testing.T) {
 
 	// The idle limit warns first, and a key puts it off.
 	s.clock.advance(29 * time.Minute)
-	b.waitFor("#ending", "Press a key")
+	b.waitFor("#ending", "about to be signed out")
 	equal(t, "sound before the session ends", b.listen(), true)
 	b.examine()
 	b.do(chromedp.KeyEvent("a"))
@@ -75,6 +75,11 @@ func TestAlarmAndIdleLimitInChromium(t *testing.T) {
 	b.examine()
 
 	b.arrive("#cases", chromedp.SendKeys("#name", "asha\t"+ashasPassword+"\r"))
+
+	// A browser that has seen no click plays nothing, and the page owns up to it.
+	b.do(chromedp.Navigate("about:blank"), chromedp.Navigate(s.urls.Admin))
+	b.waitFor("#muted", "holding back")
+	b.do(chromedp.Click("h1"))
 	b.eval(spyOnPage)
 	s.stop()
 	b.waitFor("#stale", "Not live")

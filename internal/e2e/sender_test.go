@@ -83,12 +83,18 @@ func TestFailedCheckStopsNoRequest(t *testing.T) {
 	equal(t, "one check in the foreground and one behind", len(s.peer.Lookups()) <= 2, true)
 }
 
-func TestThroughTheProxy(t *testing.T) {
-	t.Parallel()
+// proxyKey returns a new signing key, and the file that holds it.
+func proxyKey(t *testing.T) (*rsa.PrivateKey, string) {
 	key, keyFile := must(rsa.GenerateKey(rand.Reader, 2048)), filepath.Join(t.TempDir(), "proxy.pem")
 	if err := os.WriteFile(keyFile, pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key)}), 0o600); err != nil {
 		t.Fatal(err)
 	}
+	return key, keyFile
+}
+
+func TestThroughTheProxy(t *testing.T) {
+	t.Parallel()
+	key, keyFile := proxyKey(t)
 	var granted atomic.Int32
 	behind, routes := &simulate.Peer{}, http.NewServeMux()
 	routes.Handle("/bars/", http.StripPrefix("/bars", behind))
@@ -119,4 +125,21 @@ func TestThroughTheProxy(t *testing.T) {
 	}
 	contains(t, decoded(behind.Accepted()[2], "NHSD-Target-Identifier"), `"value":"999"`)
 	equal(t, "token in the log", strings.Contains(s.log.String(), "token-"), false)
+}
+
+func TestTokenServiceThatHangs(t *testing.T) {
+	t.Parallel()
+	_, keyFile := proxyKey(t)
+	var asked atomic.Int32
+	proxy := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		asked.Add(1)
+		r.ParseForm() // a server sees that its client has gone only once it has read the body
+		<-r.Context().Done()
+	}))
+	defer proxy.Close()
+	s := newClockedSite(t, `url: "{peer}", `, "",
+		"peers:", fmt.Sprintf("proxy: {url: %q, api_key: our-key, key_id: test-1, key_file: %q}\npeers:", proxy.URL+"/bars", keyFile))
+
+	s.send(newRequest(), "AMB123").wantFault(2100, "not delivered")
+	equal(t, "tries for the check, the check behind and the request, at most", asked.Load() <= 3, true)
 }

@@ -22,6 +22,10 @@ type drawer struct {
 func draw(seed uint64, reached tally) (steps []string, w *world) {
 	d := &drawer{Rand: rand.New(rand.NewPCG(seed, 0)), w: newWorld(reached, false)}
 	d.origin = d.pick(cad, cad, cad, nhs111, south, north, north)
+	if d.IntN(4) == 0 {
+		steps = append(steps, tellsMore)
+		d.w.play(tellsMore)
+	}
 	for n := 4 + d.IntN(18); n > 0 && d.w.broken == nil; n-- {
 		steps = append(steps, d.next())
 		d.w.play(steps[len(steps)-1])

@@ -67,7 +67,7 @@ export function offer() {
   silence.addEventListener("click", () => {
     localStorage.setItem("silenced", reasons.join(" "));
     silencedTrouble = trouble;
-    toggle.focus();
+    document.getElementById("main").focus({ preventScroll: true });
     show();
   });
   for (const type of ["click", "keydown"]) addEventListener(type, wake);

@@ -89,7 +89,7 @@ async function takePulse() {
   document.title = pulse.attention > 0 ? `(${pulse.attention}) ${title}` : title;
   alarm.setReasons(pulse.reasons);
   const ending = pulse.secondsLeft <= warningSeconds;
-  const remedy = pulse.renewable ? "Press a key or click the page to stay." : "Sign out, and sign in again.";
+  const remedy = pulse.renewable ? "Click the page or press Shift to stay." : "Sign out, and sign in again.";
   announce("ending", ending ? `This screen is about to be signed out. ${remedy}` : "");
   return ending;
 }
