@@ -96,7 +96,7 @@ func ReadOperators(file string) (*Operators, error) {
 func parseOperators(file string, data []byte) (*Operators, error) {
 	o := &Operators{file: file}
 	text, _ := xmltree.Decode(data)
-	for line := range strings.Lines(text) {
+	for line := range strings.Lines(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)) {
 		line = strings.TrimSpace(line)
 		if o.lines = append(o.lines, line); line == "" || line[0] == '#' {
 			continue

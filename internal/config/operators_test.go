@@ -20,6 +20,14 @@ func TestOperatorsFileAsPeopleSaveIt(t *testing.T) {
 	}
 }
 
+// A line that is passed over may be the one that keeps someone out.
+func TestOperatorsFileWithCarriageReturnsAlone(t *testing.T) {
+	o, err := parseOperators("f", []byte("asha:"+knownHash+"\rolu:none:oidc\r"))
+	if err != nil || o.ProviderRole("olu", RoleOperator) != RoleNone {
+		t.Errorf("the second line is lost: %v", err)
+	}
+}
+
 func TestBadOperatorsFileNamesTheLine(t *testing.T) {
 	for text, want := range map[string]string{
 		"# x\nasha:hunter2":                         "f:2: a line must be",
