@@ -1,7 +1,6 @@
 package fhirmap
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -17,18 +16,18 @@ type hazard struct {
 	narrate.Flag
 	denial    string
 	ofPatient bool
-	words     *regexp.Regexp // that tell of it in free text
+	words     words.Pattern // that tell of it in free text
 }
 
 var hazards = []hazard{
-	{narrate.Flags[1], "No trauma", true, regexp.MustCompile(`(?i)\btrauma\b`)},
-	{narrate.Flags[2], "No risk of fire", false, regexp.MustCompile(`(?i)\b(fire|flames|alight|smoke|fuel|petrol|gas leak)\b`)},
-	{narrate.Flags[3], "Police not needed or present", false, regexp.MustCompile(`(?i)\bpolice\b`)},
-	{narrate.Flags[4], "Patient not trapped", true, regexp.MustCompile(`(?i)\b(trapped|entrap\w*|pinned|wedged|extricat\w*|stuck (under|in|behind|between)|(cannot|can.?t|unable to) (be freed|get out|free))\b`)},
+	{narrate.Flags[1], "No trauma", true, words.MustCompile(`\btrauma\b`)},
+	{narrate.Flags[2], "No risk of fire", false, words.MustCompile(`\b(fire|flames|alight|smoke|fuel|petrol|gas leak)\b`)},
+	{narrate.Flags[3], "Police not needed or present", false, words.MustCompile(`\bpolice\b`)},
+	{narrate.Flags[4], "Patient not trapped", true, words.MustCompile(`\b(trapped|entrap\w*|pinned|wedged|extricat\w*|stuck (under|in|behind|between)|(cannot|can.?t|unable to) (be freed|get out|free))\b`)},
 }
 
 func (h hazard) isToldOf(texts []string) bool {
-	return slices.ContainsFunc(texts, func(text string) bool { return words.Affirm(text, h.words) })
+	return slices.ContainsFunc(texts, func(text string) bool { return h.words.AffirmedIn(text) })
 }
 
 // warningWords returns those of each warning that stands. A special patient note is not about this incident.
@@ -43,6 +42,9 @@ func (c *toV3) warningWords() (texts []string) {
 
 // coding returns the one by which a resource names the hazard, or nil.
 func (h hazard) coding(resource *fhir.Element) *fhir.Element {
+	if fhirx.FindCoding(resource, "code.coding", h.Code) == nil {
+		return nil // this is much the quicker test
+	}
 	if e := findOID(resource.Child("code"), hl7v3.OIDFlag); strings.EqualFold(fhirx.Value(e.Child("code")), h.Code) {
 		return e
 	}
@@ -67,7 +69,7 @@ func (c *toV3) hazard(h hazard) {
 	var denials []*fhir.Element
 	doubted := false
 	for _, resource := range append(c.All("Flag"), c.All("Observation")...) {
-		if c.Standing(resource) == narrate.Withdrawn {
+		if h.agency(resource) == nil && h.coding(resource) == nil || c.Standing(resource) == narrate.Withdrawn {
 			continue
 		}
 		if h.agency(resource) != nil {

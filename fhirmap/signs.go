@@ -71,15 +71,15 @@ func (c *toV3) worded(u urgency) (most mappings.Category) {
 var (
 	// No table holds every disposition. Those of an ambulance begin Dx01, and every AMPDS code is one.
 	ambulanceDx    = regexp.MustCompile(`(?i)^dx01\d`)
-	ambulanceWords = regexp.MustCompile(`(?i)\bambulance( response)?( is)?( still| now| urgently)* (required|needed|requested|to attend)\b|` +
+	ambulanceWords = words.MustCompile(`\bambulance( response)?( is)?( still| now| urgently)* (required|needed|requested|to attend)\b|` +
 		`\b(needs?|requires?|send|dispatch)( transport by)?( an| the)?( emergency| urgent)? ambulance\b|\bupgrade[ds]? to\b`)
-	anAmbulance = regexp.MustCompile(`(?i)(^|[^-])\bambulance`)
+	anAmbulance = words.MustCompile(`(^|[^-])\bambulance`)
 	sentenceEnd = regexp.MustCompile(`[.!?;] |\n`)
 )
 
 // callsForAmbulance returns each sentence of a text that does.
 func callsForAmbulance(text string) []string {
-	return slices.DeleteFunc(sentenceEnd.Split(text, -1), func(s string) bool { return !words.Affirm(s, ambulanceWords) })
+	return slices.DeleteFunc(sentenceEnd.Split(text, -1), func(s string) bool { return !ambulanceWords.AffirmedIn(s) })
 }
 
 // againstStandDown quotes whatever in an outcome of C5 says that an ambulance is needed after all, or is "".
@@ -92,7 +92,7 @@ func (c *toV3) againstStandDown(u urgency) string {
 		code, display := fhirx.Value(e.Child("code")), fhirx.Value(e.Child("display"))
 		mapped := c.Tables.Disposition(dxCode(code, true))
 		isDx := outcomeKind(e) == dxOutcome && mapped != "C5" &&
-			(mapped != "" || ambulanceDx.MatchString(dxCode(code, true)) || words.Affirm(display, anAmbulance))
+			(mapped != "" || ambulanceDx.MatchString(dxCode(code, true)) || anAmbulance.AffirmedIn(display))
 		if isDx || outcomeKind(e) == ampdsOutcome || ampdsShape.MatchString(code) || e != u.carried && !slices.Contains(u.statedBy, e) && outranks(c.named(code, display), "C5") {
 			said = append(said, words.Distinct(" ", code, display))
 		}

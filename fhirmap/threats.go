@@ -78,19 +78,19 @@ func (c *conversion) requestSigns(r *hl7v3.Request, loose bool) (signs []string)
 
 // findSigns also notes which resources hold one.
 func (c *toV3) findSigns() (signs []string) {
-	var all []threat.Answer
+	var all threat.Evidence
 	var displays []string // pairs of a code and its wording
 	for _, resource := range c.Resources {
-		answers := c.answersIn(resource, &displays)
-		if found := threat.InAnswers(c.Tables, answers); found != nil {
+		evidence := threat.InAnswers(c.Tables, c.answersIn(resource, &displays))
+		if found := evidence.Words(); found != nil {
 			signs, c.threatening = append(signs, found...), append(c.threatening, resource)
 		}
 		if resource.ResourceType != "Condition" {
-			all = append(all, answers...)
+			all.Merge(evidence)
 		}
 	}
-	if signs == nil && len(all) > 1 { // the two halves of the sieve may come apart
-		signs = threat.InAnswers(c.Tables, all)
+	if signs == nil { // the two halves of the sieve may come apart
+		signs = all.Words()
 	}
 	for i, sign := range signs {
 		if at := slices.Index(displays, sign); at >= 0 && at%2 == 0 {
@@ -157,8 +157,8 @@ func (c *toV3) answersIn(resource *fhir.Element, displays *[]string) (answers []
 		return texts
 	}
 	add := func(question, answer *fhir.Element) {
-		values := spellings(answer)
-		for _, asked := range append(spellings(question), "")[:max(1, len(spellings(question)))] {
+		values, questions := spellings(answer), spellings(question)
+		for _, asked := range append(questions, "")[:max(1, len(questions))] {
 			for _, value := range append(values, "")[:max(1, len(values))] {
 				answers = append(answers, threat.Answer{Question: asked, Value: value})
 			}

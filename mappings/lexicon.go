@@ -39,9 +39,8 @@ func (w *threatWords) addTypo(text string) {
 	}
 }
 
-// split returns the words of a text in their usual spellings.
-func (w *threatWords) split(text string) []word {
-	words := make([]word, 0, len(text)/4+1)
+// split appends the words of a text, in their usual spellings.
+func (w *threatWords) split(words []word, text string) []word {
 	for typed := range splitWords(text) {
 		e := w.entries[typed.text]
 		if e == nil && len(typed.text) <= longestMended {
@@ -88,12 +87,13 @@ func (w *threatWords) runTogether(typed word) (two [2]word, ok bool) {
 		return two, false
 	}
 	for cut := 1; cut < len(text); cut++ {
-		two = [2]word{{text: text[:cut], start: typed.start, end: typed.end}, {text: text[cut:], start: typed.start, end: typed.end}}
-		if two[0].class = classOf(two[0].text); two[0].class == "" && w.entries[two[0].text] == nil {
+		first, class := w.entries[text[:cut]], classOf(text[:cut])
+		if first == nil && class == "" {
 			continue
 		}
-		two[1].class = classOf(two[1].text)
-		first, second := w.entries[two[0].text], w.entries[two[1].text]
+		two = [2]word{typed, typed}
+		two[0].text, two[0].class, two[1].text, two[1].class = text[:cut], class, text[cut:], classOf(text[cut:])
+		second := w.entries[two[1].text]
 		two[0], two[1] = two[0].as(first), two[1].as(second)
 		if two[0].class != "" && second != nil || two[1].class != "" && first != nil {
 			return two, !w.fitsCodePattern(text)
@@ -119,6 +119,9 @@ func sound(text string) string {
 
 // within reports whether a is b with at most so many letters added, lost, changed or swapped.
 func within(a, b string, slips int) bool {
+	if len(a)-len(b) > slips || len(b)-len(a) > slips {
+		return false
+	}
 	for a != "" && b != "" && a[0] == b[0] {
 		a, b = a[1:], b[1:]
 	}

@@ -78,7 +78,7 @@ func (t *Tables) ThreatTerms(text string) []ThreatTerm {
 	if t.threats == nil {
 		return nil
 	}
-	words := t.threats.split(text)
+	words := t.threats.split(make([]word, 0, 48), text)
 	terms := make([]ThreatTerm, 0, len(words))
 	for i := 0; i < len(words); {
 		w := words[i]

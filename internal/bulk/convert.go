@@ -126,7 +126,7 @@ func (j *job) convertGroup(group []member) error {
 		}
 	}
 	cases := threads{}
-	for _, i := range caseOrder(all) {
+	for n, i := range caseOrder(all) {
 		m, p := group[i], group[i].parsed
 		var err error
 		if group[i].parsed = nil; p == nil {
@@ -136,7 +136,7 @@ func (j *job) convertGroup(group []member) error {
 		}
 		o := outcome{source: p.source, refusal: p.refusal}
 		if p.message != nil {
-			if result := j.convertInCase(cases, all[i], p.message, &o); result != nil {
+			if result := j.convertInCase(cases, all[i], p.message, &o, n < len(group)-1); result != nil {
 				err = j.deliver(result, p.name, m.entry, &o)
 			}
 		}
@@ -167,7 +167,7 @@ func (j *job) parse(e entry) (*parsed, error) {
 }
 
 // convertInCase returns nil if the message is refused.
-func (j *job) convertInCase(cases threads, f facts, m *convert.Message, o *outcome) *convert.Result {
+func (j *job) convertInCase(cases threads, f facts, m *convert.Message, o *outcome, moreFollow bool) *convert.Result {
 	options, earlier := j.Convert, cases.find(f)
 	if earlier != nil {
 		options.Mapping.History = &earlier.history
@@ -187,7 +187,9 @@ func (j *job) convertInCase(cases threads, f facts, m *convert.Message, o *outco
 	if err != nil {
 		o.refusal = refusalOf(err)
 	}
-	cases.extend(earlier, f, m, result)
+	if moreFollow {
+		cases.extend(earlier, f, m, result)
+	}
 	return result
 }
 

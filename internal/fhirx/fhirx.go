@@ -73,15 +73,17 @@ func Refer(from *fhir.Element, name string, to *fhir.Element) {
 }
 
 // LastSegment returns the end of a URL in lower case. The sources disagree on the rest.
-func LastSegment(url string) string {
+func LastSegment(url string) string { return strings.ToLower(lastSegment(url)) }
+
+func lastSegment(url string) string {
 	url = strings.TrimRight(strings.TrimSpace(url), "/")
-	return strings.ToLower(url[strings.LastIndexByte(url, '/')+1:])
+	return url[strings.LastIndexByte(url, '/')+1:]
 }
 
 // Extensions returns those whose URL ends in a name, in any case.
 func Extensions(parent *fhir.Element, name string) []*fhir.Element {
 	return slices.DeleteFunc(parent.All("extension"), func(e *fhir.Element) bool {
-		return !strings.EqualFold(LastSegment(e.Get("url")), name)
+		return !strings.EqualFold(lastSegment(e.Get("url")), name)
 	})
 }
 

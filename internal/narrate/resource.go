@@ -199,17 +199,31 @@ func (n *Narrator[T]) SayForeseen(e *fhir.Element, names string) string {
 	if e == nil {
 		return ""
 	}
+	type named struct {
+		*fhir.Element
+		at int // in names
+	}
+	left := make([]named, 0, 8)
+	for _, child := range e.Children {
+		if !n.Left(child) {
+			continue
+		}
+		at := indexOfWord(names, child.Name)
+		if child.Name == "extension" {
+			at = indexOfWord(strings.ToLower(names), strings.ToLower(strings.ReplaceAll(labelOf(child), " ", "")))
+		}
+		if at >= 0 {
+			left = append(left, named{child, at})
+		}
+	}
+	slices.SortStableFunc(left, func(a, b named) int { return a.at - b.at })
 	var texts []string
-	left := slices.DeleteFunc(slices.Clone(e.Children), func(child *fhir.Element) bool { return !n.Left(child) })
-	for name := range strings.FieldsSeq(names) {
-		for _, child := range left {
-			named := child.Name == name || child.Name == "extension" && strings.EqualFold(strings.ReplaceAll(labelOf(child), " ", ""), name)
-			if !named || child.Type() == "" || slices.ContainsFunc(child.Children, n.holdsUnforeseen) {
-				continue
-			}
-			if text := n.Say(child); text != "" {
-				texts = append(texts, words.Join(" ", labelOf(child), text))
-			}
+	for _, child := range left {
+		if child.Type() == "" || slices.ContainsFunc(child.Children, n.holdsUnforeseen) {
+			continue
+		}
+		if text := n.Say(child.Element); text != "" {
+			texts = append(texts, words.Join(" ", labelOf(child.Element), text))
 		}
 	}
 	return strings.Join(texts, "; ")
@@ -217,4 +231,19 @@ func (n *Narrator[T]) SayForeseen(e *fhir.Element, names string) string {
 
 func (n *Narrator[T]) holdsUnforeseen(e *fhir.Element) bool {
 	return n.Left(e) && (e.Type() == "" || e.Type() == "Extension" || slices.ContainsFunc(e.Children, n.holdsUnforeseen))
+}
+
+// indexOfWord returns where a list with spaces between its words has this one, or -1.
+func indexOfWord(list, word string) int {
+	for from := 0; word != ""; from++ {
+		found := strings.Index(list[from:], word)
+		if found < 0 {
+			break
+		}
+		from += found
+		if end := from + len(word); (from == 0 || list[from-1] == ' ') && (end == len(list) || list[end] == ' ') {
+			return from
+		}
+	}
+	return -1
 }

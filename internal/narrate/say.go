@@ -43,8 +43,8 @@ func (n *Narrator[T]) isSpent(e *fhir.Element) bool {
 
 // SayAll says the elements at each of the paths, which have spaces between them.
 func (n *Narrator[T]) SayAll(parent *fhir.Element, paths string) string {
-	var texts []string
-	for name := range strings.FieldsSeq(paths) {
+	texts := make([]string, 0, 4)
+	for name := range strings.SplitSeq(paths, " ") {
 		for _, e := range parent.All(name) {
 			texts = append(texts, n.Say(e))
 		}

@@ -1,7 +1,6 @@
 package narrate
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -14,14 +13,14 @@ import (
 // This file is the one rule for whether a scene is safe.
 
 var (
-	unsafeWords = regexp.MustCompile(`(?i)\b(unsafe|(not|isn.?t|no longer) (yet |currently )?safe|dangerous)\b`)
-	harmWords   = regexp.MustCompile(`(?i)\b(knife|knives|machete|weapons?|guns?|firearms?|armed|violent|aggressive|threatening (staff|the|to|me|us|him|her))\b`)
-	sceneWords  = regexp.MustCompile(`(?i)\bscene\b`)
+	unsafeWords = words.MustCompile(`\b(unsafe|(not|isn.?t|no longer) (yet |currently )?safe|dangerous)\b`)
+	harmWords   = words.MustCompile(`\b(knife|knives|machete|weapons?|guns?|firearms?|armed|violent|aggressive|threatening (staff|the|to|me|us|him|her))\b`)
+	sceneWords  = words.MustCompile(`\bscene\b`)
 )
 
 // DoubtsScene reports whether a text calls something unsafe, or tells of a weapon or violence.
 func DoubtsScene(text string) bool {
-	return words.Affirm(text, unsafeWords) || words.Affirm(text, harmWords)
+	return unsafeWords.AffirmedIn(text) || harmWords.AffirmedIn(text)
 }
 
 // IsSceneCoding reports whether a coding is from any release of the scene safety codes.
@@ -35,8 +34,8 @@ func IsSceneFlag(flag *fhir.Element) bool {
 		return true
 	}
 	said := strings.Join(Wordings(flag.Child("code")), ". ")
-	return slices.ContainsFunc(Wordings(flag.Child("category")), sceneWords.MatchString) ||
-		fhirx.FindCoding(flag, "category.coding", "API") == nil && sceneWords.MatchString(said) && words.Affirm(said, unsafeWords)
+	return slices.ContainsFunc(Wordings(flag.Child("category")), sceneWords.In) ||
+		fhirx.FindCoding(flag, "category.coding", "API") == nil && sceneWords.In(said) && unsafeWords.AffirmedIn(said)
 }
 
 // A Scene is what one Flag says of it.
@@ -58,7 +57,7 @@ func ReadScene(flag *fhir.Element) (s Scene) {
 		case "UNK":
 			s.By = e
 		case "S":
-			if codedSafe = true; ours && len(codings) == 1 && !unsafeWords.MatchString(said) {
+			if codedSafe = true; ours && len(codings) == 1 && !unsafeWords.In(said) {
 				s.Safe, s.By = hl7v3.Yes, e
 			}
 		default:
@@ -68,7 +67,7 @@ func ReadScene(flag *fhir.Element) (s Scene) {
 			}
 		}
 	}
-	if !codedSafe && words.Affirm(said, unsafeWords) {
+	if !codedSafe && unsafeWords.AffirmedIn(said) {
 		s.Safe, s.By = hl7v3.No, nil
 	}
 	return s

@@ -17,15 +17,19 @@ func InCode(t *mappings.Tables, code string) bool { return t.ThreatCode(code) }
 // InText returns the sender's words for each sign that is not denied, in the
 // past or hypothetical. A doubtful sign counts. Each result is an exact span of
 // the text, of at most 60 bytes, and none is repeated.
-func InText(t *mappings.Tables, text string) []string { return read(t, text).result() }
+func InText(t *mappings.Tables, text string) []string { return read(t, text).Words() }
 
 // An Answer is a question and its answer, or a finding and its value. Each is a
 // wording or a code. A finding with no value is taken to be present.
 type Answer struct{ Question, Value string }
 
-// InAnswers returns the sender's words for each sign in the answers, which are
-// taken together. Where it quotes both, a colon or a space joins a question to its answer.
-func InAnswers(t *mappings.Tables, answers []Answer) []string { return readAll(t, answers).result() }
+// InAnswers takes the answers together.
+func InAnswers(t *mappings.Tables, answers []Answer) (all Evidence) {
+	for _, a := range answers {
+		all.Merge(a.read(t))
+	}
+	return all
+}
 
 // A Reading is what some answers come to, with none of the sender's words.
 type Reading int
@@ -40,8 +44,8 @@ const (
 
 // Read takes the answers together, as [InAnswers] does.
 func Read(t *mappings.Tables, answers []Answer) Reading {
-	switch found := readAll(t, answers); {
-	case found.result() != nil:
+	switch found := InAnswers(t, answers); {
+	case found.Words() != nil:
 		return Sign
 	case found.unconscious != "":
 		return UnconsciousHalf
@@ -51,14 +55,7 @@ func Read(t *mappings.Tables, answers []Answer) Reading {
 	return NoSign
 }
 
-func readAll(t *mappings.Tables, answers []Answer) (all evidence) {
-	for _, a := range answers {
-		all.merge(a.read(t))
-	}
-	return all
-}
-
-func (a Answer) read(t *mappings.Tables) evidence {
+func (a Answer) read(t *mappings.Tables) Evidence {
 	question, value := strings.TrimSpace(a.Question), strings.TrimSpace(a.Value)
 	if question == "" || value == "" {
 		return read(t, question+value)
@@ -70,8 +67,8 @@ func (a Answer) read(t *mappings.Tables) evidence {
 	if strings.HasSuffix(question, "?") || strings.HasSuffix(question, ":") {
 		both = question + " " + value
 	}
-	found := read(t, value)
-	reply := newTerms(t, value).at(0).Role
+	said := newTerms(t, value)
+	found, reply := said.read(t, value), said.at(0).Role
 	if reply == mappings.ThreatAnswerNo || reply == mappings.ThreatDoubt {
 		// The end of a long question is kept, with the answer.
 		words := tail(both)
@@ -95,7 +92,7 @@ func (a Answer) read(t *mappings.Tables) evidence {
 	case len(together.signs) == 0 && InCode(t, question) && !slices.ContainsFunc(newTerms(t, question), isSign):
 		together.signs = []string{head(question)} // a code that is several words, such as 9-E-1
 	}
-	found.merge(together)
+	found.Merge(together)
 	return found
 }
 
@@ -105,13 +102,14 @@ const (
 	unconsciousRow = "UNCONSCIOUS"
 )
 
-// evidence holds the words for whole signs, and for the first of each half of the sieve pair.
-type evidence struct {
+// Evidence holds the words for whole signs, and for the first of each half of the sieve pair.
+type Evidence struct {
 	signs              []string
 	unconscious, noisy string
 }
 
-func (e *evidence) merge(other evidence) {
+// Merge adds what was found elsewhere, which may be the other half of the sieve.
+func (e *Evidence) Merge(other Evidence) {
 	e.signs = append(e.signs, other.signs...)
 	if e.unconscious == "" {
 		e.unconscious = other.unconscious
@@ -121,7 +119,8 @@ func (e *evidence) merge(other evidence) {
 	}
 }
 
-func (e evidence) result() (words []string) {
+// Words returns the sender's words for each sign. A colon or a space joins a question to its answer.
+func (e Evidence) Words() (words []string) {
 	if e.unconscious != "" && e.noisy != "" {
 		e.signs = append(e.signs, e.unconscious, e.noisy)
 	}
@@ -134,22 +133,27 @@ func (e evidence) result() (words []string) {
 	return words
 }
 
-func read(t *mappings.Tables, text string) (found evidence) {
+func read(t *mappings.Tables, text string) Evidence { return newTerms(t, text).read(t, text) }
+
+// read weighs the terms of a text.
+func (ts terms) read(t *mappings.Tables, text string) (found Evidence) {
 	if InCode(t, text) {
-		return evidence{signs: []string{head(strings.TrimSpace(text))}}
+		return Evidence{signs: []string{head(strings.TrimSpace(text))}}
 	}
-	all := newTerms(t, text)
-	standing := all.standing()
-	paired := all.paired(standing)
+	if !slices.ContainsFunc(ts, isSign) {
+		return found
+	}
+	standing := ts.standing()
+	paired := ts.paired(standing)
 	for _, i := range standing {
-		switch role := all[i].Role; {
+		switch role := ts[i].Role; {
 		case role == mappings.ThreatState || role == mappings.ThreatCondition || paired[i]:
-			found.signs = append(found.signs, all.quote(text, i))
+			found.signs = append(found.signs, ts.quote(text, i))
 		case role == mappings.ThreatPair:
-		case slices.Contains(all[i].Topics, unconsciousRow):
-			found.merge(evidence{unconscious: all.quote(text, i)})
+		case slices.Contains(ts[i].Topics, unconsciousRow):
+			found.Merge(Evidence{unconscious: ts.quote(text, i)})
 		default:
-			found.merge(evidence{noisy: all.quote(text, i)})
+			found.Merge(Evidence{noisy: ts.quote(text, i)})
 		}
 	}
 	return found

@@ -116,7 +116,7 @@ func TestInAnswers(t *testing.T) {
 		{[]Answer{{awake, "No"}, {noisy, "No"}}, nil},
 		{[]Answer{{awake, "428913001"}, {awake, "No loss of consciousness"}, {breathing, "248573009"}}, nil},
 	} {
-		if got := InAnswers(mappings.Default(), c.answers); !slices.Equal(got, c.want) {
+		if got := InAnswers(mappings.Default(), c.answers).Words(); !slices.Equal(got, c.want) {
 			t.Errorf("%q: got %q, want %q", c.answers, got, c.want)
 		}
 	}
@@ -157,7 +157,7 @@ func FuzzInText(f *testing.F) {
 			t.Error("the text hides a sign in the next sentence")
 		}
 		question, value, _ := strings.Cut(text, " ")
-		if InAnswers(tables, []Answer{{question, value}, {"Breathing?", "No"}}) == nil {
+		if InAnswers(tables, []Answer{{question, value}, {"Breathing?", "No"}}).Words() == nil {
 			t.Error("one answer hides another")
 		}
 	})

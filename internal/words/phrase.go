@@ -1,9 +1,9 @@
 package words
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // Labelled returns "label: text", or "" if there is no text.
@@ -32,6 +32,9 @@ func Bracketed(text string) string {
 
 // Distinct joins the texts that are not empty, each once.
 func Distinct(separator string, texts ...string) string {
+	if len(texts) == 1 {
+		return texts[0]
+	}
 	seen := make(map[string]bool, len(texts))
 	return Join(separator, slices.DeleteFunc(texts, func(text string) bool {
 		key := strings.ToLower(text)
@@ -56,25 +59,14 @@ func Repeats(text, other string) bool {
 
 // Shorten cuts text to the whole words that fit, and marks the cut.
 func Shorten(text string, most int) string {
-	runes := []rune(OneLine(text))
-	if len(runes) <= most {
-		return string(runes)
+	if text = OneLine(text); utf8.RuneCountInString(text) <= most {
+		return text
 	}
-	text = string(runes[:most])
+	text = string([]rune(text[:min(len(text), most*utf8.UTFMax)])[:most])
 	if end := strings.LastIndexByte(text, ' '); end > 0 {
 		text = text[:end+1]
 	}
 	return text + "..."
-}
-
-// denial matches the end of a clause that denies what follows, or only asks about it.
-var denial = regexp.MustCompile(`(?i)(\b(no|not|nil|never|nothing|nobody|denies|denied|isn.?t|whether|if)\b[^,;.:\n]{0,30}|\?\s*)$`)
-
-// Affirm reports whether a text has a phrase, and does not deny it there.
-func Affirm(text string, phrase *regexp.Regexp) bool {
-	return slices.ContainsFunc(phrase.FindAllStringIndex(text, -1), func(at []int) bool {
-		return !denial.MatchString(text[max(0, at[0]-50):at[0]])
-	})
 }
 
 // Heading returns what comes before a text's first colon, or "" if it has none.

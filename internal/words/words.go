@@ -43,7 +43,11 @@ func OneLine(text string) string {
 	text = strings.TrimSpace(text)
 	for i := range len(text) {
 		if text[i] < ' ' || text[i] >= utf8.RuneSelf || text[i] == ' ' && text[i+1] == ' ' {
-			return strings.Join(strings.Fields(text), " ")
+			line := make([]byte, 0, len(text))
+			for word := range strings.FieldsSeq(text) {
+				line = append(append(line, word...), ' ')
+			}
+			return string(line[:len(line)-1])
 		}
 	}
 	return text
@@ -68,12 +72,11 @@ func Lines(text string) string {
 
 // Join joins the parts that are not empty.
 func Join(separator string, parts ...string) string {
-	var text strings.Builder
+	given := make([]string, 0, 8)
 	for _, part := range parts {
-		if part != "" && text.Len() > 0 {
-			text.WriteString(separator)
+		if part != "" {
+			given = append(given, part)
 		}
-		text.WriteString(part)
 	}
-	return text.String()
+	return strings.Join(given, separator)
 }

@@ -1,6 +1,10 @@
 package words
 
-import "testing"
+import (
+	"regexp"
+	"strings"
+	"testing"
+)
 
 func checkAll(t *testing.T, f func(string) string, cases map[string]string) {
 	t.Helper()
@@ -53,4 +57,21 @@ func TestJoin(t *testing.T) {
 
 func TestSentence(t *testing.T) {
 	checkAll(t, Sentence, map[string]string{"": "", "Dog loose": "Dog loose.", "Fell.": "Fell.", "Knife?": "Knife?"})
+}
+
+func FuzzPatternAgreesWithRegexp(f *testing.F) {
+	for _, expression := range []string{`\b(knife|knives|guns?)\b`, `(not|isn.?t) (yet )?safe`, `a(b|)c*|D+`, `(^|[^-])x`, `entrap\w*|(a|b.)`} {
+		for _, text := range []string{"", "KNIVES", "a gun", "Isn't SAFE", "a", "d", "-x", "b."} {
+			f.Add(expression, text)
+		}
+	}
+	f.Fuzz(func(t *testing.T, expression, text string) {
+		plain, err := regexp.Compile("(?i)" + expression)
+		if _, alone := regexp.Compile(expression); err != nil || alone != nil || strings.ContainsFunc(expression+text, func(r rune) bool { return r > '~' }) {
+			return
+		}
+		if got := MustCompile(expression).In(text); got != plain.MatchString(text) {
+			t.Errorf("%q in %q: %v", expression, text, got)
+		}
+	})
 }
