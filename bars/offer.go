@@ -144,9 +144,9 @@ func useCasesOf(definition *fhir.Element) (named []string) {
 	return named
 }
 
-var semanticVersion = regexp.MustCompile(`^\d{1,2}\.\d{1,3}(\.\d{1,3})?(-[a-z]{1,10}(\.\d{1,3})?)?$`)
+var semanticVersion = regexp.MustCompile(`^[1-3]\.\d{1,3}(\.\d{1,3})?(-[a-z]{1,10}(\.\d{1,3})?)?$`)
 
-// isOtherMajor is false of a date or a build number, which says nothing of the standard's version.
+// isOtherMajor is false of what BaRS is unlikely to have: a date, a product's 0.1 or 25.1, or FHIR's 4.0.1.
 func isOtherMajor(theirs, ours string) bool {
 	return semanticVersion.MatchString(theirs) && majorVersion(theirs) != majorVersion(ours)
 }

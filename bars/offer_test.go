@@ -66,6 +66,9 @@ func TestOffer(t *testing.T) {
 		equal(t, name, got, c.want)
 	}
 
+	for _, version := range []string{"0.0.1", "4.0.1", "25.1"} {
+		equal(t, "a product's or FHIR's version, "+version, must(offering(t, version, d(referral, version)).Offer(t.Context(), "a6t1")).Supported, true)
+	}
 	equal(t, "another Core", must(offering(t, "2.0.0", d(referral, "")).Offer(t.Context(), "a6t1")).OtherCore, true)
 	if _, err := serve(t, reply(406, true, outcomeJSON("processing", "PROXY_NOT_ACCEPTABLE"))).Offer(t.Context(), "a6t1"); err == nil {
 		t.Error("the proxy's 406 passed for the receiver's no")

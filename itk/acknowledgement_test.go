@@ -27,8 +27,11 @@ func TestReferenceInAnAcknowledgement(t *testing.T) {
 		"1234": "1234", "L2603140017": "L2603140017", "INC 2026/17": "INC 2026/17", "NORTH-0001": "NORTH-0001", "NOT-0001": "NOT-0001",
 		"OK 1234": "1234", "OK - 1234": "1234", "OK:ABCDEF": "ABCDEF", "OK:0": "", "0bad0ae0-dead-4bad-8fad-000000000001": "0bad0ae0-dead-4bad-8fad-000000000001",
 		"Incident 1234 created": "1234", "Incident No. 1234 has been created successfully.": "1234", "Ref: A17": "A17",
-		"Incident 1234 created for Maud Ferriby at 3 Tanpit Fold": "1234", "OK: Maud Ferriby": "",
-		"SUCCESS": "", "Accepted": "", "ACK": "", "true": "", "Message received, thank you": "",
+		"Incident 1234 created for Maud Ferriby at 3 Tanpit Fold": "1234",
+		"Inc 1234": "1234", "SECAMB 1234": "SECAMB 1234", "1234 (EOC)": "1234 (EOC)", "KO261224001": "KO261224001", "OK:DEFAULT-1234": "DEFAULT-1234",
+		"OK:1234 (default priority)": "1234", "OK:1234 Ambulance allocated": "1234", "OK:1234;G2": "1234", "Accepted, status 200": "",
+		"OK - request queued for dispatch": "",
+		"SUCCESS":                          "", "Accepted": "", "ACK": "", "true": "", "Message received, thank you": "",
 	} {
 		ack, err := ParseAnswer([]byte(simpleAnswer(text)), "uuid_"+requestID)
 		if err != nil || ack.Reference != want || ack.Text != text {
@@ -44,6 +47,9 @@ func TestTextThatIsNoAcknowledgement(t *testing.T) {
 		"ERROR: incident not created, address for Maud Ferriby is unknown", "Incident 1234 not created", "No incident created", "No",
 		"Incident 1234 wasn't created", "Incident 1234 created for Maud but rolled back", "Request received, CAD in maintenance",
 		"OK: failed to save", "OK:-1", "Incident 1234 will be created", "Maud Ferriby, 3 Tanpit Fold", "Fehler 17", strings.Repeat("7", 65),
+		"Incident created: no", "Accepted: No", "Created=N", "OK:NO", "Success=0", "Incident 0 created", "Ref: 000", "OK: Maud Ferriby",
+		"OK: request dropped, queue full", "OK: address missing, incident discarded", "OK:1234 discarded", "Request received, status 500",
+		"ERRCODE:17", "NOT 200", "BAD 400", "REJ-001", "Call 999", "STATUS 3", "WARNING 17", "KO 17",
 		"java.lang.NullPointerException\n\tat cad.Dispatch.create(Dispatch.java:17)", "&lt;result&gt;1&lt;/result&gt;",
 	} {
 		if ack, err := ParseAnswer([]byte(simpleAnswer(text))); !errors.Is(err, ErrUnclearAnswer) || ack != (Acknowledgement{}) {
@@ -56,6 +62,7 @@ func TestPatternSaysExactlyWhatAcknowledges(t *testing.T) {
 	const unclear = "(unclear)"
 	for pattern, texts := range map[string]map[string]string{
 		`^L\d{10}$`:           {"L2603140017": "L2603140017", " OK:L2603140017\n": "L2603140017", "OK": unclear, "": unclear, "E1234": unclear, requestID: unclear},
+		`(L\d)|(M\d)`:         {"M1": "M1"},
 		`L\d|L\d\d`:           {"L17": "L17", "ERROR in L17": unclear},
 		`OK|Job (\w+) queued`: {"OK": "", "Job ERR queued": "ERR", "17": unclear},
 	} {

@@ -1,10 +1,12 @@
 package caller
 
 import (
+	"bytes"
 	"context"
 	"errors"
 
 	"github.com/itkbars/itkbars/internal/call"
+	"github.com/itkbars/itkbars/internal/xmltree"
 	"github.com/itkbars/itkbars/itk"
 )
 
@@ -20,7 +22,7 @@ func (c *Callers) sendITK(ctx context.Context, body []byte, ods string) (call.Re
 	}
 	var r call.Receipt
 	if e, ok := errors.AsType[*itk.SendError](err); ok {
-		r.Body = e.Body
+		r.Body = far.withoutPassword(e.Body)
 	}
 	fault, isFault := errors.AsType[*itk.Fault](err)
 	switch outcome := itk.OutcomeOf(err); {
@@ -36,4 +38,17 @@ func (c *Callers) sendITK(ctx context.Context, body []byte, ods string) (call.Re
 		r.Failure = call.Fail(call.Unreachable, "not delivered: the dispatch system could not take it (%v)", fault)
 	}
 	return r, err
+}
+
+// withoutPassword is for a fault that quotes our request, since its text goes into the journal.
+func (f *farSide) withoutPassword(body []byte) []byte {
+	password, _ := f.credentials.UsernameToken.Password()
+	if password == "" {
+		return body
+	}
+	sent := xmltree.AppendText(nil, password)
+	for _, spelling := range [][]byte{xmltree.AppendText(nil, string(sent)), sent, []byte(password)} {
+		body = bytes.ReplaceAll(body, spelling, []byte("[withheld]"))
+	}
+	return body
 }

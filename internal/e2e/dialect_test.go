@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"html"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -152,4 +153,22 @@ func TestACADBehindPasswordsAndAProxy(t *testing.T) {
 		report, _ := s.check()
 		contains(t, report, "FAIL  cad", want)
 	}
+}
+
+func TestPasswordThatAFaultQuotesIsNotKept(t *testing.T) {
+	t.Parallel()
+	cad := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		request := must(io.ReadAll(r.Body))
+		http.Error(w, string(request)+html.EscapeString(string(request)), http.StatusInternalServerError)
+	}))
+	defer cad.Close()
+	token := ", username_token: {username: gate, password_file: " + secretFile(t, "t0ken&secret") + "}"
+	s, r := newSite(t, cadURL, `"`+cad.URL+`"`+token), newRequest()
+	s.send(r, "RX9").wantFault(itk.RetryableFailure, "may or may not")
+	db := must(store.Open(t.Context(), filepath.Join(s.dir, "itkbars.db"), store.Options{}))
+	defer db.Close()
+	_, messages := s.journal(r.ID)
+	kept := string(must(db.Body(t.Context(), messages[0].Key, life.FarAnswer)))
+	equal(t, "passwords withheld", strings.Count(kept, "[withheld]"), 2)
+	equal(t, "a password is kept", strings.Contains(kept, "t0ken"), false)
 }

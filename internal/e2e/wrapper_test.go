@@ -159,6 +159,7 @@ func TestWSDLBehindAProxy(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ keys, header, value, want string }{
 		{"", "X-Forwarded-Host", "itk.example", "http://{host}/itk"},
+		{`public_url: "https://itk.example/itk", `, "Accept", "*/*", "https://itk.example/itk"},
 		{"behind_tls_proxy: true, ", "Accept", "*/*", "https://{host}/itk"},
 		{"behind_tls_proxy: true, ", "X-Forwarded-Host", "itk.example, inner", "https://itk.example/itk"},
 		{"behind_tls_proxy: true, ", "Forwarded", `for=x;Host="itk.example:1879", host=inner`, "https://itk.example:1879/itk"},

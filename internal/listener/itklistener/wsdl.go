@@ -6,6 +6,7 @@ import (
 	"html"
 	"io"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"github.com/itkbars/itkbars/itk"
@@ -19,8 +20,17 @@ var wsdl string
 func (h handler) serveWSDL(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", soap.ContentType)
 	w.Header().Set("Cache-Control", "no-store") // it depends on the caller's headers
-	address := html.EscapeString(strings.TrimSuffix(h.publicURL(r), "/") + r.URL.EscapedPath())
+	address := html.EscapeString(joinPath(h.publicURL(r), r.URL.EscapedPath()))
 	io.WriteString(w, strings.NewReplacer("{address}", address, "{action}", itk.Service).Replace(wsdl))
+}
+
+// joinPath adds a request's path to the public address, unless a proxy has passed that address's own path on.
+func joinPath(public, path string) string {
+	public = strings.TrimSuffix(public, "/")
+	if u, err := url.Parse(public); err == nil && strings.HasPrefix(path+"/", u.EscapedPath()+"/") {
+		path = strings.TrimPrefix(path, u.EscapedPath())
+	}
+	return public + path
 }
 
 func (h handler) publicURL(r *http.Request) string {
