@@ -33,7 +33,7 @@ func captures(pattern, text string) (found []string) {
 
 func manualPages() []string {
 	pages, _ := fs.Glob(project, "docs/*.md")
-	return append(pages, "README.md")
+	return append(pages, "README.md", "CONTRIBUTING.md", "SECURITY.md")
 }
 
 func eachGoFile(t *testing.T, visit func(path string)) {
@@ -101,13 +101,10 @@ func TestManualCitesTestsThatExist(t *testing.T) {
 }
 
 func TestImportsRunOneWay(t *testing.T) {
-	_, table, _ := strings.Cut(projectFile(t, "docs/architecture.md"), "| Packages |")
+	_, table, _ := strings.Cut(projectFile(t, "docs/architecture.md"), "| Package |")
 	table, _, _ = strings.Cut(table, "\n\n")
-	order := captures("`([a-z0-9/.]+)`", table)
-	place := func(dir string) int {
-		dir = filepath.ToSlash(filepath.Clean(dir))
-		return slices.IndexFunc(order, func(p string) bool { return strings.HasPrefix(dir+"/", p+"/") })
-	}
+	order := captures("(?m)^\\| `([a-z0-9/.]+)`", table)
+	place := func(dir string) int { return slices.Index(order, filepath.ToSlash(filepath.Clean(dir))) }
 	eachGoFile(t, func(path string) {
 		file, err := parser.ParseFile(token.NewFileSet(), path, projectFile(t, path), parser.ImportsOnly)
 		own := place(filepath.Dir(path))
