@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-
-	"github.com/itkbars/itkbars/bars"
 )
 
 // Probe finds out whether our CAD or a peer, named by its ODS code, can be reached. It sends
@@ -25,20 +23,6 @@ func (c *Callers) Probe(ctx context.Context, ods string) (doubt string, err erro
 		return "", far.diagnose(ctx, err)
 	}
 	return doubt, nil
-}
-
-func (p *barsPeer) probe(ctx context.Context) (doubt string, err error) {
-	offered, err := p.client.Supports(ctx, p.BaRS.UseCase)
-	switch {
-	case err == nil && offered:
-		return "", nil
-	case err == nil:
-		return "", fmt.Errorf("it does not support the use case %s", p.BaRS.UseCase)
-	}
-	if _, err := p.client.Metadata(ctx); err != nil && !errors.Is(err, bars.NotImplemented) {
-		return "", err
-	}
-	return "it answers, but does not say which use cases it supports", nil
 }
 
 // probe takes almost any answer for a good one, since ITK defines no request that does nothing.

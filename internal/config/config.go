@@ -39,6 +39,8 @@ type Service struct {
 	Phone     string `yaml:"phone"`
 	// AlsoKnownAs are other ODS codes that mean us, such as those of our sites.
 	AlsoKnownAs []string `yaml:"also_known_as"`
+	// OtherIDs are our ids in other directories than the Directory of Services, as system|value.
+	OtherIDs []string `yaml:"other_ids"`
 }
 
 // Listeners are the gateway's ports. One that is nil is not opened.
@@ -84,15 +86,18 @@ type AdminListener struct {
 	TokenEnv  string `yaml:"token_env"`
 
 	OperatorsFile string `yaml:"operators_file"`
+	SignIn
 }
 
 // CAD is our own dispatch system.
 type CAD struct {
-	URL      string     `yaml:"url"`
-	Cancel   string     `yaml:"cancel"`
-	UseCases []string   `yaml:"use_cases"`
-	Notes    Notes      `yaml:"notes"`
-	TLS      *ClientTLS `yaml:"tls"`
+	URL          string       `yaml:"url"`
+	Cancel       string       `yaml:"cancel"`
+	Interim      string       `yaml:"interim"`
+	UseCases     []string     `yaml:"use_cases"`
+	TriageSystem TriageSystem `yaml:"triage_system"`
+	Notes        Notes        `yaml:"notes"`
+	TLS          *ClientTLS   `yaml:"tls"`
 
 	ForwardProxy *ForwardProxy `yaml:"forward_proxy"`
 	ITKDialect
@@ -129,6 +134,7 @@ type BaRSPeer struct {
 	Format  string        `yaml:"format"`
 	Breach  time.Duration `yaml:"breach"`
 	TLS     *ClientTLS    `yaml:"tls"`
+	Dialect
 
 	BreachByPriority BreachTimes `yaml:"breach_by_priority"`
 	Priorities       []string    `yaml:"priorities"` // the ARP categories that may go for validation
@@ -236,6 +242,9 @@ func (c *Config) setDefaults() {
 	if l := c.Listen.ITK; l != nil {
 		l.WSSecurity.ClockSkew = cmp.Or(l.WSSecurity.ClockSkew, 5*time.Minute)
 	}
+	if l := c.Listen.Admin; l != nil {
+		l.SignIn.setDefaults()
+	}
 	c.Limits.setDefaults()
 	c.LogLevel = cmp.Or(c.LogLevel, "info")
 	c.Timeouts.Check = cmp.Or(c.Timeouts.Check, 500*time.Millisecond)
@@ -252,6 +261,7 @@ func (c *Config) resolvePaths(dir string) {
 	if c.Listen.Admin != nil {
 		c.Listen.Admin.setOperatorsFile()
 		paths = append(paths, &c.Listen.Admin.TokenFile, &c.Listen.Admin.OperatorsFile)
+		paths = append(paths, c.Listen.Admin.SignIn.paths()...)
 	}
 	if c.Notify != nil {
 		paths = append(paths, &c.Notify.URLFile)

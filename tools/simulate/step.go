@@ -78,10 +78,14 @@ var configChanges = map[string]func(*call.Site){
 	"the config drops EAST":          func(s *call.Site) { s.Peers = slices.Delete(s.Peers, 1, 2) },
 	"the config drops the CAD":       func(s *call.Site) { s.HasCAD = false },
 	"the config moves SOUTH to BaRS": func(s *call.Site) { s.Peers[2].UseCase = "a6t1" },
+	tellsMore:                        func(s *call.Site) { s.InterimByNotice, s.MarkRepeats = true, []string{ourODS, south} },
 	"the config renames EAST":        func(s *call.Site) { s.Peers[1].ODS = renamedEast },
 }
 
-const renamedEast = "EAST2"
+const (
+	renamedEast = "EAST2"
+	tellsMore   = "the config tells of starts and repeats"
+)
 
 func (w *world) changeSurroundings(line string) bool {
 	g := &w.gateway
