@@ -3,13 +3,12 @@ package mappings
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/itkbars/itkbars/internal/xmltree"
+	"github.com/itkbars/itkbars/internal/yamlfile"
 )
 
 // tableFormat is the version of the files' layout.
@@ -18,6 +17,7 @@ const tableFormat = "1"
 // A file is a table as it was read: named sections, each a list of rows.
 type file struct {
 	name     string
+	source   *yamlfile.File
 	sections map[string]*section
 	faults   []error
 }
@@ -37,28 +37,31 @@ func (f *file) fault(line int, format string, args ...any) {
 	f.faults = append(f.faults, fmt.Errorf("%s:%d: %s", f.name, max(line, 1), fmt.Sprintf(format, args...)))
 }
 
+func (f *file) err() error {
+	if f.faults == nil {
+		return nil
+	} else if cause := f.source.InvisibleFault(); cause != nil {
+		return fmt.Errorf("%s: %w", f.name, cause)
+	}
+	return errors.Join(f.faults...)
+}
+
 // parseFile reads a table that must have the required sections, and may have the optional ones.
 func parseFile(name string, data []byte, required []string, optional ...string) (*file, error) {
 	sections := slices.Concat(required, optional)
-	text, _ := xmltree.Decode(data) // editors on Windows add a BOM, or save UTF-16
-	var document, second yaml.Node
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	err := decoder.Decode(&document)
-	if err == nil {
-		err = decoder.Decode(&second)
+	source, err := yamlfile.Parse(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	if err != nil && err != io.EOF {
-		return nil, fmt.Errorf("%s: %s", name, strings.TrimPrefix(err.Error(), "yaml: "))
-	}
-	f := &file{name: name, sections: map[string]*section{}}
-	if len(second.Content) > 0 && second.Content[0].Tag != "!!null" {
+	f := &file{name: name, source: source, sections: map[string]*section{}}
+	if second := source.Second; second != nil && second.Tag != "!!null" {
 		f.fault(second.Line, "a table is one YAML document")
 	}
-	if len(document.Content) == 0 || document.Content[0].Kind != yaml.MappingNode {
-		f.fault(document.Line, "expected the sections %s", strings.Join(required, ", "))
-		return nil, errors.Join(f.faults...)
+	if source.Root == nil || source.Root.Kind != yaml.MappingNode {
+		f.fault(1, "expected the sections %s", strings.Join(required, ", "))
+		return nil, f.err()
 	}
-	for pair := range slices.Chunk(document.Content[0].Content, 2) {
+	for pair := range slices.Chunk(source.Root.Content, 2) {
 		key, value := pair[0], pair[1]
 		switch {
 		case key.Value == "format":
@@ -78,7 +81,7 @@ func parseFile(name string, data []byte, required []string, optional ...string) 
 			f.fault(1, "the section %s is missing; a file replaces the whole built-in table", name)
 		}
 	}
-	return f, errors.Join(f.faults...)
+	return f, f.err()
 }
 
 func (f *file) parseSection(name, node *yaml.Node) *section {

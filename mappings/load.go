@@ -45,7 +45,8 @@ func Default() *Tables { return defaultTables() }
 
 // Load returns the tables, with each file in dir in place of the built-in one
 // of its name. An error names the file and the line. A YAML file of any other
-// name is an error too, since a misspelt override would do nothing.
+// name is an error too, since a misspelt override would do nothing. So is a
+// table that was saved with another ending, or in a subfolder: see [StrayError].
 func Load(dir string) (*Tables, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
@@ -61,7 +62,11 @@ func Load(dir string) (*Tables, error) {
 			return nil, fmt.Errorf("%s: not a table; the tables are %s", path, strings.Join(fileNames(), ", "))
 		}
 	}
-	return load(overrides)
+	tables, err := load(overrides)
+	if advice := strays(dir, dir, 0, overrides); err == nil && advice != nil {
+		return nil, &StrayError{tables, advice}
+	}
+	return tables, err
 }
 
 func fileNames() (names []string) {
@@ -111,7 +116,7 @@ func (t *Tables) read(l layout, name string, data []byte) error {
 		f.sections = defaults.sections
 	}
 	l.read(t, f)
-	return errors.Join(f.faults...)
+	return f.err()
 }
 
 // Export writes the built-in tables into dir, as a starting point for [Load],

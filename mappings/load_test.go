@@ -112,3 +112,38 @@ func ExampleTables_Priority() {
 	fmt.Println(spelling, category, category.Display())
 	// Output: R2 C2 Cat2 Emergency
 }
+
+func TestATableThatWouldNotBeReadIsAnError(t *testing.T) {
+	for name, want := range map[string]string{
+		"priority.csv": "save the table as", "Priorities (1).xlsx": "priority.yaml", "life_threat": "life-threat.yaml", "disposition.yaml.bak": "disposition.yaml",
+		"site/priority.yaml": "in a subfolder; move it", "a/b/Relationship.yml": "relationship.yaml",
+		"priority.md": "", "notes.csv": "", "..data/priority.yaml": "", "cases/priority-g2/case.yaml": "",
+	} {
+		dir := t.TempDir()
+		path := filepath.Join(dir, name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, nil, 0o600)); err != nil {
+			t.Fatal(err)
+		}
+		_, err := Load(dir)
+		stray, ok := errors.AsType[*StrayError](err)
+		if want == "" && err != nil || want != "" && (!ok || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), path) || stray.Tables.Digest() != Default().Digest()) {
+			t.Errorf("%s: got %v, want %q", name, err, want)
+		}
+		if _, err := Export(dir); err != nil {
+			t.Fatal(err)
+		} else if _, err := Load(dir); err != nil {
+			t.Errorf("%s beside the real table: %v", name, err)
+		}
+	}
+}
+
+func TestAnInvisibleCharacterInATableIsNamed(t *testing.T) {
+	text := builtInText("priority.yaml")
+	line := strings.Count(text[:strings.Index(text, "  G3: C3")], "\n") + 1
+	for row, cause := range map[string]string{"\tG3: C3": "tab", "  G3:\u00a0C3": "no-break space", "\u00a0\u00a0G3: C3": "no-break space"} {
+		_, err := loadOne(t, "priority.yaml", strings.Replace(text, "  G3: C3", row, 1))
+		if got := fmt.Sprint(err); !strings.Contains(got, fmt.Sprintf("priority.yaml: line %d: ", line)) || !strings.Contains(got, cause) {
+			t.Errorf("%q: got %v", row, err)
+		}
+	}
+}

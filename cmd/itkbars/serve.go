@@ -56,6 +56,9 @@ func newServeCommand() *cobra.Command {
 			var level slog.Level
 			level.UnmarshalText([]byte(cfg.LogLevel))
 			log := slog.New(slog.NewJSONHandler(sink, &slog.HandlerOptions{Level: level}))
+			if err := cfg.StrayTables(); err != nil {
+				log.Warn("a built-in code table is in use, though the mappings folder seems to have one", "error", err.Error())
+			}
 			defer runtime.KeepAlive(make([]byte, heapBallast))
 			s, err := startServer(ctx, gateway.Options{Config: cfg, Log: log, Sink: sink, Version: cmd.Root().Version})
 			if err != nil {

@@ -16,6 +16,13 @@ func TestServeStopsCleanlyWhenItsContextEnds(t *testing.T) {
 	if err := os.WriteFile(file, []byte(`{service: {ods: RX9}, listen: {itk: {address: "127.0.0.1:0"}}}`), 0o600); err != nil {
 		t.Fatal(err)
 	}
+	if log, err := serveAndStop(t, file); err != nil || !strings.Contains(log, `"msg":"stopping"`) {
+		t.Errorf("got the error %v, and the log\n%s", err, log)
+	}
+}
+
+// serveAndStop ends the context once the gateway is listening, and returns its log.
+func serveAndStop(t *testing.T, file string) (string, error) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	log, logged := io.Pipe()
@@ -24,14 +31,12 @@ func TestServeStopsCleanlyWhenItsContextEnds(t *testing.T) {
 	root.SetErr(logged)
 	go func() { logged.CloseWithError(root.ExecuteContext(ctx)) }()
 
-	lines, stopped := bufio.NewScanner(log), false
+	lines, text := bufio.NewScanner(log), ""
 	for lines.Scan() {
 		if strings.Contains(lines.Text(), `"msg":"listening"`) {
 			cancel()
 		}
-		stopped = stopped || strings.Contains(lines.Text(), `"msg":"stopping"`)
+		text += lines.Text() + "\n"
 	}
-	if !stopped || lines.Err() != nil {
-		t.Errorf("stopped is %v, with the error %v", stopped, lines.Err())
-	}
+	return text, lines.Err()
 }

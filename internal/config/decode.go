@@ -3,7 +3,6 @@ package config
 import (
 	"errors"
 	"fmt"
-	"io"
 	"reflect"
 	"strconv"
 	"strings"
@@ -11,17 +10,25 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/itkbars/itkbars/internal/xmltree"
+	"github.com/itkbars/itkbars/internal/yamlfile"
 )
 
 // document remembers the line of each key, so that a fault found later can name it.
 type document struct {
 	file   string
+	source *yamlfile.File
 	lines  map[string]int // by key path, such as peers[1].bars.url
 	faults []error
 }
 
-func (d *document) err() error { return errors.Join(d.faults...) }
+func (d *document) err() error {
+	if d.faults != nil && d.source != nil {
+		if cause := d.source.InvisibleFault(); cause != nil {
+			return fmt.Errorf("%s: %w", d.file, cause)
+		}
+	}
+	return errors.Join(d.faults...)
+}
 
 // fail records a fault at a key, or at its nearest ancestor if the key is missing.
 func (d *document) fail(key, format string, args ...any) {
@@ -37,19 +44,17 @@ func (d *document) fail(key, format string, args ...any) {
 }
 
 func (d *document) decode(data []byte, c *Config) {
-	text, _ := xmltree.Decode(data) // Windows editors save UTF-16 and Windows-1252
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	var root, second yaml.Node
-	switch err := decoder.Decode(&root); {
-	case errors.Is(err, io.EOF):
-		d.fail("", "the file is empty")
+	var err error
+	switch d.source, err = yamlfile.Parse(data); {
 	case err != nil:
-		d.faults = append(d.faults, fmt.Errorf("%s: %s", d.file, strings.TrimPrefix(err.Error(), "yaml: ")))
-	case !errors.Is(decoder.Decode(&second), io.EOF):
-		d.lines[""] = second.Line
+		d.faults = append(d.faults, fmt.Errorf("%s: %w", d.file, err))
+	case d.source.Root == nil:
+		d.fail("", "the file is empty")
+	case d.source.Second != nil:
+		d.lines[""] = d.source.Second.Line
 		d.fail("", "the file must hold one YAML document")
 	default:
-		d.value("", root.Content[0], reflect.ValueOf(c).Elem())
+		d.value("", d.source.Root, reflect.ValueOf(c).Elem())
 	}
 }
 

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"time"
 
 	"github.com/itkbars/itkbars/fhirmap"
@@ -26,10 +27,22 @@ func (c *Config) Mapping() (o fhirmap.Options, err error) {
 	return o, err
 }
 
+// StrayTables returns the files in the mappings folder that Site passes over, as an error, or nil.
+func (c *Config) StrayTables() error {
+	_, err := c.Mapping()
+	if stray, ok := errors.AsType[*mappings.StrayError](err); ok {
+		return stray
+	}
+	return nil
+}
+
 // Site returns as much of the configuration as the life of a call depends on.
 func (c *Config) Site() (*call.Site, error) {
 	mapping, err := c.Mapping()
-	if err != nil {
+	// A gateway that started before must still start. It warns instead.
+	if stray, ok := errors.AsType[*mappings.StrayError](err); ok {
+		mapping.Tables = stray.Tables
+	} else if err != nil {
 		return nil, err
 	}
 	site := &call.Site{

@@ -42,6 +42,10 @@ func (c *Config) Reload() (next *Config, needRestart []string, err error) {
 	if doc.check(next); doc.err() != nil {
 		return nil, nil, fmt.Errorf("the change to %s needs a restart, and the rest cannot go without it: %w", strings.Join(needRestart, ", "), doc.err())
 	}
+	// Whoever has just put a table in the wrong place must not be told that it is in use.
+	if err := next.StrayTables(); err != nil {
+		return nil, nil, err
+	}
 	return next, needRestart, nil
 }
 

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -15,7 +15,7 @@ import (
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/convert"
-	"github.com/itkbars/itkbars/internal/xmltree"
+	"github.com/itkbars/itkbars/internal/yamlfile"
 	"github.com/itkbars/itkbars/mappings"
 )
 
@@ -27,12 +27,21 @@ var now = time.Date(2026, time.January, 1, 12, 0, 0, 0, time.UTC)
 
 // A spec is the content of case.yaml.
 type spec struct {
-	Format      int                `yaml:"format"`
+	Format      version            `yaml:"format"`
 	Description string             `yaml:"description,omitempty"`
 	Options     options            `yaml:"options,omitempty"`
 	Refused     *expectedFinding   `yaml:"refused,omitempty"`
 	Warnings    *[]expectedFinding `yaml:"warnings,omitempty,flow"` // nil is not checked
 	Assert      []assertion        `yaml:"assert,omitempty"`
+}
+
+// A version may be quoted. checkDocument has checked it.
+type version int
+
+func (v *version) UnmarshalYAML(node *yaml.Node) error {
+	n, err := strconv.Atoi(node.Value)
+	*v = version(n)
+	return err
 }
 
 type options struct {
@@ -92,11 +101,21 @@ func (o options) conversion(tables *mappings.Tables) convert.Options {
 
 // parseSpec is strict, since a misspelt key would be a check that is never made.
 func parseSpec(data []byte) (s spec, err error) {
-	text, _ := xmltree.Decode(data) // editors on Windows add a BOM, or save UTF-16
-	if err := checkDocument(text); err != nil {
+	file, err := yamlfile.Parse(data)
+	if err != nil {
+		return s, err
+	}
+	if s, err = decodeSpec(file); err != nil {
+		err = cmp.Or(file.InvisibleFault(), err)
+	}
+	return s, err
+}
+
+func decodeSpec(file *yamlfile.File) (s spec, err error) {
+	if err := checkDocument(file); err != nil {
 		return s, plainError(err)
 	}
-	decoder := yaml.NewDecoder(strings.NewReader(text))
+	decoder := yaml.NewDecoder(strings.NewReader(file.Text))
 	decoder.KnownFields(true)
 	if err := decoder.Decode(&s); err != nil {
 		return s, plainError(err)
@@ -113,27 +132,18 @@ func parseSpec(data []byte) (s spec, err error) {
 }
 
 // checkDocument comes before the keys are read, so that a newer file is refused for its version.
-func checkDocument(text string) error {
-	var document, second yaml.Node
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	err := decoder.Decode(&document)
-	if err == nil {
-		err = decoder.Decode(&second)
-	}
-	if err != nil && err != io.EOF {
-		return err
-	}
-	if len(second.Content) > 0 && second.Content[0].Tag != "!!null" {
+func checkDocument(file *yamlfile.File) error {
+	if second := file.Second; second != nil && second.Tag != "!!null" {
 		return fmt.Errorf("line %d: a case is one YAML document", second.Line)
 	}
 	var head struct{ Format string }
-	if len(document.Content) == 0 || document.Decode(&head) != nil || head.Format == "" {
+	if file.Root == nil || file.Root.Decode(&head) != nil || head.Format == "" {
 		return errors.New("the file must have the line format: " + specFormat + ", and each key once")
 	}
 	if head.Format != specFormat {
 		return fmt.Errorf("format %q is not known; this release reads case files of format %s", head.Format, specFormat)
 	}
-	return findNull(&document)
+	return findNull(file.Root)
 }
 
 func findNull(n *yaml.Node) (err error) {
