@@ -234,7 +234,8 @@ func repeatedPrefix(line, text []byte) []byte {
 	}
 	second := text[min(index(text, 0, "\n")+1, len(text)):]
 	prefix := line[:sameShape(line, second)]
-	if len(prefix) < shortest || !bytes.ContainsAny(prefix, "0123456789") {
+	// Two messages begin alike too.
+	if len(prefix) < shortest || !bytes.ContainsAny(prefix, "0123456789") || nextStart(prefix, 0, len(prefix)) < len(prefix) {
 		return nil
 	}
 	// A line of a note may begin with a time, but not with a level or a host after it.

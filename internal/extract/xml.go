@@ -240,6 +240,9 @@ func (w *xmlWalk) child(name []byte, at, end int) verdict {
 			first := skipBlanks(w.text, w.lastEnd)
 			inDoubt := quoted || prologEnd(w.text, first) != at || isLineBreak(w.text[first-1])
 			w.nested = append(w.nested, nestedRoot{span{w.lastEnd, at + 1}, len(w.open), inDoubt})
+		} else if w.lacks(name) {
+			// What should hold it may be damaged. With no depth, only the envelope's own end takes it out of doubt.
+			w.nested = append(w.nested, nestedRoot{span: span{w.lastEnd, at + 1}, inDoubt: true})
 		} else if beginsMessage(w.text[at:]) {
 			return brokenOff
 		}
@@ -254,6 +257,16 @@ func (w *xmlWalk) child(name []byte, at, end int) verdict {
 		w.noteID(&w.ids.Named, at, end)
 	}
 	return goOn
+}
+
+// lacks reports that an envelope has yet to show a root of this name, or any that would lie inside it.
+func (w *xmlWalk) lacks(name []byte) bool {
+	innermost := w.root
+	if n := len(w.nested); n > 0 {
+		innermost = string(localName(w.text[w.nested[n-1].to:]))
+	}
+	order := []string{soapEnvelope, itkEnvelope, request}
+	return slices.Index(order, string(name)) > slices.Index(order, innermost)
 }
 
 // held returns the root that the open element has been given, or nil.
@@ -296,7 +309,7 @@ func (w *xmlWalk) resume(from, stop int) int {
 	text, own := w.text, w.own
 	for _, n := range w.nested {
 		// If the cut lies inside it, it is one damaged message either way.
-		if !n.inDoubt || len(w.open) > n.depth && w.opened[n.depth+1] == n.to-1 && prologEnd(text, skipBlanks(text, n.from)) == n.to-1 {
+		if !n.inDoubt || len(w.open) == 0 || n.depth > 0 && len(w.open) > n.depth && w.opened[n.depth+1] == n.to-1 && prologEnd(text, skipBlanks(text, n.from)) == n.to-1 {
 			own = append(own, n.span)
 		}
 	}
