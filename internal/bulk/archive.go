@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"strings"
 
@@ -119,7 +120,7 @@ func (u *unpacker) sevenZip(whole *io.SectionReader, at place, depth int) error 
 		case u.allowance.isVoid():
 			return u.refuse(at, bomb)
 		case mode.IsDir():
-		case !mode.IsRegular():
+		case mode&fs.ModeSymlink != 0: // but not a pipe, which is how 7z marks what it read from one
 			err = u.refuse(at.entry(f.Name), errNotFile)
 		default:
 			bombs := u.allowance.bombs
