@@ -71,7 +71,7 @@ type Finder struct {
 	around  surroundings
 	layers  [deepestEscape][]byte // room for the text with each escape undone
 	work    int64                 // bytes looked at
-	damaged bool                  // the last message was, so what looks like a lost end is its own
+	damaged bool                  // the last message broke off, so the next remnant is its own
 	stopped bool
 }
 
@@ -97,6 +97,7 @@ func (f *Finder) Next() (Message, bool) {
 		switch {
 		case r.kind == other || r.kind == remnant && (f.damaged || f.around.namesRowsSo):
 			f.around.namesRowsSo = f.around.namesRowsSo || r.namesake
+			f.damaged = f.damaged && r.kind != remnant
 			f.skip(max(r.end, 1))
 			continue
 		case r.kind == remnant:
@@ -118,7 +119,7 @@ func (f *Finder) Next() (Message, bool) {
 
 func (f *Finder) take(r reading) {
 	n := max(r.rawLength(), 1)
-	f.damaged, f.around.chunked = r.kind != whole, false
+	f.damaged, f.around.chunked = r.kind == damaged && !r.hasEnd, false
 	// A damaged message has run on through the text that leads up to the next.
 	ranOn := r.kind == damaged && r.end < len(r.text)
 	if text, _ := f.text.ahead(0); r.kind == damaged {

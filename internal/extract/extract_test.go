@@ -81,7 +81,7 @@ func TestWhatSurroundsMessages(t *testing.T) {
 			[]string{fhirOpen + fhirRest}},
 		"an outer prefix": {`<rows xmlns:h="urn:hl7-org:v3" xmlns:x="urn:x" xmlns:y="urn:y"><h:AmbulanceRequest><h:code x:a="y:b"/></h:AmbulanceRequest></rows>`,
 			[]string{`<h:AmbulanceRequest xmlns:h="urn:hl7-org:v3" xmlns:x="urn:x"><h:code x:a="y:b"/></h:AmbulanceRequest>`}},
-		"a lost start":       {v3A[5:] + "\n" + v3A + "\n" + jsonA[5:], []string{headless.Message, v3A, headless.Message}},
+		"a lost start":       {v3A[5:] + v3A[5:] + "\n" + v3A + "\n" + jsonA[5:], []string{headless.Message, headless.Message, v3A, headless.Message}},
 		"closed by a list":   {`{"all":[` + jsonA[:len(jsonA)-2] + "," + jsonA + "]}", []string{jsonA[:len(jsonA)-2] + ",", jsonA}},
 		"alike after a cut":  {stamp + ` {"entry":[{"` + "\n" + stamp + ` {"entry":[{"resource":{}}],` + jsonA[1:], []string{`{"entry":[{"resource":{}}],` + jsonA[1:]}},
 		"a damaged envelope": {strings.Replace(itkOpen, "<payload>", "<paylod>", 1) + v3A + itkShut + v3A, []string{strings.Replace(itkOpen, "<payload>", "<paylod>", 1) + v3A + itkShut, v3A}},
