@@ -19,12 +19,10 @@ import (
 
 const fromWording = "from the sender's wording"
 
-var categoryWords = regexp.MustCompile(`(?i)\b(cat|category|red|green|hcp|ift)[ -]?[1-5]\b`)
-
 // named returns the most urgent category that the texts spell, or name among other words.
 func (c *conversion) named(texts ...string) (most mappings.Category) {
 	for _, text := range texts {
-		for _, spelling := range append(categoryWords.FindAllString(text, -1), text) {
+		for _, spelling := range append(words.Categories(text), text) {
 			_, category := c.Tables.Priority(spelling)
 			most = mostUrgent(most, category)
 		}

@@ -20,9 +20,6 @@ var (
 	dateShape     = regexp.MustCompile(`\d[./-](\d\d?|[A-Za-z]{3})[./-](19|20)\d\d|(19|20)\d\d[./-]\d\d?[./-]\d`)
 	pathwaysPair  = regexp.MustCompile(`^(?i)(SG)?\d{4}\|(SD)?\d{4}$`)
 
-	// categoryName may stay within a text, such as the wording of a disposition.
-	categoryName = regexp.MustCompile(`(?i)\b(cat|category|red|green|hcp|ift)[ -]?[1-5]\b`)
-
 	// Short arcs under the roots of HL7 and the NHS name schemes, and not people.
 	publicOID = regexp.MustCompile(`^(urn:oid:)?(2\.16\.840\.1\.113883|1\.2\.826\.0\.1285)(\.\d{1,4})+$`)
 	publicURL = regexp.MustCompile(`^(?i)https?://(www\.)?(hl7\.org|terminology\.hl7\.org|fhir\.hl7\.org\.uk|fhir\.nhs\.uk|snomed\.info|` +

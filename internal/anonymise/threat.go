@@ -6,6 +6,7 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/threat"
+	"github.com/itkbars/itkbars/internal/words"
 )
 
 // A threat to life can decide the priority, so the copy must read as the original did.
@@ -17,7 +18,7 @@ var standIns = []string{"Life threatening", "Cardiac arrest", "Not breathing", "
 // withUrgency replaces a text, and adds any category that it names and the stand-in that reads as it does.
 func (a *Anonymiser) withUrgency(original string) string {
 	replacement := "Text " + a.replace("text", original, inventWord)
-	for _, category := range categoryName.FindAllString(original, -1) {
+	for _, category := range words.Categories(original) {
 		replacement += ". " + category
 	}
 	read := func(text string) threat.Reading { return threat.Read(a.tables, []threat.Answer{{Value: text}}) }

@@ -171,8 +171,9 @@ func (s *sessions) end(ending session, now time.Time) {
 }
 
 // setSessionCookie sets a cookie that ends with the browser, or removes it if there is no value.
+// It is Lax so that a link from the webhook opens its case. No GET acts on one, and each form has a token.
 func setSessionCookie(w http.ResponseWriter, value string, secure bool) {
-	cookie := &http.Cookie{Name: cookieName, Value: value, Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode, Secure: secure}
+	cookie := &http.Cookie{Name: cookieName, Value: value, Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: secure}
 	if value == "" {
 		cookie.MaxAge = -1
 	}

@@ -90,8 +90,7 @@ func (v *visit) providerFailed(w wish, problem string, cause error) error {
 	return v.offerSignIn(http.StatusBadGateway, signInPage{wish: w, Problem: problem + advice + " The gateway's log has the cause."})
 }
 
-// leadOn sends the browser on by a page, where a redirect would not do: the content policy lets no
-// form lead to another origin, and a Strict cookie is withheld from redirects that the provider began.
+// leadOn sends the browser on by a page, since the content policy lets no form redirect to another origin.
 func (v *visit) leadOn(to string) error {
 	v.w.Header().Set("Refresh", "0; url="+to)
 	return render(v, http.StatusOK, "onward", "Signing in", to)

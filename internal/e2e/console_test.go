@@ -153,7 +153,7 @@ func TestFailedSignInsAreLimitedAndAudited(t *testing.T) {
 	d.post("/sign-in", "name", "asha", "password", ashasPassword).want(429, "Wait a minute")
 	s.clock.advance(time.Minute)
 	d.client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	contains(t, d.post("/sign-in", "name", "asha", "password", ashasPassword).header.Get("Set-Cookie"), "HttpOnly", "SameSite=Strict")
+	contains(t, d.post("/sign-in", "name", "asha", "password", ashasPassword).header.Get("Set-Cookie"), "HttpOnly", "SameSite=Lax")
 	const from = " from 127.0.0.1\n"
 	equal(t, "trail", s.trail(""), "(unknown) sign-in-failed"+from+strings.Repeat("asha sign-in-failed"+from, 5)+"asha sign-in"+from)
 }

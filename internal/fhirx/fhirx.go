@@ -25,9 +25,19 @@ func Token(e *fhir.Element, path string) string {
 
 // FindCoding returns the first coding at path with the given code, in any case.
 func FindCoding(e *fhir.Element, path, code string) *fhir.Element {
-	for _, found := range e.All(path) {
-		if strings.EqualFold(Value(found.Child("code")), code) {
-			return found
+	if e == nil {
+		return nil
+	}
+	name, rest, deeper := strings.Cut(path, ".")
+	for _, child := range e.Children {
+		switch {
+		case child.Name != name:
+		case deeper:
+			if found := FindCoding(child, rest, code); found != nil {
+				return found
+			}
+		case strings.EqualFold(Value(child.Child("code")), code):
+			return child
 		}
 	}
 	return nil

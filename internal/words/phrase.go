@@ -1,6 +1,7 @@
 package words
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -76,3 +77,8 @@ func Heading(text string) string {
 	}
 	return ""
 }
+
+var category = regexp.MustCompile(`(?i)\b(cat|category|red|green|hcp|ift)[ -]?[1-5]\b`)
+
+// Categories returns each name of a priority in a text, such as "Category 2".
+func Categories(text string) []string { return category.FindAllString(text, -1) }
