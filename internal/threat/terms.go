@@ -141,8 +141,9 @@ func (ts terms) stated(l lead, i int) bool {
 	}
 	before := ts.at(i - 1)
 	// A clause that opens with another word may be about someone else, as in "unconscious, wife now awake".
-	return ts[i].Word == "now" && !endsClause(ts.at(i-2)) || isSign(before) || isOther(before, ".", ",", ":", "and") ||
-		before.Role == mappings.ThreatBreak || before.Role == mappings.ThreatSubject || before.Word == "has"
+	// So may half of a pair, as in "fitting, bleeding now stopped".
+	return ts[i].Word == "now" && !endsClause(ts.at(i-2)) || isSign(before) && before.Role != mappings.ThreatPair ||
+		isOther(before, ".", ",", ":", "and") || before.Role == mappings.ThreatBreak || before.Role == mappings.ThreatSubject || before.Word == "has"
 }
 
 // ledAside reports whether a lead denies sign i, puts it in the past or only supposes it.
@@ -166,7 +167,7 @@ func (ts terms) ledAside(l lead, i int) bool {
 	case mappings.ThreatHistory:
 		// In "PMH dementia, choking" the last word says what is happening.
 		return condition && sign.Role != mappings.ThreatPair && !ts.recent(i) &&
-			(l.joint == "" || wholeItem && (!strings.HasSuffix(sign.Word, "ing") || isIllness(ts.at(i+2)) && isOther(next, ",")))
+			(l.joint == "" || wholeItem && (!strings.HasSuffix(sign.Word, "ing") || ts.at(i+2).Role == mappings.ThreatIllness && isOther(next, ",")))
 	}
 	return false
 }

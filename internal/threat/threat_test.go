@@ -34,6 +34,8 @@ func TestSignsThatStand(t *testing.T) {
 		"fitting for ages", "fitted for 3 mins", "fitting with a high temp", "not responding to pain", "unresponsive to pain", "not waking for me",
 		"found unresponsive tablets nearby", "not responding tablets everywhere", "found hanging up in the barn", "arrested for 5 mins",
 		"not breathing from nose or mouth", "choking up blood",
+		"mid seizure, bleeding now stopped", "fitting, shaking stopped", "hx epilepsy, fitting, stuck on toilet", "hx: found hanging by wife",
+		"blood from wound wont stop", "pulled from deep water", "found in babys pool",
 	} {
 		if InText(mappings.Default(), text) == nil {
 			t.Errorf("missed: %q", text)
