@@ -104,6 +104,9 @@ classes:
     @heavy, car, cars, van, vehicle, taxi, coach, motorbike, motorcycle, quad, digger, dumper, trailer, jcb, 4x4
   rider: pedestrian, ped, cyclist, motorcyclist, biker, rider, motorbike, motorcycle, moped, bike, scooter
   machine: machine, machinery, chipper, baler, auger, conveyor, lathe, crusher, compactor, shredder, rollers, pto, propeller
+  weight: >-
+    @vehicle, @machine, tree, wall, horse, pallet, bricks, beam
+  topple: fell, fallen, rolled, landed, overturned, toppled, dropped, collapsed
   weapon: knife, machete, axe, hatchet, sword, cleaver, screwdriver, crossbow, arrow, bullet, shotgun, gun, rifle, firearm, chainsaw
   fall: fall, fell, fallen, falling, jumped, leapt, plunged, plummeted, dropped, thrown, pushed
   high: 15, 16, 17, 18, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 100, fifteen, twenty, thirty, forty, fifty
@@ -339,10 +342,11 @@ conditions:
     5/6/7/8/9/10/12/@high m/metre/metres fall/drop, jumped/leapt from/out window, long fall
   crush: >-
     trapped/crushed/pinned under/beneath/underneath, crushed by/between, buried under/alive/in, crushed/pinned ~ against/by/between/under,
-    caught/pulled/dragged/sucked/entangled in/into ~ @machine, buried $, trench/building/tunnel collapse/collapsed, roof/wall/scaffold/scaffolding collapsed on/onto, trapped/wedged between @vehicle,
-    @vehicle/tree/wall/horse/pallet/bricks/beam/@machine ~ fell/fallen/rolled/landed/overturned/toppled on/onto/over (top) him/her/them/pt/man/woman/male/female/child/chest,
-    overturned/toppled/rolled/landed on top, trampled, gored, mauled, crush/crushed (injury/injuries) chest/pelvis/head/abdomen,
-    chest/pelvis/head/abdomen crushed/pinned
+    caught/pulled/dragged/sucked/entangled in/into ~ @machine, buried $, trench/building/tunnel collapse/collapsed,
+    roof/wall/scaffold/scaffolding collapsed on/onto, trapped/wedged between @vehicle,
+    @weight ~ @topple ~ on/onto/over (top) him/them/pt/man/woman/male/female/child/chest, @weight ~ @topple ~ on/onto/over (top) her $,
+    @weight ~ @topple on/onto/over (top) her and, @vehicle ~ off jack/jacks/ramp/ramps/stands, overturned/toppled/rolled/landed on top, trampled, gored, mauled,
+    crush/crushed (injury/injuries) chest/pelvis/head/abdomen, chest/pelvis/head/abdomen crushed/pinned
   fire and current: >-
     electrocuted, electrocution, high voltage, struck/hit by lightning, lightning strike, on fire, blast injury/injuries, set alight, engulfed,
     trapped/stuck/still in/inside ~ fire/burning/blaze/machine/machinery, explosion, bomb, caught/catching fire, in flames, burns/burnt/burned (all) over $,
