@@ -100,19 +100,17 @@ classes:
     roof, bridge, building, cliff, balcony, scaffold, scaffolding, crane, tower, flyover, parapet, rooftop, multistorey, viaduct, height, storey, storeys,
     cliffs, pier, pylon, mast, turbine, silo, skylight, shaft, overpass, footbridge, ledge, ravine
   heavy: train, tram, tube, lorry, hgv, bus, truck, tractor, forklift
-  vehicle: >-
-    @heavy, car, cars, van, vehicle, taxi, coach, motorbike, motorcycle, quad, digger, dumper, trailer, jcb, 4x4
+  vehicle: "@heavy, car, cars, van, vehicle, taxi, coach, motorbike, motorcycle, quad, digger, dumper, trailer, jcb, 4x4"
   rider: pedestrian, ped, cyclist, motorcyclist, biker, rider, motorbike, motorcycle, moped, bike, scooter
   machine: machine, machinery, chipper, baler, auger, conveyor, lathe, crusher, compactor, shredder, rollers, pto, propeller
-  weight: >-
-    @vehicle, @machine, tree, wall, horse, pallet, bricks, beam
+  weight: "@vehicle, @machine, tree, wall, horse, pallet, bricks, beam"
   topple: fell, fallen, rolled, landed, overturned, toppled, dropped, collapsed
   weapon: knife, machete, axe, hatchet, sword, cleaver, screwdriver, crossbow, arrow, bullet, shotgun, gun, rifle, firearm, chainsaw
   fall: fall, fell, fallen, falling, jumped, leapt, plunged, plummeted, dropped, thrown, pushed
-  high: 15, 16, 17, 18, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 100, fifteen, twenty, thirty, forty, fifty
-  early: 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33
+  high: 15, 16, 17, 18, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 100, fifteen, twenty, thirty, forty, fifty # feet, or per cent burnt
+  early: 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33 # weeks pregnant
   sats: sats, spo2, saturation, saturations, o2
-  low: 40, 45, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 62, 63, 64, 65, 66, 67, 68, 69, 70, 71, 72, 73, 74, 75, 76, 77, 78, 79
+  low: 40, 45, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 62, 63, 64, 65, 66, 67, 68, 69, 70, 71, 72, 73, 74, 75, 76, 77, 78, 79 # sats
   trunk: chest, neck, back, head, stomach, abdomen, abdo, belly, torso, throat, groin, heart
   allergen: >-
     nut, nuts, peanut, peanuts, cashew, cashews, walnut, walnuts, almonds, shellfish, prawn, prawns, seafood, sesame, satay, kiwi, egg, latex, penicillin,
@@ -276,9 +274,10 @@ states:
     @fall off/from/out boat/ship/kayak/ferry, cut off by tide, tide coming in
   neck: found hanging/hanged/hung/suspended/dangling, @cord ~ tight ~ neck/throat, hands round/around throat/neck, overlaid, overlay $
   birth: >-
-    cord (hanging/coming/come/is) out/showing/visible/presenting/first/prolapsed/protruding, see/feel (umbilical) cord, cord between legs, head (:) out/visible/stuck,
-    shoulder/shoulders stuck, feet/foot/bottom/bum/leg/legs/arm/hand (coming/out) first, baby stuck, newborn/born/delivered ~ not cry/crying/cried/moving,
-    cord (came/slipped/fallen/dropped/sticking/come) out/down, umbilical cord out/showing/visible/protruding, crowning, see (babys) head $, baby/babys (is) coming $, baby coming now/out, baby half/halfway/partly out,
+    cord (hanging/coming/come/is) out/showing/visible/presenting/first/prolapsed/protruding, see/feel (umbilical) cord, cord between legs,
+    head (:) out/visible/stuck, shoulder/shoulders stuck, feet/foot/bottom/bum/leg/legs/arm/hand (coming/out) first, baby stuck,
+    newborn/born/delivered ~ not cry/crying/cried/moving, cord (came/slipped/fallen/dropped/sticking/come) out/down,
+    umbilical cord out/showing/visible/protruding, crowning, see (babys) head $, baby/babys (is) coming $, baby coming now/out, baby half/halfway/partly out,
     maternal collapse/arrest, fetal/foetal bradycardia/distress, head showing/delivered/born, delivery/birth imminent, imminent delivery/birth,
     giving birth now, delivering now, shoulders not (come/coming) out, babys arm/leg/foot/hand ~ out
 
@@ -326,20 +325,20 @@ conditions:
     stabbed, stab wound/wounds/victim/injury, stab to @trunk, stabbing $, stabbing at/outside/victim/incident, multiple stabbings/stabs, knifed, gunshot,
     gun shot, gsw, been/was/man/male/woman/female/pt/person/someone shot, shot in/himself/herself/dead/twice/with, bullet/shotgun wound/wounds,
     knife/blade/machete (wound/wounds/stuck/still/sticking) in/to/out @trunk, penetrating (@trunk) injury/trauma/wound,
-    @weapon (wound/wounds/injury/stuck/lodged/embedded/went/gone) in/into/to/through/across (@side) @trunk, machete/knife/axe/sword/gun attack, shotgun/firearm/ballistic injury/injuries, shooting $,
-    shooting at/outside/incident, open/sucking chest/abdominal wound, @weapon still in, pole/spike/rod/railing/stake/bar ~ through/into @trunk,
-    stabbing : @trunk, @weapon wounds, slashed/attacked/hacked with @weapon, firearms incident
+    @weapon (wound/wounds/injury/stuck/lodged/embedded/went/gone) in/into/to/through/across (@side) @trunk, machete/knife/axe/sword/gun attack,
+    shotgun/firearm/ballistic injury/injuries, shooting $, shooting at/outside/incident, open/sucking chest/abdominal wound, @weapon still in,
+    pole/spike/rod/railing/stake/bar ~ through/into @trunk, stabbing : @trunk, @weapon wounds, slashed/attacked/hacked with @weapon, firearms incident
   road and rail: >-
     hit/struck by @heavy, front of @heavy, pedestrian v/vs/versus @heavy, ejected, run/ran over, under @heavy/car, thrown from car/vehicle/motorbike,
     thrown (about/approx) NUM metres/m/ft/feet, thrown from/off bike/motorcycle/horse and not, under/beneath vehicle/van, @rider/car/van v/vs/versus @heavy,
     @heavy v/vs/versus @rider/car/van, dragged by/under/along ~ @vehicle, one under $, one under at/on, serious/major/fatal rtc/rta/collision/crash,
     plane/aircraft/helicopter/train/glider/paraglider/microlight crash/crashed, persons/people/occupant/occupants/driver/passenger trapped, through windscreen,
-    thrown in/into air, car/van/vehicle flipped/overturned
+    thrown in/into air
   height: >-
     @fall (_) @height, @fall from/off/through/down ~ @height, @fall from/off/out ~ floor window/flat,
     @fall from/off/out ~ 2nd/3rd/4th/5th/6th/second/third/fourth/fifth/sixth/top floor, jumped from/off ~ floor, @fall ~ @high ft/feet/foot,
-    @fall ~ 5/6/7/8/9/10/12/five/six/ten/@high m/metres, @fall ~ NUM/@few floors/storeys/stories, @fall from/out upstairs/bedroom window, @high ft/feet/foot fall/drop,
-    5/6/7/8/9/10/12/@high m/metre/metres fall/drop, jumped/leapt from/out window, long fall
+    @fall ~ 5/6/7/8/9/10/12/five/six/ten/@high m/metres, @fall ~ NUM/@few floors/storeys/stories, @fall from/out upstairs/bedroom window,
+    @high ft/feet/foot fall/drop, 5/6/7/8/9/10/12/@high m/metre/metres fall/drop, jumped/leapt from/out window, long fall
   crush: >-
     trapped/crushed/pinned under/beneath/underneath, crushed by/between, buried under/alive/in, crushed/pinned ~ against/by/between/under,
     caught/pulled/dragged/sucked/entangled in/into ~ @machine, buried $, trench/building/tunnel collapse/collapsed,
@@ -411,11 +410,11 @@ pairs:
   road 1: >-
     rtc, rta, collision, crash, crashed, pile up, @rider/@vehicle v/vs/versus, hit/struck/knocked (down/over/off) by @vehicle, off motorbike/motorcycle,
     motorcyclist, knocked down $, @vehicle hit/into tree/wall/lamppost/barrier/@vehicle, head on collision/crash/rtc/rta,
-    motorbike/motorcycle/car/road accident
+    motorbike/motorcycle/car/road accident, car/van/vehicle flipped/overturned
   road 2: >-
     entrapment, high speed, at speed, 40/50/60/70/80/90/100 mph, thrown, dragged, overturned, rollover, on roof, over bonnet, bullseye,
     serious/severe/multiple/major (head/chest) injury/injuries/casualties, seriously/badly injured/hurt, bleeding/blood from ear/ears, flipped,
-    driver/passenger slumped
+    driver/passenger slumped, people/person/driver/passenger/occupants/still inside
   road 2, water 2: trapped
   water 1: in/into (_) @water/bath/tub/jacuzzi
   water 2: sinking, disappeared, missing $, gone missing, not swim, not come (back) up, shouting/screaming/calling for help
