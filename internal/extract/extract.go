@@ -161,7 +161,7 @@ type reading struct {
 func (f *Finder) examine() reading {
 	// Most starts in JSON are plain, and small objects of no interest.
 	if text, _ := f.text.ahead(firstWindow); hasPrefix(text, `{"`) && len(text) > 2 && isAlphanumeric(text[2]) && !f.around.chunked {
-		if e := measureJSON(text[:min(len(text), firstWindow)]); e.kind == other && e.seen+margin <= firstWindow {
+		if e := measureJSON(text[:min(len(text), firstWindow)], len(text) > firstWindow); e.kind == other && e.seen+margin <= firstWindow {
 			return reading{extent: e}
 		}
 	}
@@ -183,7 +183,7 @@ func (f *Finder) read(guess bool) reading {
 		}
 		f.around.before = f.text.behind()
 		r := reading{spelling: f.unescape(raw, last, guess)}
-		r.extent = measure(r.text, f.around.before)
+		r.extent = measure(r.text, f.around.before, size == firstWindow && !r.last)
 		f.work += int64(r.seen + r.work)
 		switch {
 		case r.last || r.seen+margin <= len(r.text):
@@ -226,10 +226,10 @@ const (
 	remnant             // part of a message that has lost its start
 )
 
-func measure(text, before []byte) extent {
+func measure(text, before []byte, glimpse bool) extent {
 	switch {
 	case hasPrefix(text, "{"):
-		return measureJSON(text)
+		return measureJSON(text, glimpse)
 	case hasPrefix(text, "</"):
 		return measureEndTag(text, before)
 	case hasPrefix(text, "<"):

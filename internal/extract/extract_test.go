@@ -46,6 +46,7 @@ func TestMessagesOnLinesOfTheirOwnStayApart(t *testing.T) {
 		"an unindented ITK":     {soapOpen + "\n" + itkOpen + "\n" + v3B + "\n" + itkShut + soapShut, v3A},
 		"a payload as text":     {itkOpen + xmlText(v3A) + itkShut, itkOpen + "<![CDATA[" + v3B + "]]>" + itkShut, itkOpen + xmlText(v3A), v3A},
 		"XML cut short":         {v3A[:47], v3A, v3B[:50], v3B, soapOpen + "<", v3A, v3A[:28], jsonA},
+		"cut in a note":         {v3Open + "<text>x", itkOpen + "<x/></AmbulanceRequest>" + itkShut, v3Open + "<text>", v3A},
 		"cut in a comment":      {v3Open + "<!-- x", v3Open + "<!-- y --></AmbulanceRequest>", v3Open + "<!-- x", v3A},
 		"cut in CDATA":          {v3Open + "<text><![CDATA[x", note("<![CDATA[y]]>"), itkOpen + "<![CDATA[" + v3Open, itkOpen + "<![CDATA[" + v3B + "]]>" + itkShut},
 		"cut before a payload":  {itkOpen, v3A, itkOpen[:len(itkOpen)-1], v3B, soapOpen, itkOpen + v3A + itkShut},

@@ -44,13 +44,14 @@ type frame struct {
 	key    []byte // of the value being read
 }
 
-func measureJSON(text []byte) extent {
+// measureJSON may be given only a glimpse, which will be followed by more text if it needs that.
+func measureJSON(text []byte, glimpse bool) extent {
 	w := jsonWalk{text: text, open: make([]frame, 0, 16)}
 	at, v := w.walk()
 	switch {
 	case w.resourceType == "MessageHeader" && v == closed:
 		return extent{kind: remnant, end: at, seen: at}
-	case !w.isMessage(v):
+	case !w.isMessage(v), glimpse && v != closed && at == len(text):
 		return extent{seen: at}
 	case v == closed:
 		w.ids.Known = w.ids.Own != "" && w.requests == 1 && !w.oddIDs
@@ -76,10 +77,10 @@ func (w *jsonWalk) isMessage(v verdict) bool {
 func (w *jsonWalk) walk() (at int, v verdict) {
 	text, before := w.text, byte(':') // the last token, with 'k' for a key and 'v' for a value
 	for ; at < len(text); at++ {
-		c := text[at]
-		if c <= ' ' {
-			continue
+		if at = skipBlanks(text, at); at == len(text) {
+			break
 		}
+		c := text[at]
 		inObject := len(w.open) > 0 && w.open[len(w.open)-1].closer == '}'
 		wantsValue := before == ':' || !inObject && (before == '[' || before == ',')
 		switch c {

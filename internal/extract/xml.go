@@ -309,7 +309,7 @@ func (w *xmlWalk) resume(from, stop int) int {
 	text, own := w.text, w.own
 	for _, n := range w.nested {
 		// If the cut lies inside it, it is one damaged message either way.
-		if !n.inDoubt || len(w.open) == 0 || n.depth > 0 && len(w.open) > n.depth && w.opened[n.depth+1] == n.to-1 && prologEnd(text, skipBlanks(text, n.from)) == n.to-1 {
+		if !n.inDoubt || n.depth == 0 && len(w.open) == 0 || n.depth > 0 && len(w.open) > n.depth && w.opened[n.depth+1] == n.to-1 && prologEnd(text, skipBlanks(text, n.from)) == n.to-1 {
 			own = append(own, n.span)
 		}
 	}
