@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/jsontext"
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
@@ -17,14 +18,6 @@ type scanner struct {
 	text string
 	pos  int
 }
-
-// plainByte marks the ASCII characters that stand for themselves in a JSON string.
-var plainByte = func() (plain [256]bool) {
-	for c := ' '; c < utf8.RuneSelf; c++ {
-		plain[c] = c != '"' && c != '\\'
-	}
-	return plain
-}()
 
 // peek skips white space and returns the next byte, or 0 at the end.
 func (s *scanner) peek() byte {
@@ -74,10 +67,7 @@ func (s *scanner) expected(what string) error {
 // to replace characters that XML cannot hold.
 func (s *scanner) quoted() (value string, replaced bool, err error) {
 	text, start := s.text, s.pos+1
-	end := start
-	for end < len(text) && plainByte[text[end]] {
-		end++
-	}
+	end := start + jsontext.Plain(text[start:])
 	if end < len(text) && text[end] == '"' {
 		s.pos = end + 1
 		return text[start:end], false, nil
@@ -111,7 +101,7 @@ func (s *scanner) restOfQuoted(start int) (value string, replaced bool, err erro
 		case c < ' ':
 			return "", false, s.expected("a closing quote, or an escape for a control character")
 		default:
-			s.pos++
+			s.pos += 1 + jsontext.Plain(s.text[s.pos+1:])
 		}
 	}
 	return "", false, s.expected("a closing quote")

@@ -2,7 +2,8 @@ package fhir
 
 import (
 	"slices"
-	"unicode/utf8"
+
+	"github.com/itkbars/itkbars/internal/jsontext"
 )
 
 // JSON returns the element as an indented JSON object that ends in a newline.
@@ -38,8 +39,8 @@ type jsonWriter struct {
 func (w *jsonWriter) object(e *Element, t *typeDef) {
 	w.open('{')
 	if e.ResourceType != "" {
-		w.key("", "resourceType")
-		w.out = appendQuoted(w.out, e.ResourceType)
+		w.key("resourceType", true)
+		w.out = jsontext.AppendQuoted(w.out, e.ResourceType)
 	}
 	children := w.push(e, t)
 	for rest := children; len(rest) > 0; {
@@ -67,15 +68,15 @@ func (w *jsonWriter) group(group []placed) {
 		hasObjects = hasObjects || p.hasObject()
 	}
 	if hasValues {
-		w.key("", first.Name)
+		w.key(first.Name, first.def != nil)
 		w.items(group, array, false)
 	}
 	if hasObjects {
-		prefix := ""
+		name := first.Name
 		if primitive || hasValues {
-			prefix = "_"
+			name = "_" + name
 		}
-		w.key(prefix, first.Name)
+		w.key(name, first.def != nil)
 		w.items(group, array, true)
 	}
 }
@@ -106,7 +107,7 @@ func (w *jsonWriter) items(group []placed, array, objects bool) {
 		case p.isBare():
 			w.out = append(w.out, p.Value...)
 		default:
-			w.out = appendQuoted(w.out, p.Value)
+			w.out = jsontext.AppendQuoted(w.out, p.Value)
 		}
 	}
 	if array {
@@ -148,46 +149,17 @@ func (w *jsonWriter) nextItem() {
 	}
 }
 
-func (w *jsonWriter) key(prefix, name string) {
+// key need not escape a name that FHIR defines.
+func (w *jsonWriter) key(name string, defined bool) {
 	w.nextItem()
-	out := append(append(w.out, '"'), prefix...)
-	out = append(appendEscaped(out, name), '"', ':')
+	out := w.out
+	if defined {
+		out = append(append(append(out, '"'), name...), '"', ':')
+	} else {
+		out = append(jsontext.AppendQuoted(out, name), ':')
+	}
 	if w.indented {
 		out = append(out, ' ')
 	}
 	w.out = out
-}
-
-func appendQuoted(dst []byte, s string) []byte {
-	return append(appendEscaped(append(dst, '"'), s), '"')
-}
-
-// appendEscaped writes U+FFFD for what XML cannot hold, so that both formats say the same.
-func appendEscaped(dst []byte, s string) []byte {
-	for {
-		plain := 0
-		for plain < len(s) && plainByte[s[plain]] {
-			plain++
-		}
-		dst = append(dst, s[:plain]...)
-		if plain == len(s) {
-			return dst
-		}
-		r, size := utf8.DecodeRuneInString(s[plain:])
-		s = s[plain+size:]
-		switch {
-		case r == '"' || r == '\\':
-			dst = append(dst, '\\', byte(r))
-		case r == '\n':
-			dst = append(dst, `\n`...)
-		case r == '\r':
-			dst = append(dst, `\r`...)
-		case r == '\t':
-			dst = append(dst, `\t`...)
-		case r < ' ' || r == 0xFFFE || r == 0xFFFF:
-			dst = utf8.AppendRune(dst, utf8.RuneError)
-		default:
-			dst = utf8.AppendRune(dst, r)
-		}
-	}
 }

@@ -1,7 +1,6 @@
 package fhirmap
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/itkbars/itkbars/fhir"
@@ -85,10 +84,15 @@ func (c *toBaRS) entries() []Entry {
 }
 
 func (c *toBaRS) carried() (paths []string) {
-	first := map[*string]Fate{}
+	first := map[*string]Fate{} // of the few fields that went as text at all
 	for _, l := range c.book.Links {
-		if l.Fate != Derived && l.Fate != Defaulted {
-			first[l.Source] = cmp.Or(first[l.Source], l.Fate)
+		if l.Fate == Narrative {
+			first[l.Source] = ""
+		}
+	}
+	for _, l := range c.book.Links {
+		if fate, ok := first[l.Source]; ok && fate == "" && l.Fate != Derived && l.Fate != Defaulted {
+			first[l.Source] = l.Fate
 		}
 	}
 	for _, v := range c.values {

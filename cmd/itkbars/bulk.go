@@ -63,7 +63,7 @@ func newBulkCommand() *cobra.Command {
 func runBulk(cmd *cobra.Command, o bulk.Options) error {
 	// So little is live that the collector would run every few messages. This is never touched, so it
 	// takes no real memory, and unlike a higher GOGC it does not multiply the peak of a large message.
-	ballast := make([]byte, min(12*runtime.GOMAXPROCS(0), 256)<<20)
+	ballast := make([]byte, min(28*runtime.GOMAXPROCS(0), 256)<<20)
 	defer runtime.KeepAlive(ballast)
 
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)

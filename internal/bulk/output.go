@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -16,6 +15,7 @@ import (
 	"unicode"
 
 	"github.com/itkbars/itkbars/internal/convert"
+	"github.com/itkbars/itkbars/internal/jsontext"
 )
 
 // What a run leaves in its folder.
@@ -37,12 +37,7 @@ func (j *job) deliver(result *convert.Result, name string, e entry, o *outcome) 
 	switch {
 	case j.DryRun:
 	case j.NDJSON && extension == ".xml":
-		var line bytes.Buffer
-		encoder := json.NewEncoder(&line)
-		encoder.SetEscapeHTML(false)
-		err := encoder.Encode(string(result.Body))
-		o.line = line.Bytes()
-		return err
+		o.line = append(jsontext.AppendQuoted(make([]byte, 0, len(result.Body)*9/8), string(result.Body)), '\n')
 	case j.NDJSON:
 		o.line = append(result.Body, '\n')
 	default:

@@ -2,6 +2,7 @@
 package ids
 
 import (
+	"crypto/sha1"
 	"strings"
 
 	"github.com/google/uuid"
@@ -12,7 +13,11 @@ import (
 func In(name string) func(parts ...string) string {
 	space := uuid.NewSHA1(uuid.NameSpaceURL, []byte("https://github.com/itkbars/itkbars/"+name))
 	return func(parts ...string) string {
-		return uuid.NewSHA1(space, []byte(strings.Join(parts, "\x00"))).String()
+		// This is uuid.NewSHA1 without its allocations. A bundle has dozens of ids.
+		text := append(make([]byte, 0, 256), space[:]...)
+		sum := sha1.Sum(append(text, strings.Join(parts, "\x00")...))
+		sum[6], sum[8] = sum[6]&0x0f|0x50, sum[8]&0x3f|0x80
+		return uuid.UUID(sum[:16]).String()
 	}
 }
 

@@ -165,6 +165,13 @@ var (
 	attrEscapes = [utf8.RuneSelf]string{'&': "&amp;", '<': "&lt;", '>': "&gt;", '\r': "&#xD;", '"': "&quot;", '\n': "&#xA;", '\t': "&#x9;"}
 )
 
+var needsNoEscape = func() (plain [256]bool) {
+	for c := ' '; c < utf8.RuneSelf; c++ {
+		plain[c] = attrEscapes[c] == ""
+	}
+	return plain
+}()
+
 // AppendText appends s as element text. What XML cannot hold becomes U+FFFD.
 func AppendText(dst []byte, s string) []byte { return appendEscaped(dst, s, &textEscapes) }
 
@@ -172,7 +179,14 @@ func AppendText(dst []byte, s string) []byte { return appendEscaped(dst, s, &tex
 func AppendAttr(dst []byte, s string) []byte { return appendEscaped(dst, s, &attrEscapes) }
 
 func appendEscaped(dst []byte, s string, escapes *[utf8.RuneSelf]string) []byte {
-	s, _ = Clean(s)
+	plain := 0
+	for plain < len(s) && needsNoEscape[s[plain]] {
+		plain++
+	}
+	if dst = append(dst, s[:plain]...); plain == len(s) {
+		return dst
+	}
+	s, _ = Clean(s[plain:])
 	start := 0
 	for i := 0; i < len(s); i++ {
 		if b := s[i]; b <= '>' && escapes[b] != "" {
