@@ -184,8 +184,8 @@ func (b bench) compare() error {
 	}
 	fmt.Println()
 	if lint.cpu > 0 {
-		ratio("v3 to BaRS against xmllint, CPU a message", perByte(one)/perByte(lint), "at most 2.5")
-		ratio("BaRS to v3 against xmllint, CPU a byte", perByte(back)/perByte(lint), "at most 2.5")
+		ratio("v3 to BaRS against xmllint, CPU a message", perByte(one)/perByte(lint), "at most 1.4")
+		ratio("BaRS to v3 against xmllint, CPU a byte", perByte(back)/perByte(lint), "at most 1.4")
 	}
 	ratio("A CSV against plain files, CPU a message", perByte(table)/perByte(one), "at most 1.3")
 	ratio("A log against plain files, CPU a message", perByte(log)/perByte(one), "at most 1.3")
