@@ -42,7 +42,7 @@ type Options struct {
 	Progress func(Progress)
 	Refused  func(source string, reason finding.Finding)
 
-	checkpointEvery time.Duration
+	checkpointEvery, lockWait time.Duration
 }
 
 // A Shard is one of Count parts of the work, counted from zero. The zero value is all of it.
@@ -122,7 +122,7 @@ func Run(ctx context.Context, o Options) (*Summary, error) {
 		}
 		defer os.RemoveAll(r.dir)
 	}
-	unlock, err := r.claimFolder()
+	unlock, err := r.claimFolder(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -160,6 +160,7 @@ func (o Options) withDefaults() Options {
 		o.checkpointEvery = cmp.Or(o.checkpointEvery, time.Second/4)
 	}
 	o.checkpointEvery = cmp.Or(o.checkpointEvery, time.Second)
+	o.lockWait = cmp.Or(o.lockWait, 15*time.Second)
 	o.Convert.OneLine, o.Convert.Mapping.Now, o.Convert.Mapping.History = o.NDJSON, time.Time{}, nil
 	if o.Convert.Mapping.Tables == nil {
 		o.Convert.Mapping.Tables = mappings.Default()
@@ -190,8 +191,9 @@ func (o Options) checkSources() error {
 	return nil
 }
 
-// claimFolder takes a lock that ends with the process, however that ends.
-func (r *run) claimFolder() (release func(), err error) {
+// claimFolder takes a lock that ends with the process, however that ends. It waits for the lock,
+// because a killed process keeps it until the disk has finished any flush that it began.
+func (r *run) claimFolder(ctx context.Context) (release func(), err error) {
 	if err := checkUnused(r.dir); err != nil {
 		return nil, err
 	}
@@ -199,10 +201,16 @@ func (r *run) claimFolder() (release func(), err error) {
 		return nil, err
 	}
 	lock := flock.New(r.statePath("lock"))
-	if locked, err := lock.TryLock(); err != nil {
+	locked, err := lock.TryLock()
+	if !locked && err == nil {
+		waiting, cancel := context.WithTimeout(ctx, r.lockWait)
+		defer cancel()
+		_, err = lock.TryLockContext(waiting, 20*time.Millisecond)
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return nil, fmt.Errorf("another run is writing to %s; if it was killed, try again when it has ended", r.dir)
+	} else if err != nil {
 		return nil, fmt.Errorf("locking %s: %w", r.dir, err)
-	} else if !locked {
-		return nil, fmt.Errorf("another run is writing to %s", r.dir)
 	}
 	r.scratch = r.statePath("scratch")
 	release = func() {

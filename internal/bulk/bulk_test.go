@@ -88,9 +88,11 @@ func TestAFolderIsOnlyForItsOwnRun(t *testing.T) {
 	remapped.Convert.Mapping.Tables = must(mappings.Load(site))
 	refused("the mappings", remapped)
 
-	release := must((&run{dir: out}).claimFolder())
-	refused("another run", Options{})
-	release()
+	release := must((&run{dir: out}).claimFolder(t.Context()))
+	refused("another run", Options{lockWait: time.Millisecond})
+	// A killed run may hold the lock a little longer than its shell waits.
+	time.AfterFunc(50*time.Millisecond, release)
+	runOn(t, source, Options{Out: out})
 
 	must(0, os.Chtimes(filepath.Join(source, "a.xml"), time.Time{}, time.Unix(1e9, 0)))
 	refused("the sources", Options{})

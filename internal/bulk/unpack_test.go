@@ -138,9 +138,9 @@ func unpackAll(t *testing.T, data string, visit func(item)) {
 	must(0, u.flush())
 }
 
-// The files in testdata were made by bzip2, xz, zstd, 7z and zip. Each holds day.log, with three messages.
+// The files in testdata were made by bzip2, xz, zstd, 7z, zip and Python. Each holds day.log, with three messages.
 func TestOtherProgramsArchives(t *testing.T) {
-	for _, name := range []string{"day.log.bz2", "day.log.xz", "day.log.zst", "day.tar.xz", "day.7z", "ppmd.7z", "bzip2.zip"} {
+	for _, name := range []string{"day.log.bz2", "day.log.xz", "day.log.zst", "day.tar.xz", "day.7z", "ppmd.7z", "bzip2.zip", "lzma.zip", "lzma-sized.zip"} {
 		file := string(testkit.Read(t, filepath.Join("testdata", name)))
 		changed := []byte(file)
 		changed[len(changed)/2] ^= 0x10
@@ -157,8 +157,8 @@ func TestOtherProgramsArchives(t *testing.T) {
 			}
 		}
 	}
-	for _, name := range []string{"secret.7z", "secret-names.7z"} {
-		if d := runOn(t, filepath.Join("testdata", name), Options{}); d.Read != 1 || !strings.Contains(d.file(rejectsFile), "encrypted") {
+	for name, reason := range map[string]string{"secret.7z": "encrypted", "secret-names.7z": "encrypted", "deflate64.zip": "Deflate64"} {
+		if d := runOn(t, filepath.Join("testdata", name), Options{}); d.Read != 1 || !strings.Contains(d.file(rejectsFile), reason) {
 			t.Errorf("%s: %s", name, d.file(rejectsFile))
 		}
 	}

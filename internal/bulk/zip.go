@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/klauspost/compress/flate"
+	"github.com/ulikunitz/xz/lzma"
 )
 
 // The signatures of a zip file's records.
@@ -25,7 +26,7 @@ var (
 	little = binary.LittleEndian
 
 	errZip       = errors.New("the zip directory is missing or damaged")
-	errZipMethod = errors.New("the entry is encrypted, or compressed by a method other than deflate, bzip2, xz or zstd")
+	errZipMethod = errors.New("the entry is encrypted, or compressed by a method other than Deflate, bzip2, LZMA, xz or zstd, such as Deflate64; unpack it first")
 	errChecksum  = errors.New("the checksum does not match")
 )
 
@@ -44,6 +45,7 @@ type zipEntry struct {
 	flags, method uint16
 	checksum      uint32
 	size, offset  int64 // of the stored data, and of its local header
+	unpackedSize  int64
 }
 
 func openZip(file io.ReaderAt, size int64) (*zipReader, error) {
@@ -94,7 +96,7 @@ func (z *zipReader) next() (zipEntry, error) {
 		}
 	}
 	const folderAttribute = 0x10
-	return zipEntry{string(rest[:nameEnd]), head[38]&folderAttribute != 0, little.Uint16(head[8:]), little.Uint16(head[10:]), little.Uint32(head[16:]), numbers[1], numbers[2]}, nil
+	return zipEntry{string(rest[:nameEnd]), head[38]&folderAttribute != 0, little.Uint16(head[8:]), little.Uint16(head[10:]), little.Uint32(head[16:]), numbers[1], numbers[2], numbers[0]}, nil
 }
 
 func zip64Field(extra []byte) []byte {
@@ -110,9 +112,9 @@ func zip64Field(extra []byte) []byte {
 
 // open returns an entry's content, which is good until the next call.
 func (z *zipReader) open(e zipEntry) (io.ReadCloser, error) {
-	const encrypted, stored, deflated = 1, 0, 8
+	const encrypted, stored, deflated, byLZMA = 1, 0, 8, 14
 	other := slices.IndexFunc(compressions, func(c compression) bool { return c.zipMethod == e.method })
-	if e.flags&encrypted != 0 || e.method != stored && e.method != deflated && other < 0 {
+	if e.flags&encrypted != 0 || e.method != stored && e.method != deflated && e.method != byLZMA && other < 0 {
 		return nil, errZipMethod
 	}
 	var head [30]byte
@@ -126,8 +128,26 @@ func (z *zipReader) open(e zipEntry) (io.ReadCloser, error) {
 		return &checked{ReadCloser: io.NopCloser(z.buffer), want: e.checksum}, nil
 	case deflated:
 		return &checked{ReadCloser: io.NopCloser(z.inflater), want: e.checksum}, z.inflater.(flate.Resetter).Reset(z.buffer, nil)
+	case byLZMA:
+		return &checked{ReadCloser: (&compression{open: e.openLZMA}).reader(z.buffer), want: e.checksum}, nil
 	}
 	return &checked{ReadCloser: compressions[other].reader(z.buffer), want: e.checksum}, nil
+}
+
+// openLZMA turns the entry's header into that of a .lzma file: the same properties, and then the size.
+func (e zipEntry) openLZMA(in io.Reader) (io.ReadCloser, error) {
+	const versionAndLength, properties, hasEndMark = 4, 5, 2
+	head := make([]byte, versionAndLength+properties)
+	if _, err := io.ReadFull(in, head); err != nil {
+		return nil, errDecompressor
+	}
+	size := uint64(e.unpackedSize)
+	if e.flags&hasEndMark != 0 {
+		size = math.MaxUint64
+	}
+	head = little.AppendUint64(head[versionAndLength:], size)
+	r, err := lzma.ReaderConfig{DictCap: largestWindow}.NewReader(bufio.NewReader(io.MultiReader(bytes.NewReader(head), in)))
+	return io.NopCloser(r), err
 }
 
 type checked struct {

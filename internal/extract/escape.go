@@ -73,6 +73,10 @@ func backslashing(quote string) escape {
 			if b, ok := hexadecimal(text[2:], 2); ok {
 				return append(out, byte(b)), 4
 			}
+		case isDigit(c):
+			if b, err := strconv.ParseUint(string(text[1:min(len(text), 4)]), 8, 8); err == nil && len(text) >= 4 {
+				return append(out, byte(b)), 4
+			}
 		case controls[c] != 0:
 			return append(out, controls[c]), 2
 		case c < utf8.RuneSelf && !isAlphanumeric(c):
@@ -201,22 +205,30 @@ func chunkHeader(text []byte) (size, length int) {
 	return 0, 0
 }
 
-// linePrefix is the escape of a log that puts its time and level before each line of a message.
-func linePrefix(prefix []byte) escape {
-	return escape{lineFeed, func(out, text []byte) ([]byte, int) {
-		if sameShape(prefix, text[1:]) < len(prefix) {
-			return out, valueEnds
+// octalBreaks is the escape of a writer that spells only line breaks and tabs, as in rsyslog's #012 or SQLite's \012.
+func octalBreaks(mark byte) escape {
+	return escape{setOf(string(mark)), func(out, text []byte) ([]byte, int) {
+		if c := octalBreak(text); c != 0 {
+			return append(out, c), len("#012")
 		}
-		return append(out, '\n'), 1 + len(prefix)
+		return append(out, mark), 1
 	}}
 }
 
-var lineFeed = setOf("\n")
-
-// sameShape returns for how long two texts differ only in their digits.
-func sameShape(a, b []byte) (n int) {
-	for n < len(a) && n < len(b) && (a[n] == b[n] || isDigit(a[n]) && isDigit(b[n])) {
-		n++
+// octalBreak returns the line break or tab whose number follows a mark, or 0.
+func octalBreak(text []byte) byte {
+	if hasPrefix(text[1:], "01") && len(text) > 3 && (text[3] == '1' || text[3] == '2' || text[3] == '5') {
+		return 8 + text[3] - '0'
 	}
-	return n
+	return 0
 }
+
+// backslashedBreaks is for text whose line breaks are spelt \n, with nothing to show whether a backslash is
+// itself escaped. Any other backslash could be read in two ways, so it ends the value.
+var backslashedBreaks = escape{setOf(`\`), func(out, text []byte) ([]byte, int) {
+	isIndent := hasPrefix(text, `\t`) && len(out) > 0 && out[len(out)-1] < ' '
+	if isIndent || hasPrefix(text, `\n`) || hasPrefix(text, `\r`) {
+		return append(out, controls[text[1]]), 2
+	}
+	return out, valueEnds
+}}

@@ -4,11 +4,13 @@
 // not spread. It decodes the text (decode.go), and looks for the start of a message in any spelling
 // (start.go). That spelling shows how the message was escaped (spelling.go). With the escapes
 // undone (escape.go), it walks the message to its end (xml.go and json.go).
+//
+// Three guards turn what it cannot read into a refusal: text between elements (xml.go), a line of
+// the log inside a message (lines.go), and a sign of a message outside every message (sign.go).
 package extract
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"fmt"
 	"io"
 
@@ -30,9 +32,12 @@ const (
 )
 
 var (
-	tooLarge = finding.New(finding.Limit, "document", fmt.Sprintf("is over the limit of %d bytes", maxBytes))
-	headless = finding.New(finding.Malformed, "document", "is only a later part of a message; its start is missing or damaged")
-	tangled  = finding.New(finding.Limit, "document", "has too many false starts of a message; the rest of this file or entry was not read")
+	tooLarge    = finding.New(finding.Limit, "document", fmt.Sprintf("is over the limit of %d bytes", maxBytes))
+	headless    = finding.New(finding.Malformed, "document", "is a message whose start is missing or damaged, or is written in a form that cannot be read")
+	mixed       = finding.New(finding.Malformed, "document", "has text inside it from the log or export around it, or from another message")
+	interrupted = finding.New(finding.Malformed, "document", "stops at a line of the log that does not continue it; it was cut short, or another thread wrote there")
+	twoWays     = finding.New(finding.Ambiguous, "document", `has \n, \012, #012 or #011, and nothing shows whether that is an escape or text`)
+	tangled     = finding.New(finding.Limit, "document", "has too many false starts of a message; the rest of this file or entry was not read")
 )
 
 // A Message is one that was found, whole or damaged.
@@ -45,6 +50,7 @@ type Message struct {
 
 	root    int // where in Body the root begins
 	escaped bool
+	whole   bool
 }
 
 // IDs are those by which a message may belong with others, as far as the walk could see them.
@@ -55,15 +61,6 @@ type IDs struct {
 	RequestURL, RequestID string // of a bundle's ServiceRequest
 }
 
-// Digest is the same for copies of a message, whatever their XML declarations and line ends.
-func (m Message) Digest() [sha256.Size]byte {
-	body := m.Body[m.root:]
-	if bytes.IndexByte(body, '\r') >= 0 {
-		body = bytes.ReplaceAll(body, []byte("\r\n"), []byte("\n"))
-	}
-	return sha256.Sum256(body)
-}
-
 // A Finder reads the messages of one stream, in memory that does not grow with it.
 // It needs Reset before use, and is for one goroutine.
 type Finder struct {
@@ -71,14 +68,14 @@ type Finder struct {
 	around  surroundings
 	layers  [deepestEscape][]byte // room for the text with each escape undone
 	work    int64                 // bytes looked at
-	damaged bool                  // the last message broke off, so the next remnant is its own
+	owed    debts
 	stopped bool
 }
 
 // Reset begins a new stream, and keeps the buffers.
 func (f *Finder) Reset(in io.Reader) {
 	f.text.reset(in)
-	f.around, f.work, f.damaged, f.stopped = surroundings{}, 0, false, false
+	f.around, f.work, f.owed, f.stopped = surroundings{}, 0, nil, false
 }
 
 // TextLines counts the lines so far that hold anything besides messages.
@@ -94,35 +91,80 @@ func (f *Finder) Next() (Message, bool) {
 			return m, true
 		}
 		r := f.examine()
+		if r.kind == other || r.sign == requestEnd && r.kind == remnant && f.around.namesRowsSo {
+			f.pass(r)
+			continue
+		}
+		owed := f.owed.settle(f.text.behind(), r.extent)
 		switch {
-		case r.kind == other || r.kind == remnant && (f.damaged || f.around.namesRowsSo):
-			f.around.namesRowsSo = f.around.namesRowsSo || r.namesake
-			f.damaged = f.damaged && r.kind != remnant
-			f.skip(max(r.end, 1))
+		case owed.covers(r.extent) && r.kind == remnant:
+			f.pass(r)
+			continue
+		case owed.covers(r.extent):
+			f.take(r)
 			continue
 		case r.kind == remnant:
 			m.Refusal = headless
 		case r.end > maxBytes:
 			m.Refusal = tooLarge
+		case r.kind == whole && r.byLine && owed.byLine && bytes.IndexByte(r.text[:r.end], '\n') >= 0 && beginsWithSpareEnd(r.text[r.end:]):
+			// Two messages were written at once, on lines that look the same. This one may have the other's end.
+			m.Refusal = mixed
+			f.owed.add(owed)
+		case r.refusal.Kind != "":
+			m.Refusal = r.refusal
+		case r.kind == damaged && r.byLine && r.end == len(r.text) && bytes.IndexByte(r.text, '\n') >= 0:
+			m.Refusal = interrupted
 		default:
 			m.Body = bytes.Clone(bytes.TrimRight(r.text[:r.end], blanks))
-			if r.kind == whole {
+			if m.whole = r.kind == whole; m.whole {
 				m.Body = f.around.withNamespaces(m.Body, r.root)
 			}
 			m.IDs, m.root, m.escaped = r.ids, r.root, r.depth > 0
 		}
 		f.take(r)
-		return m, !f.damaged || !f.text.failedHere()
+		return m, r.kind != damaged || r.hasEnd || !f.text.failedHere()
 	}
 	return Message{}, false
 }
 
+// pass moves over a start that has led to no message.
+func (f *Finder) pass(r reading) {
+	f.around.namesRowsSo = f.around.namesRowsSo || r.namesake
+	if !r.isComment {
+		f.skip(max(r.rawLength(), 1))
+		return
+	}
+	hadText := f.around.hasText
+	// In a log, "<!--" and "-->" are only text, and hide nothing between them.
+	before := bytes.TrimRight(f.text.behind(), blanks)
+	isXML := !hadText || f.around.isXML && (len(before) == 0 || hasSuffix(before, ">"))
+	if !isXML && (r.depth == 0 || r.byLine) {
+		r.end = 0
+	}
+	f.skip(max(r.rawLength(), 1))
+	f.around.hasText = hadText
+}
+
 func (f *Finder) take(r reading) {
 	n := max(r.rawLength(), 1)
-	f.damaged, f.around.chunked = r.kind == damaged && !r.hasEnd, false
+	text, _ := f.text.ahead(0)
+	if r.sign == requestStart {
+		f.owed.add(debt{sign: requestEnd})
+	} else if r.kind == damaged && !r.hasEnd {
+		owed := debt{sign: r.sign, layer: r.layer, byLine: r.byLine, prefix: r.prefix, isNext: !r.byLine || !hasPrefix(text[n:], "\n")}
+		if r.prefix.text == nil {
+			owed.prefix = newLinePrefix(bytes.Clone(lastLine(f.text.behind())))
+		}
+		if holds(r.text[:r.end], r.sign) {
+			owed.sign = noSign
+		}
+		f.owed.add(owed)
+	}
+	f.around.chunked = false
 	// A damaged message has run on through the text that leads up to the next.
 	ranOn := r.kind == damaged && r.end < len(r.text)
-	if text, _ := f.text.ahead(0); r.kind == damaged {
+	if r.kind == damaged {
 		f.around.noteHeaders(text, n)
 	}
 	if f.text.take(n); ranOn {
@@ -130,7 +172,7 @@ func (f *Finder) take(r reading) {
 	}
 }
 
-// seek moves to the next place where a message may begin.
+// seek moves to the next place where a message may begin, or may have left a sign.
 func (f *Finder) seek() bool {
 	for {
 		text, last := f.text.ahead(2 * margin)
@@ -138,7 +180,7 @@ func (f *Finder) seek() bool {
 		if !last {
 			sure -= margin
 		}
-		at := nextStart(text, 0, sure)
+		at := nextWord(text, 0, nextStart(text, 0, sure))
 		if f.skip(at); at < sure || last {
 			return at < sure
 		}
@@ -148,92 +190,7 @@ func (f *Finder) seek() bool {
 func (f *Finder) skip(n int) {
 	text, _ := f.text.ahead(0)
 	f.around.note(text, n)
+	lines := f.text.textLines
 	f.text.skip(n)
-}
-
-// A reading is what the text at the cursor proved to be, with some escapes undone.
-type reading struct {
-	extent
-	spelling
-}
-
-// examine trusts what the surroundings suggest, such as an open quote, unless the message is whole only without that.
-func (f *Finder) examine() reading {
-	// Most starts in JSON are plain, and small objects of no interest.
-	if text, _ := f.text.ahead(firstWindow); hasPrefix(text, `{"`) && len(text) > 2 && isAlphanumeric(text[2]) && !f.around.chunked {
-		if e := measureJSON(text[:min(len(text), firstWindow)], len(text) > firstWindow); e.kind == other && e.seen+margin <= firstWindow {
-			return reading{extent: e}
-		}
-	}
-	r := f.read(true)
-	if r.kind == whole || !r.guessed {
-		return r
-	}
-	if plain := f.read(false); plain.kind == whole || plain.hasEnd && !r.hasEnd || r.kind == other {
-		return plain
-	}
-	return f.read(true) // the second reading has used the buffers
-}
-
-func (f *Finder) read(guess bool) reading {
-	for size := firstWindow; ; size = max(4*size, secondWindow) {
-		raw, last := f.text.ahead(size)
-		if len(raw) > size {
-			raw, last = raw[:size], false
-		}
-		f.around.before = f.text.behind()
-		r := reading{spelling: f.unescape(raw, last, guess)}
-		r.extent = measure(r.text, f.around.before, size == firstWindow && !r.last)
-		f.work += int64(r.seen + r.work)
-		switch {
-		case r.last || r.seen+margin <= len(r.text):
-			return r
-		case size >= lastWindow || len(r.text) > maxBytes+2*margin:
-			if r.kind == damaged && r.end+margin > len(r.text) {
-				r.end = max(len(r.text)-margin, r.root+1) // a start may lie across the window's edge
-			}
-			return r
-		}
-	}
-}
-
-// rawLength returns how much of the text, as it was spelt, the message takes up.
-func (r reading) rawLength() int {
-	n := r.end
-	for i := r.depth - 1; i >= 0; i-- {
-		// Undoing an escape again writes the same bytes to the same place.
-		_, n, _ = r.steps[i].escape.undo(r.steps[i].to[:0], r.steps[i].from, n)
-	}
-	return n
-}
-
-// An extent says what a text begins with, and where that ends.
-type extent struct {
-	kind      kind
-	root, end int // the end of a damaged message is where the next may begin
-	seen      int // how far the text had to be read
-	ids       IDs
-	hasEnd    bool // it is damaged only on the way to its own end
-	namesake  bool // it is no message, but is named AmbulanceRequest
-}
-
-type kind int
-
-const (
-	other   kind = iota // not a message, though it may hold some
-	whole               // it reaches its own end
-	damaged             // it begins as a message, and does not
-	remnant             // part of a message that has lost its start
-)
-
-func measure(text, before []byte, glimpse bool) extent {
-	switch {
-	case hasPrefix(text, "{"):
-		return measureJSON(text, glimpse)
-	case hasPrefix(text, "</"):
-		return measureEndTag(text, before)
-	case hasPrefix(text, "<"):
-		return measureXML(text)
-	}
-	return extent{}
+	f.around.hasText = f.around.hasText || f.text.textLines > lines
 }

@@ -43,6 +43,7 @@ func TestMessagesOnLinesOfTheirOwnStayApart(t *testing.T) {
 		"ends in sections":      {note("<!-- </AmbulanceRequest> --><![CDATA[</AmbulanceRequest>" + declaration + "]]>"), v3A},
 		"quoted in any way":     {note("<![CDATA[\n" + v3B + "]]>"), note(xmlText(v3A)), note(jsonA), note(v3A), note("<!--\n" + v3A + "\n-->")},
 		"cut after a quote":     {v3Open + "<text>" + xmlText(v3A), v3A, v3Open + "<text><![CDATA[" + v3A + "]]>", v3A},
+		"cut in a quote":        {v3Open + "<text>was " + jsonA[:30], jsonA},
 		"an unindented ITK":     {soapOpen + "\n" + itkOpen + "\n" + v3B + "\n" + itkShut + soapShut, v3A},
 		"a payload as text":     {itkOpen + xmlText(v3A) + itkShut, itkOpen + "<![CDATA[" + v3B + "]]>" + itkShut, itkOpen + xmlText(v3A), v3A},
 		"XML cut short":         {v3A[:47], v3A, v3B[:50], v3B, soapOpen + "<", v3A, v3A[:28], jsonA},

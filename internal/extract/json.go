@@ -50,15 +50,15 @@ func measureJSON(text []byte, glimpse bool) extent {
 	at, v := w.walk()
 	switch {
 	case w.resourceType == "MessageHeader" && v == closed:
-		return extent{kind: remnant, end: at, seen: at}
+		return extent{kind: remnant, sign: jsonHeader, end: at, seen: at}
 	case !w.isMessage(v), glimpse && v != closed && at == len(text):
 		return extent{seen: at}
 	case v == closed:
 		w.ids.Known = w.ids.Own != "" && w.requests == 1 && !w.oddIDs
-		return extent{kind: whole, end: at, seen: at, ids: w.ids}
+		return extent{kind: whole, sign: jsonHeader, end: at, seen: at, ids: w.ids}
 	}
 	end, seen := resumeJSON(text, at)
-	return extent{kind: damaged, end: end, seen: max(seen, at)}
+	return extent{kind: damaged, sign: jsonHeader, end: end, seen: max(seen, at)}
 }
 
 func (w *jsonWalk) isMessage(v verdict) bool {

@@ -3,7 +3,6 @@ package extract
 import (
 	"bytes"
 	"math"
-	"regexp"
 )
 
 // deepestEscape is how many escapes may lie over one another, as where a table holds JSON that holds XML.
@@ -20,6 +19,12 @@ type spelling struct {
 	depth   int
 	guessed bool // an escape was taken from the surroundings
 	work    int
+
+	byLine bool       // the log has a record for each line, so another writer's may lie among them
+	prefix linePrefix // of those lines
+	lead   []byte     // the text before, from the start of the innermost value
+	// isLoose says that it lies in no kind of value that settles what a backslash means.
+	isLoose bool
 }
 
 // unescape undoes one escape after another, outermost first, until the text begins as a message would alone.
@@ -36,7 +41,8 @@ func (f *Finder) unescape(raw []byte, last, guess bool) spelling {
 		// At the window's edge, half of an escape may look like the end.
 		s.text, s.last, s.work = out, s.last || ended && used+margin <= len(s.text), s.work+used
 	}
-	s.guessed = c.guessed
+	s.guessed, s.byLine, s.prefix, s.lead = c.guessed, c.spent[prefixClue] || c.spent[dockerClue], c.prefix, c.lead
+	s.isLoose = s.depth == 0 || s.depth == 1 && c.spent[prefixClue] || c.isReplaced
 	return s
 }
 
@@ -47,6 +53,9 @@ type chooser struct {
 	lead           []byte // the text before, from the start of the innermost value
 	guess, guessed bool
 	spent          [clues]bool
+	prefix         linePrefix
+	inQuotes       bool
+	isReplaced     bool // it is the argument of SQL's replace, which puts the line breaks back
 }
 
 // A clue stands for at most one escape.
@@ -55,6 +64,7 @@ type clue int
 const (
 	chunkedClue clue = iota
 	prefixClue
+	dockerClue
 	dumpClue
 	cdataClue
 	elementClue
@@ -70,17 +80,24 @@ func (c *chooser) by(k clue, e escape) (escape, bool) {
 
 func (c *chooser) outermost(text []byte) (escape, bool) {
 	line, head := bytes.TrimPrefix(lastLine(c.lead), []byte("\uFEFF")), text[:min(len(text), firstWindow)]
-	if c.may(chunkedClue) && c.chunked {
+	if c.may(chunkedClue) && (c.chunked || followsChunkSize(c.lead)) {
 		return c.by(chunkedClue, chunks)
 	} else if c.may(dumpClue) && c.isDump {
 		return c.by(dumpClue, backslashedLines)
-	} else if prefix := repeatedPrefix(line, text); c.may(prefixClue) && prefix != nil {
-		return c.by(prefixClue, linePrefix(prefix))
+	} else if lead := dockerLead(line); c.may(dockerClue) && lead != nil {
+		c.lead, _, _ = backslashed['"'].undo(nil, line[len(lead):], len(line))
+		return c.by(dockerClue, dockerLines(lead))
+	} else if c.may(prefixClue) {
+		if prefix, ok := repeatedPrefix(line, text); ok {
+			c.prefix = prefix
+			return c.by(prefixClue, prefix.escape())
+		}
 	}
+	c.isReplaced = c.isReplaced || hasSuffix(line, "replace('")
 	if at := openQuote(line); c.guess && at >= 0 {
 		if e, ok := c.quotedEscape(line, at, text); ok {
 			c.lead, _, _ = e.undo(nil, line[at+1:], len(line))
-			c.guessed = true
+			c.guessed, c.inQuotes = true, true
 			return e, true
 		}
 	}
@@ -96,8 +113,10 @@ func (c *chooser) outermost(text []byte) (escape, bool) {
 	case head[0] == '&', head[0] == '{' && hasPrefix(head[skipBlanks(head, 1):], "&"):
 		c.spent[elementClue], c.lead = true, nil
 		return entities, true
-	case hasEscapedLayout(head):
-		return backslashedLines, true
+	case layoutMark(head, '#') > 0:
+		return octalBreaks('#'), true
+	case layoutMark(head, '\\') > 0:
+		return c.backslashedLayout(head[layoutMark(head, '\\'):]), true
 	case c.may(cdataClue) && hasSuffix(bytes.TrimRight(c.lead, blanks), cdataStart):
 		return c.by(cdataClue, cdata)
 	case c.may(elementClue) && head[0] == '{' && fillsElement(c.lead, text):
@@ -203,17 +222,43 @@ func (c *chooser) quotedEscape(line []byte, open int, text []byte) (escape, bool
 	return doubled[quote], true
 }
 
-// hasEscapedLayout sees a line break spelt with a backslash, so early that it cannot be part of a value.
-func hasEscapedLayout(head []byte) bool {
-	at := bytes.IndexByte(head, '\\')
+// layoutMark returns where a line break is spelt with a mark, so early that it cannot be part of a value, or else 0.
+func layoutMark(head []byte, mark byte) int {
+	at := bytes.IndexByte(head, mark)
 	if at < 1 || at+1 == len(head) {
-		return false
-	} else if head[0] == '{' {
-		return skipBlanks(head, 1) == at
+		return 0
 	}
-	c := head[at+1]
-	return (c == 'n' || c == 'r' || c == 't' || isLineBreak(c)) && bytes.Count(head[:at], []byte("<")) <= 2 && bytes.Count(head[:at], []byte(`"`))%2 == 0 &&
-		(head[at-1] == '>' || head[at-1] == '"')
+	c, lead := head[at+1], head[:at]
+	isBreak := octalBreak(head[at:]) != 0 || mark == '\\' && (c == 'n' || c == 'r' || c == 't' || isLineBreak(c))
+	if head[0] == '{' && skipBlanks(head, 1) == at && (isBreak || mark == '\\') ||
+		head[0] != '{' && isBreak && bytes.Count(lead, []byte("<")) <= 2 && bytes.Count(lead, []byte(`"`))%2 == 0 && (head[at-1] == '>' || head[at-1] == '"') {
+		return at
+	}
+	return 0
+}
+
+// backslashedLayout is given the text from the first backslash.
+func (c *chooser) backslashedLayout(text []byte) escape {
+	switch {
+	case octalBreak(text) != 0:
+		return octalBreaks('\\')
+	case c.inQuotes && !c.isReplaced, isLineBreak(text[1]), text[1] == '\\':
+		return backslashedLines
+	}
+	return backslashedBreaks
+}
+
+// hasSpeltBreak reports that XML on one line has what may be an escaped line break, or may be text.
+func hasSpeltBreak(message []byte, isLoose bool) bool {
+	if message[0] != '<' || bytes.IndexByte(message, '\n') >= 0 {
+		return false
+	}
+	for at := index(message, 1, "#01"); at < len(message); at = index(message, at+1, "#01") {
+		if message[at-1] != '&' && octalBreak(message[at:]) != 0 {
+			return true
+		}
+	}
+	return isLoose && (bytes.Contains(message, []byte(`\n`)) || bytes.Contains(message, []byte(`\012`)))
 }
 
 // fillsElement reports that the text lies between the two tags of one XML element.
@@ -225,25 +270,3 @@ func fillsElement(before, text []byte) bool {
 	name, end := qualifiedName(before[at+1:]), bytes.TrimLeft(text[index(text, 0, "<"):], `<\`)
 	return len(name) > 0 && hasPrefix(end, "/") && bytes.Equal(qualifiedName(end[1:]), name)
 }
-
-// repeatedPrefix returns the start of a log's line, if the message's second line has it too and then goes on.
-func repeatedPrefix(line, text []byte) []byte {
-	const shortest = 8
-	if len(line) < shortest {
-		return nil
-	}
-	second := text[min(index(text, 0, "\n")+1, len(text)):]
-	prefix := line[:sameShape(line, second)]
-	// Two messages begin alike too.
-	if len(prefix) < shortest || !bytes.ContainsAny(prefix, "0123456789") || nextStart(prefix, 0, len(prefix)) < len(prefix) {
-		return nil
-	}
-	// A line of a note may begin with a time, but not with a level or a host after it.
-	rest := second[skipBlanks(second, len(prefix)):]
-	if !hasPrefix(rest, "<") && !hasPrefix(rest, `"`) && !hasWord.Match(prefix[bytes.IndexAny(prefix, "0123456789"):]) {
-		return nil
-	}
-	return prefix
-}
-
-var hasWord = regexp.MustCompile(`:\d\d.*[A-Za-z]{3}`)

@@ -38,19 +38,16 @@ func nextStart(text []byte, from, to int) int {
 	return to
 }
 
-// isStart knows, however it is escaped, the start of a JSON object, of an XML prolog or of a root
-// element. It takes a request's end tag too, which may be all that shows a message to have been there.
+// isStart knows, however it is escaped, the start of a JSON object, of an XML prolog or of a root element.
 func isStart(text []byte) bool {
 	text = text[:min(len(text), margin)]
 	if text[0] == '{' {
 		at := skipBlanks(text, 1)
-		return at == len(text) || isLineBreak(text[1]) || text[at] == '"' || text[at] == '\\' || text[at] == '&'
+		return at == len(text) || isLineBreak(text[1]) || text[at] == '#' && octalBreak(text[at:]) != 0 || text[at] == '"' || text[at] == '\\' || text[at] == '&'
 	}
 	tag, ok := cutBracket(text)
 	if !ok {
 		return false
-	} else if end := bytes.TrimLeft(tag, `\`); hasPrefix(end, "/") {
-		return string(localName(end[1:])) == request
 	}
 	return hasPrefix(tag, "?xml") || hasPrefix(tag, "!DOCTYPE") || hasPrefix(text, "<!--") || isRoot(localName(tag))
 }

@@ -10,6 +10,8 @@ import (
 type surroundings struct {
 	before        []byte // the text just before the message in hand
 	begun, isJSON bool   // the stream begins as JSON does
+	isXML         bool   // or as XML does
+	hasText       bool   // it holds more than messages and comments
 	chunked       bool   // since the last message, an HTTP header has said so
 	isDump        bool   // it is the rows of a PostgreSQL dump
 	namesRowsSo   bool   // it has elements named AmbulanceRequest that are no messages
@@ -29,6 +31,7 @@ func (s *surroundings) note(text []byte, n int) {
 	if first := bytes.TrimLeft(text[:n], blanks+"\uFEFF"); !s.begun && len(first) > 0 {
 		rest := text[skipBlanks(text, n-len(first)+1):]
 		s.begun, s.isJSON = true, (first[0] == '{' || first[0] == '[') && len(rest) > 0 && bytes.ContainsAny(rest[:1], `"{[`)
+		s.isXML = first[0] == '<' && len(rest) > 0 && !isDigit(rest[0])
 	}
 	s.noteHeaders(text, n)
 	const xmlns = "xmlns"

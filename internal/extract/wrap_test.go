@@ -91,6 +91,15 @@ const (
 	answer   = soapOpen + `<SimpleMessageResponse xmlns="urn:nhs-itk:ns:201005">OK</SimpleMessageResponse>` + soapShut
 )
 
+func eachLine(prefix func() string) func(string) string {
+	return func(m string) (log string) {
+		for line := range strings.Lines(m + "\n") {
+			log += prefix() + line
+		}
+		return log
+	}
+}
+
 func wrappings(d dice, end string) []wrapping {
 	separator, html, ascii := pick(d, ',', ';', '\t', '|'), pick(d, true, false), pick(d, true, false)
 	quoted := func(text string) string { return jsonString(text, html, ascii) }
@@ -107,6 +116,20 @@ func wrappings(d dice, end string) []wrapping {
 		{name: "log, on its own lines", record: around(stamp+" --> POST"+end+"  ", end+"<-- 200"+end)},
 		{name: "log, each line marked", record: func(m string) string {
 			return stamp + " app[7]: " + strings.ReplaceAll(m, "\n", "\n2026-03-14 09:30:16.001 app[7]: ") + "\n"
+		}},
+		{name: "Kubernetes", record: eachLine(func() string {
+			return fmt.Sprintf("2026-03-14T09:30:15.%dZ stdout F ", pick(d, 5, 25, 123456789))
+		})},
+		{name: "syslog at midnight", record: eachLine(func() string {
+			return pick(d, "Mar  9 23:59:59", "Mar 10 00:00:00", "Apr  1 00:00:00") + " host app[7]: "
+		})},
+		{name: "Compose", record: eachLine(func() string { return "engine  | " })},
+		{name: "service wrapper", record: eachLine(func() string { return "INFO   | jvm 1    | 2026/03/14 09:30:15 | " })},
+		{name: "Docker", record: func(m string) (records string) {
+			for line := range strings.Lines("got " + m + "\n") {
+				records += `{"log":` + quoted(line) + `,"stream":"stdout","time":"2026-03-14T09:30:15Z"}` + "\n"
+			}
+			return records
 		}},
 		{name: "logfmt", record: func(m string) string { return "level=info msg=" + quoted("Received: "+m) + " ms=2" + end }},
 		{name: "table", head: "Calls in March" + end + end + csvRow(separator, "Id", "Received", "Body", "Note") + end, record: row},
@@ -148,7 +171,7 @@ func wrappings(d dice, end string) []wrapping {
 			return fmt.Sprintf("POST /itk HTTP/1.1\r\nSOAPAction: \"urn:x\"\r\nContent-Length: %d\r\n\r\n%s\r\nHTTP/1.1 200 OK\r\n\r\n%s", len(m), m, answer)
 		}},
 		{name: "HTTP in chunks", binary: true, record: func(m string) string {
-			return "POST /itk HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n" + chunked(m, pick(d, 512, 4096))
+			return "POST /itk HTTP/1.1\r\n" + pick(d, "Transfer-Encoding: chunked", "TRANSFER-ENCODING:Chunked") + "\r\n\r\n" + chunked(m, pick(d, 512, 4096))
 		}},
 	}
 }

@@ -13,13 +13,16 @@ const deepest = 200
 // An xmlWalk follows the tags of what may be a message. It passes over a fault, so that a damaged
 // message stays in one piece. It stops at any root element that cannot be part of this message.
 type xmlWalk struct {
-	text    []byte
-	root    string
-	open    [][]byte         // the names of the open elements
-	opened  [deepest + 2]int // where the open element of each depth begins
-	lastEnd int              // of the last tag
-	faulty  bool
-	own     []span // starts that are part of this message; see resume
+	text      []byte
+	root      string
+	open      [][]byte         // the names of the open elements
+	opened    [deepest + 2]int // where the latest element of each depth begins
+	lastEnd   int              // of the last tag
+	lastAside int              // the end of the last comment, instruction or CDATA section
+	faulty    bool
+	wary      bool   // there is text around the message, so some may have got in
+	mixed     bool   // some has
+	own       []span // starts that are part of this message; see resume
 
 	nested     []nestedRoot
 	payload    int // where the last payload element begins
@@ -50,12 +53,12 @@ const (
 	noMessage
 )
 
-func measureXML(text []byte) extent {
+func measureXML(text []byte, wary bool) extent {
 	if hasPrefix(text, "<!--") {
 		// A message in a comment is not one. A comment that leads nowhere may be a cut one, and hides nothing.
 		end, ok := commentEnd(text, 0)
 		if next := skipBlanks(text, end); ok && (next == len(text) || text[next] == '<') {
-			return extent{end: end, seen: end}
+			return extent{end: end, seen: end, isComment: true}
 		}
 		return extent{seen: end}
 	}
@@ -66,26 +69,25 @@ func measureXML(text []byte) extent {
 		e.seen, e.namesake = max(tagEnd(text, root), root), string(localName(text[root+1:])) == request && isFollowedByTag(text, root)
 		return e
 	}
-	w := xmlWalk{text: text, root: string(localName(text[root+1:])), open: make([][]byte, 0, 16), payload: -1}
+	w := xmlWalk{text: text, root: string(localName(text[root+1:])), open: make([][]byte, 0, 16), payload: -1, wary: wary}
 	at, v := w.walk(root)
+	sign := requestEnd
+	if w.root == bundle {
+		sign = xmlHeader
+	}
 	switch {
 	case v == noMessage || w.root == bundle && !w.header && w.bundleType != nil && string(w.bundleType) != "message":
 		return extent{seen: at}
-	case v == closed && !w.faulty:
+	case v == closed && !w.faulty && !w.mixed:
 		w.ids.Known = w.ids.Own != "" && !w.oddIDs
-		return extent{kind: whole, root: root, end: at, seen: at, ids: w.ids}
+		return extent{kind: whole, sign: sign, root: root, end: at, seen: at, ids: w.ids}
 	}
-	end := w.resume(root+1, at)
-	return extent{kind: damaged, root: root, end: end, seen: at, hasEnd: v == closed && end == at}
-}
-
-// measureEndTag takes a request's end tag for a remnant if it follows another tag, and is not merely mentioned.
-func measureEndTag(text, before []byte) extent {
-	before = bytes.TrimRight(before, blanks+`\nr`)
-	if !hasSuffix(before, ">") && !hasSuffix(before, "&gt;") && !hasSuffix(bytes.ToLower(before), "u003e") {
-		return extent{}
+	end := w.unreadMessage(root, w.resume(root+1, at))
+	e := extent{kind: damaged, sign: sign, layer: layer(w.root), root: root, end: end, seen: at, hasEnd: v == closed && end == at}
+	if v == closed && !w.faulty {
+		e.refusal = mixed
 	}
-	return extent{kind: remnant, end: min(index(text[:min(len(text), margin)], 0, ">")+1, len(text))}
+	return e
 }
 
 // beginsMessage tells a root element from a mention of one in a log, and from a row that has the same name.
@@ -119,10 +121,14 @@ func (w *xmlWalk) walk(at int) (stop int, v verdict) {
 		if at += n; n < 0 || at+1 == len(text) {
 			return len(text), brokenOff
 		}
+		if w.wary && !w.mixed {
+			w.mixed = w.isStrayText(at)
+		}
 		switch text[at+1] {
 		case '!':
 			at, v = w.section(at)
 		case '?':
+			w.lastAside = tagEnd(text, at)
 			at++
 		case '/':
 			at, v = w.endTag(at)
@@ -131,6 +137,21 @@ func (w *xmlWalk) walk(at int) (stop int, v verdict) {
 		}
 	}
 	return at, v
+}
+
+// isStrayText reports that the markup at an index follows text which lies between elements, where the standards have none.
+func (w *xmlWalk) isStrayText(at int) bool {
+	from := max(w.lastEnd, w.lastAside)
+	if len(w.open) == 0 || skipBlanks(w.text, from) >= at {
+		return false
+	}
+	hasChild := w.opened[len(w.open)+1] > w.opened[len(w.open)]
+	if next := w.text[at+1]; !hasChild && (next == '/' || next == '!' || next == '?') {
+		return false
+	}
+	// Only a note, a name or an address may have both text and elements.
+	parent := string(w.parent(1))
+	return parent != "name" && parent != "addr" && !slices.ContainsFunc(w.open, isNote)
 }
 
 // parent returns the name of the open element so many levels up, counting from 1.
@@ -155,7 +176,7 @@ func isNote(name []byte) bool {
 }
 
 func (w *xmlWalk) section(at int) (int, verdict) {
-	end, ok, mine := at, false, true
+	end, ok, mine := at, false, !w.mixed
 	if hasPrefix(w.text[at:], "<!--") {
 		end, ok = commentEnd(w.text, at)
 	} else if hasPrefix(w.text[at:], cdataStart) {
@@ -172,6 +193,7 @@ func (w *xmlWalk) section(at int) (int, verdict) {
 	case !ok:
 		w.faulty, end = true, at+1
 	}
+	w.lastAside = end
 	return end, goOn
 }
 
@@ -219,6 +241,8 @@ func (w *xmlWalk) startTag(at int) (int, verdict) {
 		return end, closed
 	case len(w.open) == 1 && string(name) == "Body" && w.root == soapEnvelope:
 		return end, noMessage
+	default:
+		w.opened[len(w.open)+1] = at
 	}
 	if w.lastEnd = end; len(w.open) > deepest {
 		return end, brokenOff
@@ -236,7 +260,9 @@ func (w *xmlWalk) child(name []byte, at, end int) verdict {
 		return w.childOfBundle(name, at, end)
 	case isRoot(name):
 		fits := inBody && string(name) == itkEnvelope || (inBody || inPayload) && string(name) == request
-		if quoted := string(parent) == "text"; (fits || quoted) && w.held() == nil {
+		// Where other text may have got in, a root that begins a line is more likely that than a quotation.
+		quoted := string(parent) == "text" && !(w.wary && isLineBreak(w.text[at-1]))
+		if (fits || quoted) && w.held() == nil {
 			first := skipBlanks(w.text, w.lastEnd)
 			inDoubt := quoted || prologEnd(w.text, first) != at || isLineBreak(w.text[first-1])
 			w.nested = append(w.nested, nestedRoot{span{w.lastEnd, at + 1}, len(w.open), inDoubt})
@@ -265,8 +291,12 @@ func (w *xmlWalk) lacks(name []byte) bool {
 	if n := len(w.nested); n > 0 {
 		innermost = string(localName(w.text[w.nested[n-1].to:]))
 	}
-	order := []string{soapEnvelope, itkEnvelope, request}
-	return slices.Index(order, string(name)) > slices.Index(order, innermost)
+	return layer(string(name)) > layer(innermost)
+}
+
+// layer numbers the roots of v3 from the outside in. Anything else is 0.
+func layer(root string) int {
+	return 1 + slices.Index([]string{soapEnvelope, itkEnvelope, request}, root)
 }
 
 // held returns the root that the open element has been given, or nil.
@@ -301,47 +331,4 @@ func (w *xmlWalk) noteID(field *string, at, end int) {
 	id := string(attribute(w.text[at:max(at, end)], "root"))
 	w.oddIDs = w.oddIDs || *field != "" || len(id) != 36 || !ids.IsUUID(id)
 	*field = id
-}
-
-// resume returns where the message after a damaged one may begin: at the first start before stop
-// that is not known to be the damaged one's own, as its nested roots and quoted messages are.
-func (w *xmlWalk) resume(from, stop int) int {
-	text, own := w.text, w.own
-	for _, n := range w.nested {
-		// If the cut lies inside it, it is one damaged message either way.
-		if !n.inDoubt || n.depth == 0 && len(w.open) == 0 || n.depth > 0 && len(w.open) > n.depth && w.opened[n.depth+1] == n.to-1 && prologEnd(text, skipBlanks(text, n.from)) == n.to-1 {
-			own = append(own, n.span)
-		}
-	}
-	slices.SortFunc(own, func(a, b span) int { return a.from - b.from })
-	for at := nextStart(text, from, stop); at < stop; at = nextStart(text, from, stop) {
-		for len(own) > 0 && own[0].to <= at {
-			own = own[1:]
-		}
-		switch next := index(text, at+1, "<"); {
-		case len(own) > 0 && own[0].from <= at:
-			from = own[0].to
-		case hasPrefix(text[at:], "</") || hasPrefix(text[at:], "<!--"):
-			from = at + 1
-		case text[at] != '<' && w.isQuoted(at, next):
-			from = next
-		default:
-			return at
-		}
-	}
-	return stop
-}
-
-// isQuoted reports that a start lies in a note or a value, or is a payload sent as text. The next tag is at next.
-func (w *xmlWalk) isQuoted(at, next int) bool {
-	text := w.text
-	if hasPrefix(text[next:], "</") && isNote(localName(text[next+2:])) {
-		return true
-	}
-	opened := bytes.LastIndexByte(text[:at], '<')
-	tag := text[opened:at]
-	// On a later line and without entities, it may as well be the next message, unless this one goes on to its end.
-	escaped := text[at] == '&' || hasPrefix(text[skipBlanks(text, at+1):], "&")
-	inNote := isNote(localName(tag[1:])) && tagEnd(tag, 0) > 0 && !hasSuffix(tag[:tagEnd(tag, 0)], "/>") && !bytes.ContainsAny(tag, "\r\n")
-	return inNote || (escaped || len(w.open) == 0) && (isNote(localName(tag[1:])) || opened == w.payload || bytes.Contains(tag, []byte(" value=")))
 }
