@@ -29,13 +29,17 @@ func (d *debts) add(owed debt) {
 func (d *debts) settle(before []byte, e extent) debt {
 	line := lastLine(before)
 	isUnknown := len(line) == lookBehind // it began out of sight
-	for i := len(*d) - 1; i >= 0; i-- {
-		owed := (*d)[i]
-		if isUnknown || owed.isNext && owed.covers(e) || owed.prefix.begins(line) {
-			*d = slices.Delete(*d, i, i+1)
-			return owed
-		}
+	at := slices.IndexFunc(*d, func(owed debt) bool { return owed.prefix.begins(line) })
+	if last := len(*d) - 1; at < 0 && last >= 0 && (isUnknown || (*d)[last].isNext && (*d)[last].covers(e)) {
+		at = last
+	}
+	for i := range *d {
 		(*d)[i].isNext = false
 	}
-	return debt{}
+	if at < 0 {
+		return debt{}
+	}
+	owed := (*d)[at]
+	*d = slices.Delete(*d, at, at+1)
+	return owed
 }

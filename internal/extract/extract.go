@@ -36,7 +36,7 @@ var (
 	headless    = finding.New(finding.Malformed, "document", "is a message whose start is missing or damaged, or is written in a form that cannot be read")
 	mixed       = finding.New(finding.Malformed, "document", "has text inside it from the log or export around it, or from another message")
 	interrupted = finding.New(finding.Malformed, "document", "stops at a line of the log that does not continue it; it was cut short, or another thread wrote there")
-	twoWays     = finding.New(finding.Ambiguous, "document", `has \n, \012, #012 or #011, and nothing shows whether that is an escape or text`)
+	twoWays     = finding.New(finding.Ambiguous, "document", "has a backslash or a code such as #012, and nothing shows whether that is an escape or text")
 	tangled     = finding.New(finding.Limit, "document", "has too many false starts of a message; the rest of this file or entry was not read")
 )
 
@@ -113,6 +113,8 @@ func (f *Finder) Next() (Message, bool) {
 			f.owed.add(owed)
 		case r.refusal.Kind != "":
 			m.Refusal = r.refusal
+		case r.kind == damaged && r.end == len(r.text) && r.stopsAtBackslash:
+			m.Refusal = twoWays
 		case r.kind == damaged && r.byLine && r.end == len(r.text) && bytes.IndexByte(r.text, '\n') >= 0:
 			m.Refusal = interrupted
 		default:

@@ -10,13 +10,15 @@ var (
 	// dateAndTime is the only part of a log's prefix that may change within a message. Any other number may name a thread.
 	dateAndTime = regexp.MustCompile(`^(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun),? )?` +
 		`(?:` + month + ` +\d\d?,? (?:\d{4} )?|\d{1,4}[-/. ](?:\d\d?|` + month + `)[-/. ]\d{1,4}[ T:])?\d\d?:\d\d:\d\d(?:[.,]\d+)?`)
-	level         = regexp.MustCompile(`\b(?:TRACE|DEBUG|INFO|WARN|WARNING|ERROR|SEVERE|FATAL)\b`)
 	wordAfterTime = regexp.MustCompile(`:\d\d.*[A-Za-z]{3}`)
 	numbers       = regexp.MustCompile(`[\d ]+`)
 	looseMarkup   = regexp.MustCompile(`(?m)</|/>|":|^\s*[}"]|^[ \t]+[{<]`)
 	firstChunk    = regexp.MustCompile(`\n\r?\n[[:xdigit:]]{1,6}\r?\n$`)
 	chunkSize     = regexp.MustCompile(`^[[:xdigit:]]{1,6}\r?\n`)
 )
+
+// longestDate is how much of a date and time may come before the first colon.
+const longestDate = 24
 
 const month = `(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)`
 
@@ -27,7 +29,6 @@ type linePrefix struct {
 }
 
 func newLinePrefix(text []byte) linePrefix {
-	const longestDate = 24 // that may come before the first colon
 	p := linePrefix{text: text}
 	for at := 0; at < len(text); at++ {
 		colon := index(text, at, ":")
@@ -69,7 +70,7 @@ func timeLength(text, last []byte) (n int) {
 	}
 	if n == len(last) && n < len(text) && !isDigit(text[n]) && text[n] != '.' {
 		return n
-	} else if n == 0 && (len(text) == 0 || !isAlphanumeric(text[0])) {
+	} else if bytes.Count(text[:min(len(text), longestDate+len(":00:"))], []byte(":")) < 2 {
 		return 0
 	}
 	return len(dateAndTime.Find(text[:min(len(text), margin)]))
@@ -147,10 +148,29 @@ func (p linePrefix) isOfSameLog(line []byte) bool {
 	n, _ := p.match(line)
 	shared := p.text[:n]
 	if len(p.times) > 0 && n >= p.times[0].to {
-		return wordAfterTime.Match(shared) || level.Match(line)
+		return wordAfterTime.Match(shared) || levelAt(line) >= 0
 	}
-	ours, theirs := level.FindIndex(p.text), level.FindIndex(line)
-	return ours != nil && theirs != nil && bytes.Equal(numbers.ReplaceAll(p.text[:ours[0]], nil), numbers.ReplaceAll(line[:theirs[0]], nil))
+	theirs := levelAt(line)
+	if theirs < 0 {
+		return false
+	}
+	ours := levelAt(p.text)
+	return ours >= 0 && bytes.Equal(numbers.ReplaceAll(p.text[:ours], nil), numbers.ReplaceAll(line[:theirs], nil))
+}
+
+// levelAt returns where a line names a level of logging, or -1.
+func levelAt(line []byte) int {
+	for at := 0; at < len(line); at++ {
+		from := at
+		for at < len(line) && line[at] >= 'A' && line[at] <= 'Z' {
+			at++
+		}
+		switch string(line[from:at]) {
+		case "TRACE", "DEBUG", "INFO", "WARN", "WARNING", "ERROR", "SEVERE", "FATAL":
+			return from
+		}
+	}
+	return -1
 }
 
 // beginsWithSpareEnd reports that the lines after a message hold the end of another, before any more begins.

@@ -58,7 +58,7 @@ func (f *Finder) read(guess bool) reading {
 		f.work += int64(r.seen + r.work)
 		switch {
 		case r.last || r.seen+margin <= len(r.text):
-			if r.kind == whole && f.around.hasText {
+			if (r.kind == whole || r.hasEnd) && f.around.hasText {
 				r.check()
 			}
 			return r
@@ -71,12 +71,12 @@ func (f *Finder) read(guess bool) reading {
 	}
 }
 
-// check refuses a whole message that the text around it may have changed.
+// check refuses a message that the text around it may have changed.
 func (r *reading) check() {
 	message := r.text[:r.end]
 	if at := foreignLine(message, r.lead); at < r.end {
-		r.kind, r.end, r.refusal = damaged, at, mixed // a message may begin on that line
-	} else if hasSpeltBreak(message, r.isLoose) {
+		r.kind, r.end, r.hasEnd, r.refusal = damaged, at, false, mixed // a message may begin on that line
+	} else if r.kind == whole && hasSpeltBreak(message, r.isLoose) {
 		r.kind, r.hasEnd, r.refusal = damaged, true, twoWays
 	}
 }

@@ -24,7 +24,8 @@ type spelling struct {
 	prefix linePrefix // of those lines
 	lead   []byte     // the text before, from the start of the innermost value
 	// isLoose says that it lies in no kind of value that settles what a backslash means.
-	isLoose bool
+	isLoose          bool
+	stopsAtBackslash bool // which could be read in two ways
 }
 
 // unescape undoes one escape after another, outermost first, until the text begins as a message would alone.
@@ -38,6 +39,7 @@ func (f *Finder) unescape(raw []byte, last, guess bool) spelling {
 		out, used, ended := e.undo(f.layers[s.depth][:0], s.text, math.MaxInt)
 		step := &s.steps[s.depth]
 		step.escape, step.from, step.to, f.layers[s.depth] = e, s.text, out, out
+		s.stopsAtBackslash = ended && s.text[used] == '\\'
 		// At the window's edge, half of an escape may look like the end.
 		s.text, s.last, s.work = out, s.last || ended && used+margin <= len(s.text), s.work+used
 	}
