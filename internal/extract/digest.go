@@ -11,7 +11,7 @@ var digestBuffers = sync.Pool{New: func() any { return new([]byte) }}
 // Digest is the same for copies of a message, whatever their XML declarations, line ends and indentation.
 func (m Message) Digest() [sha256.Size]byte {
 	body := m.Body[m.root:]
-	if m.whole {
+	if m.hasLayout {
 		buffer := digestBuffers.Get().(*[]byte)
 		defer digestBuffers.Put(buffer)
 		if body[0] == '{' {

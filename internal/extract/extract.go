@@ -48,9 +48,9 @@ type Message struct {
 	Refusal finding.Finding // has a Kind if there is no Body
 	IDs     IDs
 
-	root    int // where in Body the root begins
-	escaped bool
-	whole   bool
+	root      int // where in Body the root begins
+	escaped   bool
+	hasLayout bool // it is whole, and may have blanks that mean nothing
 }
 
 // IDs are those by which a message may belong with others, as far as the walk could see them.
@@ -119,7 +119,8 @@ func (f *Finder) Next() (Message, bool) {
 			m.Refusal = interrupted
 		default:
 			m.Body = bytes.Clone(bytes.TrimRight(r.text[:r.end], blanks))
-			if m.whole = r.kind == whole; m.whole {
+			if r.kind == whole {
+				m.hasLayout = !r.isCompact
 				m.Body = f.around.withNamespaces(m.Body, r.root)
 			}
 			m.IDs, m.root, m.escaped = r.ids, r.root, r.depth > 0
@@ -182,7 +183,7 @@ func (f *Finder) seek() bool {
 		if !last {
 			sure -= margin
 		}
-		at := nextWord(text, 0, nextStart(text, 0, sure))
+		at := nextStop(text, sure)
 		if f.skip(at); at < sure || last {
 			return at < sure
 		}

@@ -187,7 +187,7 @@ func TestOne(t *testing.T) {
 
 // FuzzFinder holds that what comes before a message neither takes it nor changes it, and that the size of reads does not matter.
 func FuzzFinder(f *testing.F) {
-	for _, seed := range []string{v3B, jsonSorted, answer, csvRow(',', jsonA), xmlText(v3A), inCDATA(v3A), jsonString(v3B, true, true),
+	for _, seed := range []string{v3B, "<<DistributionEnvelope", marked(stamp+" app: ", v3B), `{"log":"{\n","stream":"a"}`, jsonSorted, answer, csvRow(',', jsonA), xmlText(v3A), inCDATA(v3A), jsonString(v3B, true, true),
 		soapOpen + itkOpen + v3A, fhirOpen + fhirRest, "<\x00a\x00/\x00>\x00", "Transfer-Encoding: chunked\r\n\r\n" + chunked(v3A, 40)} {
 		f.Add(seed)
 	}

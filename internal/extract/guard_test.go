@@ -1,14 +1,14 @@
 package extract
 
 import (
+	"encoding/json"
+	"encoding/xml"
 	"fmt"
 	"math/rand/v2"
 	"net/url"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/itkbars/itkbars/internal/convert"
 )
 
 // referral has its patient's name at the start, in the middle and at the end.
@@ -25,7 +25,7 @@ const (
 // outcomes does not tell one refusal from another. A body that is not well formed is one too.
 func outcomes(text string) (found []string) {
 	for _, m := range all(strings.NewReader(text)) {
-		if _, err := convert.Read(m.Body, convert.Limits{}); !m.whole && err != nil {
+		if !json.Valid(m.Body) && xml.Unmarshal(m.Body, new(struct{})) != nil {
 			m.Body = []byte(refused)
 		}
 		found = append(found, string(m.Body))
@@ -48,7 +48,7 @@ func TestAFormIsReadRightlyOrIsOneRefusal(t *testing.T) {
 		"SQLite":            {breaks("INSERT INTO t VALUES(replace('", `\012`, `','\012',char(10)));`), 2},
 		"SQLite with \\n":   {breaks("INSERT INTO t VALUES(replace('", `\n`, `','\n',char(10)));`), 2},
 		"log4j's encoder":   {breaks(stamp+" INFO ", `\n`, ""), 2},
-		"curl":              {breaks("> ", "\n> ", ""), 3},
+		"curl":              {breaks("> ", "\n> ", ""), 2},
 		"chunks, no header": {func(m string) string { return "POST /\r\n\r\n" + chunked(m, 64) }, 3},
 		"psql":              {breaks(" 1 | ", "    +\n   | ", ""), 0},
 		"a wire log":        {breaks(stamp+` wire >> "`, "[\\n]\"\n"+stamp+` wire >> "`, `"`), 0},
@@ -87,6 +87,7 @@ func TestLogsThatDamageOrHideMessages(t *testing.T) {
 		"a time in a note":        {stamp + " INFO got " + inNote(stamp+" rang back"), []string{inNote(stamp + " rang back")}},
 		"a note like the lead":    {stamp + " app: and also " + strings.Replace(twoLines, "\n", "\n"+stamp+" app: ", 1), []string{refused}},
 		"another process":         {marked("app[11]: ", ada[:strings.Index(ada, "\nand")]) + "app[12]: closed\n" + marked("app[11]: ", ada[strings.Index(ada, "and"):]), []string{refused}},
+		"a note like a row":       {"1," + strings.Replace(twoLines, "\n", "\n1,", 1), []string{refused}},
 		"Python and Mongo":        {"got " + dict + "\ngot " + strings.ReplaceAll(jsonA, `"resourceType"`, "resourceType"), []string{refused, refused}},
 		"after a cut one":         {"got " + head + "\ngot " + dict + "\ngot " + jsonA[:len(jsonA)-2] + "\ngot " + dict, []string{refused, refused, refused, refused}},
 		"FHIR XML with no start":  {v3A + "\ngot " + fhirTail, []string{v3A, refused}},

@@ -30,6 +30,7 @@ type jsonWalk struct {
 	header                   bool // an entry is a MessageHeader
 	holdsBundle              bool // an entry is a Bundle, and no header came before
 	hasBundleParts           bool
+	hasBlanks                bool
 	hasForeignKey            bool
 
 	ids      IDs
@@ -55,7 +56,7 @@ func measureJSON(text []byte, glimpse bool) extent {
 		return extent{seen: at}
 	case v == closed:
 		w.ids.Known = w.ids.Own != "" && w.requests == 1 && !w.oddIDs
-		return extent{kind: whole, sign: jsonHeader, end: at, seen: at, ids: w.ids}
+		return extent{kind: whole, sign: jsonHeader, end: at, seen: at, ids: w.ids, isCompact: !w.hasBlanks}
 	}
 	end, seen := resumeJSON(text, at)
 	return extent{kind: damaged, sign: jsonHeader, end: end, seen: max(seen, at)}
@@ -77,8 +78,10 @@ func (w *jsonWalk) isMessage(v verdict) bool {
 func (w *jsonWalk) walk() (at int, v verdict) {
 	text, before := w.text, byte(':') // the last token, with 'k' for a key and 'v' for a value
 	for ; at < len(text); at++ {
-		if at = skipBlanks(text, at); at == len(text) {
-			break
+		if text[at] <= ' ' {
+			if at, w.hasBlanks = skipBlanks(text, at), true; at == len(text) {
+				break
+			}
 		}
 		c := text[at]
 		inObject := len(w.open) > 0 && w.open[len(w.open)-1].closer == '}'

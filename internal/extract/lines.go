@@ -81,7 +81,7 @@ func (p linePrefix) begins(line []byte) bool {
 	return n == len(p.text)
 }
 
-var lineFeed = setOf("\n")
+var lineFeed, endsPrefix = setOf("\n"), setOf(":|,;]")
 
 // escape takes the prefix off each line. The value ends at a line that another writer has put in.
 func (p linePrefix) escape() escape {
@@ -104,15 +104,16 @@ func repeatedPrefix(line, text []byte) (p linePrefix, ok bool) {
 	n, used := newLinePrefix(line).match(second)
 	prefix, rest := line[:n], second[skipBlanks(second, used):]
 	// Two rows of JSON or XML begin alike too.
-	if skipBlanks(prefix, 0) == n || prefix[n-1] > ' ' && n < len(line) || bytes.ContainsAny(prefix, "{") || nextStart(prefix, 0, n) < n {
+	if skipBlanks(prefix, 0) == n || prefix[n-1] > ' ' && (n < len(line) || !endsPrefix[prefix[n-1]]) || bytes.ContainsAny(prefix, "{") || nextStart(prefix, 0, n) < n {
 		return p, false
 	}
 	// A line in quotes has something after it too.
 	if openQuote(prefix) >= 0 {
 		return p, false
 	}
-	// If the first line has more before the message, only markup on the second shows where the prefix ends.
-	if n < len(line) && !hasPrefix(rest, "<") && !(text[0] == '{' && hasPrefix(rest, `"`)) {
+	// A note's line may begin like a short prefix, or like part of the first line. Then only markup after it is proof.
+	const short = 8
+	if (n < len(line) || n < short) && !hasPrefix(rest, "<") && !(text[0] == '{' && hasPrefix(rest, `"`)) {
 		return p, false
 	}
 	return newLinePrefix(slices.Clone(prefix)), true

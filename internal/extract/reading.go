@@ -101,6 +101,7 @@ type extent struct {
 	sign      sign            // that it is, or that it should have
 	refusal   finding.Finding // for damage that reading would not notice
 	layer     int             // of a damaged message's root
+	isCompact bool            // it is JSON with no blanks between its tokens
 	isComment bool
 	namesake  bool // it is no message, but is named AmbulanceRequest
 }
@@ -119,7 +120,7 @@ func measure(text []byte, wary, glimpse bool) extent {
 	case hasPrefix(text, "{"):
 		return measureJSON(text, glimpse)
 	case hasPrefix(text, "<"):
-		return measureXML(text, wary)
+		return measureXML(text, wary, glimpse)
 	}
 	return extent{}
 }

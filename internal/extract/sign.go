@@ -40,9 +40,25 @@ var (
 
 // nextWord returns the first place from one index up to another that may be a sign, or else the second index.
 func nextWord(text []byte, from, to int) int {
-	for _, word := range [...]string{request, messageHeader} {
-		if to-from > 0 {
-			to = min(to, index(text[:min(to+len(word)-1, len(text))], from, word))
+	for at := from; at < to; at++ {
+		if isWord(text[at:]) {
+			return at
+		}
+	}
+	return to
+}
+
+func isWord(text []byte) bool {
+	return text[0] == request[0] && hasPrefix(text, request) || text[0] == messageHeader[0] && hasPrefix(text, messageHeader)
+}
+
+var mayStop = setOf(startMarks + request[:1] + messageHeader[:1])
+
+// nextStop is nextStart and nextWord in one pass.
+func nextStop(text []byte, to int) int {
+	for at, c := range text[:to] {
+		if mayStop[c] && (isWord(text[at:]) || mayStart[c] && isStart(text[at:])) {
+			return at
 		}
 	}
 	return to

@@ -18,7 +18,9 @@ func isRoot(name []byte) bool {
 	return false
 }
 
-var mayStart = setOf(`<&\{`)
+const startMarks = `<&\{`
+
+var mayStart = setOf(startMarks)
 
 func setOf(members string) *[256]bool {
 	var set [256]bool

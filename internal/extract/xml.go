@@ -53,7 +53,7 @@ const (
 	noMessage
 )
 
-func measureXML(text []byte, wary bool) extent {
+func measureXML(text []byte, wary, glimpse bool) extent {
 	if hasPrefix(text, "<!--") {
 		// A message in a comment is not one. A comment that leads nowhere may be a cut one, and hides nothing.
 		end, ok := commentEnd(text, 0)
@@ -76,7 +76,8 @@ func measureXML(text []byte, wary bool) extent {
 		sign = xmlHeader
 	}
 	switch {
-	case v == noMessage || w.root == bundle && !w.header && w.bundleType != nil && string(w.bundleType) != "message":
+	case v == noMessage, glimpse && v == brokenOff && at == len(text),
+		w.root == bundle && !w.header && w.bundleType != nil && string(w.bundleType) != "message":
 		return extent{seen: at}
 	case v == closed && !w.faulty && !w.mixed:
 		w.ids.Known = w.ids.Own != "" && !w.oddIDs
