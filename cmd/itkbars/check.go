@@ -167,10 +167,15 @@ func checkStore(ctx context.Context, cfg *config.Config, wait time.Duration) []v
 	} else if changes != nil {
 		v.doubt = "will be " + strings.Join(changes, " and ") + " at the next start; take a backup, and stop every gateway first"
 	}
-	if err != nil || pending.Creation {
-		return []verdict{v}
+	verdicts := []verdict{v}
+	if pending.Asynchronous {
+		verdicts = append(verdicts, verdict{what: "store", doubt: "replication is asynchronous, so a failover can lose acknowledged requests " +
+			"and their timers; set synchronous_standby_names, and synchronous_commit to on"})
 	}
-	verdicts := append([]verdict{v}, checkOpenCases(ctx, cfg)...)
+	if err != nil || pending.Creation {
+		return verdicts
+	}
+	verdicts = append(verdicts, checkOpenCases(ctx, cfg)...)
 	if changes == nil {
 		verdicts = append(verdicts, checkDamage(ctx, cfg)...)
 	}

@@ -107,8 +107,20 @@ func (g *Gateway) Close(ctx context.Context) {
 	if err := g.loop().catchUp(); err != nil {
 		g.telemetry.Log.Error("stopping with messages that were never journalled", "messages", g.unjournalled.count(), "error", err.Error())
 	}
+	if g.journal.Store != nil {
+		g.lastUpkeep()
+	}
 	g.endCalls()
 	g.loop().callers.Close()
+}
+
+// lastUpkeep leaves nothing unsaved, unless the store is away. A failure must not hold up the stop.
+func (g *Gateway) lastUpkeep() {
+	ctx, cancel := context.WithTimeout(g.life, outboxGrace)
+	defer cancel()
+	if err := g.journal.Upkeep(ctx); err != nil {
+		g.telemetry.Log.Error("background work failed", "work", "upkeep", "error", err.Error())
+	}
 }
 
 // ITK returns the handler that takes Ambulance Requests.

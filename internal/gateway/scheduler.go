@@ -25,6 +25,8 @@ const (
 	// sweepInterval is how soon a call is marked unknown if its replica has died, or could not record it.
 	sweepInterval = 2 * time.Second
 	purgeInterval = time.Hour
+
+	upkeepInterval = time.Second
 )
 
 // scheduler turns what is due in the store into events. It holds nothing that a restart would miss.
@@ -57,6 +59,7 @@ func (s *scheduler) start() {
 	s.repeat("outbox", tick, l.wake, s.startOutbox)
 	s.every("recovery", sweepInterval, s.recoverJournal)
 	s.every("journal", sweepInterval, func(context.Context) error { return s.loop().catchUp() })
+	s.every("upkeep", upkeepInterval, l.journal.Upkeep)
 	if l.config.Retention() > 0 {
 		s.every("retention", purgeInterval, s.purgeOldCases)
 	}

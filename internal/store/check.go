@@ -12,13 +12,21 @@ import (
 )
 
 // Pending is what Open would do to a store. None of it can be undone.
-type Pending struct{ Creation, Upgrade, Encryption bool }
+type Pending struct {
+	Creation, Upgrade, Encryption bool
+	// Asynchronous says that the server has standbys, and confirms a commit before any of them has it.
+	Asynchronous bool
+}
 
 // Check reports whether a store could be opened and written, and leaves its format and its data as they are.
 func Check(ctx context.Context, location string, o Options) (Pending, error) {
 	// A file made now might belong to another user than the gateway's.
 	if _, err := os.Stat(location); !IsPostgres(location) && errors.Is(err, fs.ErrNotExist) {
 		return Pending{Creation: true}, nil
+	}
+	asynchronous, err := checkServer(ctx, location, o)
+	if err != nil {
+		return Pending{}, err
 	}
 	db, err := connect(ctx, location, o)
 	if err != nil {
@@ -29,6 +37,7 @@ func Check(ctx context.Context, location string, o Options) (Pending, error) {
 	if err != nil {
 		return Pending{}, db.openError(err)
 	}
+	pending.Asynchronous = asynchronous
 	return pending, nil
 }
 

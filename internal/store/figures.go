@@ -4,9 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"maps"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/itkbars/itkbars/internal/call"
@@ -62,57 +59,6 @@ func (s *Store) Traffic(ctx context.Context, since time.Time, step time.Duration
 			count(*) FILTER (WHERE outcome IN ('refused', 'failed', 'unknown', 'dropped'))
 		FROM messages WHERE created_at >= $1 GROUP BY 1`, toMicros(since), step.Microseconds())
 	return buckets, err
-}
-
-// ContactCAD is LastContact's name for our own dispatch system.
-const ContactCAD = "cad"
-
-// LastContact returns when a message was last delivered to or from each peer, by its ODS code.
-func (s *Store) LastContact(ctx context.Context) (map[string]time.Time, error) {
-	contacts := map[string]time.Time{}
-	scan := func(rows *sql.Rows) (peer string, err error) {
-		var at time.Time
-		err = rows.Scan(&peer, micros{&at})
-		contacts[peer] = at
-		return peer, err
-	}
-	_, err := queryAll(ctx, s.reader, scan, `SELECT peer, at FROM contacts`)
-	return contacts, err
-}
-
-const upsertContact = `INSERT INTO contacts (peer, at) VALUES ($1, $2)
-	ON CONFLICT (peer) DO UPDATE SET at = excluded.at WHERE contacts.at < excluded.at`
-
-func (s *Store) contactsOf(c *call.Case, m *call.Message) (peers []string) {
-	if m.Outcome != call.Delivered {
-		return nil
-	}
-	switch {
-	case m.Kind == call.Notice:
-		peers = []string{ContactCAD}
-	case !m.Kind.IsRequest(), m.Kind == call.Cancellation && c.Direction == call.ToBaRS:
-		peers = []string{odsCode(c.Peer)}
-	case c.Direction == call.FromBaRS:
-		peers = []string{odsCode(c.Peer), ContactCAD}
-	default:
-		peers = []string{odsCode(c.Peer), odsCode(m.Sender)}
-	}
-	for i, peer := range peers {
-		if peer != "" && strings.EqualFold(peer, s.ods) {
-			peers[i] = ContactCAD
-		}
-	}
-	return peers
-}
-
-func saveContacts(contacts map[string]time.Time) (statements []statement) {
-	// Rows that are always locked in one order cannot deadlock.
-	for _, peer := range slices.Sorted(maps.Keys(contacts)) {
-		if peer != "" {
-			statements = append(statements, statement{query: upsertContact, args: []any{peer, toMicros(contacts[peer])}})
-		}
-	}
-	return statements
 }
 
 // Reasons returns how many cases have each reason for attention.

@@ -12,22 +12,42 @@ import (
 type pool struct {
 	*sql.DB
 	prepared sync.Map // *sql.Stmt by query
-	local    bool     // there is no server that could fall silent
+	network  *network // nil if there is no server that could fall silent
 }
 
-func newPool(db *sql.DB, connections int) *pool {
+func newPool(db *sql.DB, connections int, network *network) *pool {
 	db.SetMaxOpenConns(connections)
 	db.SetMaxIdleConns(connections)
-	return &pool{DB: db}
+	return &pool{DB: db, network: network}
 }
 
-// bound returns the context for a read. On a local file, watching one costs more than most reads do.
-func (p *pool) bound(ctx context.Context) (context.Context, context.CancelFunc) {
-	if p.local && ctx.Err() == nil {
-		return context.Background(), func() {}
+// read runs a query, and hands its rows to use, at most once.
+func (p *pool) read(ctx context.Context, query string, args []any, use func(*sql.Rows) error) error {
+	try := func(ctx context.Context, settle func() error) error {
+		prepared, err := p.prepare(ctx, query)
+		if err != nil {
+			return err
+		}
+		rows, err := prepared.QueryContext(ctx, storable(args)...)
+		if err != nil {
+			return err
+		}
+		defer rows.Close()
+		if err := settle(); err != nil {
+			return err
+		}
+		return use(rows)
 	}
-	return context.WithTimeout(ctx, callTimeout)
+	if p.network != nil {
+		return p.network.call(ctx, callTimeout, try)
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return try(context.Background(), goOn) // on a local file, watching a context costs more than most reads do
 }
+
+func goOn() error { return nil }
 
 func (p *pool) prepare(ctx context.Context, query string) (*sql.Stmt, error) {
 	if known, ok := p.prepared.Load(query); ok {
@@ -50,8 +70,8 @@ type statement struct {
 	guarded bool // it must change a row, or the write fails with ErrStale
 }
 
-// commit runs statements in one transaction.
-func (p *pool) commit(ctx context.Context, statements []statement) (err error) {
+// commit runs statements in one transaction, which settle may stop at the last moment.
+func (p *pool) commit(ctx context.Context, statements []statement, settle func() error) (err error) {
 	// They are prepared first, since that takes a connection of its own.
 	prepared := make([]*sql.Stmt, len(statements))
 	for i, s := range statements {
@@ -72,6 +92,9 @@ func (p *pool) commit(ctx context.Context, statements []statement) (err error) {
 		if changed, _ := result.RowsAffected(); s.guarded && changed == 0 {
 			return ErrStale
 		}
+	}
+	if err := settle(); err != nil {
+		return err
 	}
 	return tx.Commit()
 }

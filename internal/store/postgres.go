@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -11,49 +12,62 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 )
 
-// postgresConnections is for reads and writes. None is held while a far side is called.
-const postgresConnections = 10
+const (
+	// No connection is held while a far side is called. Reads have their own, so that they go on
+	// while commits hang.
+	postgresReaders, postgresWriters = 4, 6
+	// writeTimeout is short, since a sender that is refused will phone and one that waits will not.
+	writeTimeout = 2 * time.Second
+)
 
 // postgres is a database that replicas share.
 type postgres struct {
 	*lockSession
-	pool *pool
+	reader, writer *pool
 }
 
 func (db *database) connectPostgres(ctx context.Context, location, password string) error {
-	// Neither parser's own error is shown, as each repeats the URL.
-	db.name = "in PostgreSQL"
-	u, err := url.Parse(location)
+	config, err := db.postgresConfig(location, password)
 	if err != nil {
-		return errors.New("its URL cannot be read; a password in it must be percent-encoded")
+		return err
 	}
-	config, err := pgx.ParseConfig(location)
-	if err != nil {
-		if cause, ok := errors.AsType[*fs.PathError](err); ok {
-			return cause
-		}
-		return errors.New("its URL, or a PG variable in the environment, has a setting that is not valid")
-	}
-	db.name = u.Scheme + "://" + u.Host + u.Path
-	config.Password = cmp.Or(password, config.Password)
-	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, sessionTimeout)
-	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], "itkbars")
-	if config.ValidateConnect == nil { // a lock on a standby would exclude nobody
-		config.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
-	}
-
 	session, err := newLockSession(ctx, config)
 	if err != nil {
 		return err
 	}
-	db.reader = newPool(stdlib.OpenDB(*config, stdlib.OptionAfterConnect(requireDurability)), postgresConnections)
-	db.writer = db.reader
-	db.engine = &postgres{session, db.reader}
+	connector := session.network.connector(config)
+	db.reader = newPool(sql.OpenDB(connector), postgresReaders, &session.network)
+	db.writer = newPool(sql.OpenDB(connector), postgresWriters, &session.network)
+	db.engine = &postgres{session, db.reader, db.writer}
 	return nil
+}
+
+// postgresConfig reads a URL, and names the database after it.
+func (db *database) postgresConfig(location, password string) (*pgx.ConnConfig, error) {
+	// Neither parser's own error is shown, as each repeats the URL.
+	db.name = "in PostgreSQL"
+	u, err := url.Parse(location)
+	if err != nil {
+		return nil, errors.New("its URL cannot be read; a password in it must be percent-encoded")
+	}
+	config, err := pgx.ParseConfig(location)
+	if err != nil {
+		if cause, ok := errors.AsType[*fs.PathError](err); ok {
+			return nil, cause
+		}
+		return nil, errors.New("its URL, or a PG variable in the environment, has a setting that is not valid")
+	}
+	db.name = u.Scheme + "://" + u.Host + u.Path
+	config.Password = cmp.Or(password, config.Password)
+	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, writeTimeout)
+	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], "itkbars")
+	if config.ValidateConnect == nil { // a lock on a standby would exclude nobody
+		config.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
+	}
+	return config, nil
 }
 
 // requireDurability overrides a server that would confirm a commit before it is on disk.
@@ -69,23 +83,38 @@ func (e *postgres) dialect() dialect {
 	}
 }
 
+// write may fail although its commit takes effect: a server that waits for a standby has already
+// made the change on its own disk. So an error never shows that nothing was written.
 func (e *postgres) write(ctx context.Context, statements []statement) error {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
-	// The server ends the transaction of a gateway that has vanished, whose rows would stay locked.
-	return e.pool.commit(ctx, append([]statement{limitIdleTransaction}, statements...))
+	statements = append([]statement{limitIdleTransaction}, statements...)
+	committing := false
+	err := e.network.call(ctx, writeTimeout, func(ctx context.Context, settle func() error) error {
+		return e.writer.commit(ctx, statements, func() error {
+			err := settle()
+			committing = err == nil
+			return err
+		})
+	})
+	if committing && err == errSilent {
+		return errUnconfirmed
+	}
+	return err
 }
 
+var errUnconfirmed = errors.New("PostgreSQL has not confirmed a commit in time; it may be waiting for a synchronous standby")
+
+// The server ends a transaction whose connection has gone silent, in time for the second try to
+// have its rows.
 var limitIdleTransaction = statement{
-	query: fmt.Sprintf(`SET LOCAL idle_in_transaction_session_timeout = %d`, silenceLimit/time.Millisecond),
+	query: fmt.Sprintf(`SET LOCAL idle_in_transaction_session_timeout = %d`, writeTimeout.Milliseconds()),
 }
 
 func (e *postgres) scrub(ctx context.Context) error {
-	_, err := e.pool.ExecContext(ctx, `VACUUM (FULL, ANALYZE) cases, case_keys, bodies`)
+	_, err := e.writer.ExecContext(ctx, `VACUUM (FULL, ANALYZE) cases, case_keys, bodies`)
 	return err
 }
 
 func (e *postgres) close() error {
 	e.lockSession.close()
-	return e.pool.Close()
+	return errors.Join(e.reader.Close(), e.writer.Close())
 }

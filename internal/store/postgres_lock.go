@@ -30,16 +30,24 @@ var errClosed = errors.New("the store is closed")
 // It never waits for a lock there. If the connection breaks, it makes another and takes its locks
 // again; should another replica have got to one first, Case.Revision settles who may write.
 type lockSession struct {
-	config *pgx.ConnConfig
-	schema string // advisory locks are shared by the whole database, and a store has one schema
-	stop   context.CancelFunc
+	config  *pgx.ConnConfig
+	schema  string // advisory locks are shared by the whole database, and a store has one schema
+	stop    context.CancelFunc
+	network network
 
 	turn      chan struct{} // whoever fills it has the fields below
 	conn      *pgx.Conn     // nil while it is down
 	down      error         // why
+	backend   backend       // of the latest connection
 	nextTry   time.Time
 	graceEnds time.Time
 	held      map[int64]bool // true if shared
+}
+
+// backend is a server's process. Its id alone could have been given to another.
+type backend struct {
+	pid   int32
+	start time.Time
 }
 
 func newLockSession(ctx context.Context, config *pgx.ConnConfig) (*lockSession, error) {
@@ -58,14 +66,21 @@ func newLockSession(ctx context.Context, config *pgx.ConnConfig) (*lockSession, 
 }
 
 func (s *lockSession) connect(ctx context.Context) (err error) {
-	if s.conn, err = pgx.ConnectConfig(ctx, s.config); err != nil {
+	if s.conn, err = s.network.lead(ctx, s.config); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(ctx, sessionTimeout)
 	defer cancel()
+	if s.stop != nil {
+		// A server that has not heard of the old connection's end still holds our locks for it. If we may
+		// not end it, they go at silenceLimit.
+		s.conn.Exec(ctx, `SELECT pg_terminate_backend(pid, $3) FROM pg_stat_activity WHERE pid = $1 AND backend_start = $2`,
+			s.backend.pid, s.backend.start, patience.Milliseconds())
+	}
 	var schema string
-	err = s.conn.QueryRow(ctx, `SELECT coalesce(current_schema(), ''), set_config('idle_session_timeout', $1, false)`,
-		fmt.Sprint(silenceLimit.Milliseconds())).Scan(&schema, nil)
+	err = s.conn.QueryRow(ctx, `SELECT coalesce(current_schema(), ''), set_config('idle_session_timeout', $1, false), pg_backend_pid(),
+		coalesce((SELECT backend_start FROM pg_stat_activity WHERE pid = pg_backend_pid()), now())`,
+		fmt.Sprint(silenceLimit.Milliseconds())).Scan(&schema, nil, &s.backend.pid, &s.backend.start)
 	if s.stop == nil { // the first connection
 		s.schema = schema
 	}
@@ -82,6 +97,7 @@ func (s *lockSession) connect(ctx context.Context) (err error) {
 
 func (s *lockSession) disconnect() {
 	if s.conn != nil {
+		s.network.silences.Add(1) // what befell this connection has probably befallen the rest
 		ctx, cancel := context.WithTimeout(context.Background(), heartbeat)
 		defer cancel()
 		s.conn.Close(ctx)
@@ -99,7 +115,7 @@ func (s *lockSession) do(ctx context.Context, call func(context.Context) error) 
 		return ctx.Err()
 	}
 	if s.conn != nil {
-		calling, cancel := context.WithTimeout(context.Background(), sessionTimeout)
+		calling, cancel := context.WithTimeout(context.Background(), patience)
 		defer cancel()
 		if s.down = call(calling); s.down == nil {
 			return nil
@@ -170,7 +186,7 @@ func (s *lockSession) unlock(key string) {
 	if s.conn == nil {
 		return
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), sessionTimeout)
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	if _, s.down = s.conn.Exec(ctx, `SELECT pg_advisory_unlock($1)`, s.id(key)); s.down != nil {
 		s.disconnect()

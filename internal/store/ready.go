@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	mathrand "math/rand/v2"
 	"time"
 )
 
@@ -14,6 +15,9 @@ var (
 	upsertProbe       = upsert("probe", "id, at", 1)
 	upsertPaddedProbe = upsert("probe", "id, at, padding", 1)
 )
+
+// probeRow is seldom another replica's, which might be cut off while it has its row locked.
+var probeRow = 3 + mathrand.IntN(100)
 
 // Ready reports whether a lock could be taken and a message saved now. It returns when ctx ends,
 // even if the disk or the server hangs.
@@ -36,7 +40,7 @@ func (s *Store) probe() error {
 	}
 	now := toMicros(time.Now())
 	if !s.failing.Swap(false) {
-		return s.commit(ctx, statement{query: upsertProbe, args: []any{1, now}})
+		return s.commit(ctx, statement{query: upsertProbe, args: []any{probeRow, now}})
 	}
 	// A disk that is too full for a message can still have room for a few bytes.
 	padding := make([]byte, paddingSize)

@@ -43,22 +43,14 @@ func upsert(table, columnList string, fixed int) string {
 
 // queryAll runs a query and scans each of its rows.
 func queryAll[T any](ctx context.Context, db *pool, scan func(*sql.Rows) (T, error), query string, args ...any) (all []T, err error) {
-	defer func() {
-		if err != nil {
-			all, err = nil, fmt.Errorf("read the store: %w", err)
-		}
-	}()
-	ctx, cancel := db.bound(ctx)
-	defer cancel()
-	prepared, err := db.prepare(ctx, query)
+	err = db.read(ctx, query, args, func(rows *sql.Rows) (err error) {
+		all, err = scanAll(rows, scan)
+		return err
+	})
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("read the store: %w", err)
 	}
-	rows, err := prepared.QueryContext(ctx, storable(args)...)
-	if err != nil {
-		return nil, err
-	}
-	return scanAll(rows, scan)
+	return all, nil
 }
 
 func scanAll[T any](rows *sql.Rows, scan func(*sql.Rows) (T, error)) (all []T, _ error) {

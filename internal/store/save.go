@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/itkbars/itkbars/internal/call"
 )
@@ -28,27 +27,27 @@ type Entry struct {
 }
 
 // Save writes all of the changes or none, and returns once they are on disk. It adds each new
-// outcome of a message to the audit trail, and moves each case's Revision on.
+// outcome of a message to the audit trail, and moves each case's Revision on. It touches no row
+// but those of its own cases, so no other case can hold it up.
 func (s *Store) Save(ctx context.Context, changes ...Change) error {
 	// All the encoding is done here, so that the transaction is short.
 	var statements []statement
-	contacts := map[string]time.Time{}
 	for _, change := range changes {
 		statements = append(append(statements, s.saveCase(change.Case)), s.saveKeys(change.Case, change.Keys)...)
 		statements = append(statements, forgetTold(change.Case, change.Ended)...)
 		for _, entry := range change.Entries {
 			m := entry.Message
 			statements = append(append(statements, auditMessage(m), saveMessage(m)), s.saveBodies(m.Key, entry.Bodies)...)
-			for _, peer := range s.contactsOf(change.Case, m) {
-				contacts[peer] = m.Updated
-			}
 		}
 	}
-	if err := s.commit(ctx, append(statements, saveContacts(contacts)...)...); err != nil {
+	if err := s.commit(ctx, statements...); err != nil {
 		return fmt.Errorf("write to the store: %w", err)
 	}
 	for _, change := range changes {
 		change.Case.Revision++
+		for _, entry := range change.Entries {
+			s.contacts.note(s.contactsOf(change.Case, entry.Message), entry.Message.Updated)
+		}
 	}
 	return nil
 }

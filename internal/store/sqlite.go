@@ -80,8 +80,7 @@ func (db *database) openFile(path, mode, writerSettings string) error {
 		writer.Close()
 		return err
 	}
-	db.reader, db.writer = newPool(reader, readConnections), newPool(writer, 1)
-	db.reader.local = true
+	db.reader, db.writer = newPool(reader, readConnections, nil), newPool(writer, 1, nil)
 	db.engine = &sqlite{reader: db.reader, writer: db.writer, owner: flock.New(path + ".lock"), committing: make(chan struct{}, 1)}
 	return nil
 }
@@ -162,7 +161,7 @@ func (e *sqlite) commitGroup(group []*pendingWrite) {
 	for _, w := range group {
 		all = append(all, w.statements...)
 	}
-	err := e.writer.commit(context.Background(), all)
+	err := e.writer.commit(context.Background(), all, goOn)
 	if err != nil && len(group) > 1 && !isBusy(err) { // one bad write must not fail the others
 		for one := range slices.Chunk(group, 1) {
 			e.commitGroup(one)

@@ -19,7 +19,7 @@ import (
 // ErrNotFound says that there is no such case, message or body.
 var ErrNotFound = errors.New("not found in the store")
 
-// callTimeout ends a read or a write that a silent database server would hold for ever.
+// callTimeout ends a read that a database server would hold for ever.
 const callTimeout = 15 * time.Second
 
 // Options are what a store is opened with. The zero value will do.
@@ -36,8 +36,9 @@ type Store struct {
 	vault *vault // nil if the store is not encrypted
 	ods   string
 
-	failing atomic.Bool // a write has failed, and no large probe has been committed since
-	probes  singleflight.Group
+	contacts unsavedContacts
+	failing  atomic.Bool // a write has failed, and no large probe has been committed since
+	probes   singleflight.Group
 }
 
 // database is the tables, without the means to make sense of what is in them.
@@ -126,6 +127,11 @@ func (s *Store) Claim(ctx context.Context) error {
 		return s.openError(err)
 	}
 	return nil
+}
+
+// Upkeep does what is kept off the path of messages. A gateway calls it every second or so, and as it stops.
+func (s *Store) Upkeep(ctx context.Context) error {
+	return s.saveContacts(ctx)
 }
 
 // Close closes the database.

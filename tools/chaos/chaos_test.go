@@ -26,9 +26,8 @@ func TestShortRuns(t *testing.T) {
 	for engine, postgres := range map[string]bool{"sqlite": false, "postgres": true} {
 		t.Run("crashes on "+engine, func(t *testing.T) {
 			t.Parallel()
-			// The run has a server of its own. The variable only says that PostgreSQL is wanted.
-			if _, err := findPostgres(); postgres && (err != nil || os.Getenv("ITKBARS_POSTGRES") == "") {
-				t.Skip("install PostgreSQL's server, and set ITKBARS_POSTGRES")
+			if postgres {
+				needPostgres(t)
 			}
 			v, err := runCrashes(t.Context(), binary, t.TempDir(), crashPlan{
 				seed: 1, postgres: postgres, kills: 4, callers: 12, restartEvery: 4, longestStall: 300 * time.Millisecond, breach: 2 * time.Second,
@@ -41,6 +40,11 @@ func TestShortRuns(t *testing.T) {
 			}
 		})
 	}
+	t.Run("lost standby", func(t *testing.T) {
+		t.Parallel()
+		needPostgres(t)
+		testLostStandby(t, binary)
+	})
 	t.Run("load", func(t *testing.T) {
 		var report strings.Builder
 		err := runLoad(t.Context(), binary, t.TempDir(), loadPlan{rate: 20, length: 300 * time.Millisecond}, &report)
@@ -48,4 +52,11 @@ func TestShortRuns(t *testing.T) {
 			t.Errorf("%v\n%s", err, &report)
 		}
 	})
+}
+
+// A run has a server of its own. The variable only says that PostgreSQL is wanted.
+func needPostgres(t *testing.T) {
+	if _, err := findPostgres(); err != nil || os.Getenv("ITKBARS_POSTGRES") == "" {
+		t.Skip("install PostgreSQL's server, and set ITKBARS_POSTGRES")
+	}
 }

@@ -39,7 +39,7 @@ func runLoad(ctx context.Context, binary, dir string, p loadPlan, out io.Writer)
 	defer cad.Close()
 	peer := httptest.NewServer(http.HandlerFunc(quickPeer))
 	defer peer.Close()
-	err = writeSite(dir, fmt.Sprintf("cad: {url: \"%s/itk\"}\npeers: [{ods: AMB123, name: East Ambulance, service_id: \"2222222222\", bars: {url: %q}}]\n", cad.URL, peer.URL))
+	err = writeSite(dir, loadConfig(cad.URL, peer.URL))
 	if err != nil {
 		return err
 	}

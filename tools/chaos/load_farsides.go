@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"net/http"
 	"time"
@@ -40,4 +41,8 @@ func quickPeer(w http.ResponseWriter, r *http.Request) {
 	}
 	reference := uuid.NewString()
 	bars.Write(w, r, http.StatusOK, m.Answer(bars.Acceptance{Seed: reference, Now: time.Now(), CaseReference: reference}))
+}
+
+func loadConfig(cad, peer string) string {
+	return fmt.Sprintf("cad: {url: \"%s/itk\"}\npeers: [{ods: AMB123, name: East Ambulance, service_id: \"2222222222\", bars: {url: %q}}]\n", cad, peer)
 }
