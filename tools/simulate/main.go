@@ -121,7 +121,9 @@ func (t tally) unreached() (names []string) {
 		names = append(names, transitionName(transition))
 	}
 	for _, reason := range call.Reasons() {
-		names = append(names, "attention\t"+string(reason))
+		if reason != call.Damaged { // the store raises it, and the model's rows cannot be damaged
+			names = append(names, "attention\t"+string(reason))
+		}
 	}
 	return slices.DeleteFunc(names, func(name string) bool { return t[name] > 0 })
 }
