@@ -7,11 +7,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"os/user"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/itkbars/itkbars/internal/config"
 	"github.com/itkbars/itkbars/internal/store"
 )
 
@@ -19,8 +22,9 @@ func newAuditCommand() *cobra.Command {
 	var configFile, format, from, until, caseID string
 	cmd := &cobra.Command{
 		Use:   "audit --config FILE",
-		Short: "Export the audit trail",
+		Short: "Export or verify the audit trail",
 		Long: "Write the audit trail to standard output, oldest first. The gateway may go on serving.\n" +
+			"Except with --case, the last row is the head of the chain, for 'audit verify --head'.\n" +
 			"A TIME is a date, which means its start in UTC, or a time such as 2026-03-14T09:30:00Z.",
 		Example: "  itkbars audit --config itkbars.yaml --from 2026-03-01 --until 2026-04-01 > march.csv",
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -49,7 +53,28 @@ func newAuditCommand() *cobra.Command {
 	flags.StringVar(&from, "from", "", "only events at or after this `TIME`")
 	flags.StringVar(&until, "until", "", "only events before this `TIME`")
 	flags.StringVar(&caseID, "case", "", "only the events of the case with this `ID`")
+	cmd.AddCommand(newVerifyCommand())
 	return cmd
+}
+
+// recordEvent audits what a command has done. That stands even if the store is down or full, when a
+// backup or the removal of an operator may be needed most.
+func recordEvent(cmd *cobra.Command, configFile, action, detail string) {
+	cfg, err := config.Load(configFile)
+	if err == nil {
+		err = cfg.Record(cmd.Context(), store.Event{Actor: commandActor(), Action: action, Detail: detail})
+	}
+	if err != nil && !errors.Is(err, store.ErrNoStore) {
+		fmt.Fprintf(cmd.ErrOrStderr(), "itkbars: warning: this is done, but is not in the audit trail: %v\n", err)
+	}
+}
+
+// commandActor names whoever is running the program, as the system knows them.
+func commandActor() string {
+	if u, err := user.Current(); err == nil {
+		return "command:" + u.Username
+	}
+	return fmt.Sprint("command:", os.Getuid())
 }
 
 func parseBound(flag, text string, into *time.Time) (err error) {

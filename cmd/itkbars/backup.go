@@ -12,7 +12,7 @@ import (
 )
 
 func newBackupCommand() *cobra.Command {
-	return copyCommand(&cobra.Command{
+	return copyCommand(store.ActionBackup, &cobra.Command{
 		Use:   "backup --config FILE BACKUP",
 		Short: "Copy the store to a file, while the gateway runs",
 		Long: "Copy the store, as it is at one instant, to a new file. The gateway may go on serving.\n" +
@@ -25,7 +25,7 @@ func newBackupCommand() *cobra.Command {
 }
 
 func newRestoreCommand() *cobra.Command {
-	return copyCommand(&cobra.Command{
+	return copyCommand(store.ActionRestore, &cobra.Command{
 		Use:     "restore --config FILE BACKUP",
 		Short:   "Fill an empty store from a backup",
 		Long:    "Fill the configured store, which must be new or empty, from a backup of either SQLite or PostgreSQL.",
@@ -38,7 +38,7 @@ func newRestoreCommand() *cobra.Command {
 	})
 }
 
-func copyCommand(cmd *cobra.Command, copyStore func(ctx context.Context, location string, o store.Options, file string) (string, error)) *cobra.Command {
+func copyCommand(action string, cmd *cobra.Command, copyStore func(ctx context.Context, location string, o store.Options, file string) (string, error)) *cobra.Command {
 	var configFile string
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if configFile == "" || len(args) != 1 {
@@ -53,6 +53,7 @@ func copyCommand(cmd *cobra.Command, copyStore func(ctx context.Context, locatio
 		result, err := copyStore(ctx, location, access, args[0])
 		if err == nil {
 			fmt.Fprintln(cmd.OutOrStdout(), result)
+			recordEvent(cmd, configFile, action, args[0])
 		}
 		return err
 	}

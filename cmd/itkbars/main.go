@@ -41,6 +41,7 @@ func newRootCommand() *cobra.Command {
 		newBackupCommand(),
 		newRestoreCommand(),
 		newAuditCommand(),
+		newRekeyCommand(),
 		newOperatorCommand(),
 		newServiceCommand(),
 		newInitCommand(),

@@ -33,7 +33,11 @@ func newOperatorCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				return run(cmd, operators, strings.ToLower(strings.Join(args, "")))
+				name := strings.ToLower(strings.Join(args, ""))
+				if err = run(cmd, operators, name); err == nil && name != "" {
+					recordEvent(cmd, configFile, "operator "+cmd.Name(), name)
+				}
+				return err
 			},
 		})
 	}

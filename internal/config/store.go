@@ -83,12 +83,46 @@ func (c *Config) OpenCases(ctx context.Context, within time.Duration) ([]*call.C
 	return store.OpenCases(ctx, c.Store, o, within)
 }
 
+// VerifyAudit is [store.Verify].
+func (c *Config) VerifyAudit(ctx context.Context, earlier ...store.Head) (*store.Verdict, error) {
+	return withStoreKey(ctx, c, func(ctx context.Context, location string, o store.Options) (*store.Verdict, error) {
+		return store.Verify(ctx, location, o, earlier...)
+	})
+}
+
+// Record is [store.Record], with the key if that can be read.
+func (c *Config) Record(ctx context.Context, e store.Event) error {
+	o, err := c.StoreAccess()
+	if err != nil {
+		return err
+	}
+	var unread error
+	if c.StoreKeyFile != "" {
+		o.Key, unread = readStoreKey("store_key_file", c.StoreKeyFile)
+	}
+	if err = store.Record(ctx, c.Store, o, e); errors.Is(err, store.ErrNeedsKey) && unread != nil {
+		return unread
+	}
+	return err
+}
+
+// Rekey is [store.Rekey].
+func (c *Config) Rekey(ctx context.Context, newKeyFile, actor string) (store.Rekeyed, error) {
+	newKey, err := readStoreKey("the new key", newKeyFile)
+	if err != nil {
+		return store.Rekeyed{}, err
+	}
+	return withStoreKey(ctx, c, func(ctx context.Context, location string, o store.Options) (store.Rekeyed, error) {
+		return store.Rekey(ctx, location, o, newKey, actor)
+	})
+}
+
 // withStoreKey never creates a missing key file, since a key that nobody has kept a copy of makes
 // every backup useless.
 func withStoreKey[T any](ctx context.Context, c *Config, use func(context.Context, string, store.Options) (T, error)) (result T, _ error) {
 	o, err := c.StoreAccess()
 	if err == nil && c.StoreKeyFile != "" {
-		o.Key, err = readStoreKey(c.StoreKeyFile)
+		o.Key, err = readStoreKey("store_key_file", c.StoreKeyFile)
 	}
 	if err != nil {
 		return result, err
@@ -103,15 +137,15 @@ func withStoreKey[T any](ctx context.Context, c *Config, use func(context.Contex
 	return result, err
 }
 
-func readStoreKey(file string) ([]byte, error) {
+func readStoreKey(setting, file string) ([]byte, error) {
 	text, err := readSecret("store_key", file, "")
 	if err != nil {
-		return nil, err
+		return nil, errors.New(strings.Replace(err.Error(), "store_key_file", setting, 1))
 	}
 	for _, decode := range []func(string) ([]byte, error){hex.DecodeString, base64.StdEncoding.DecodeString} {
 		if key, err := decode(text); err == nil && len(key) == store.KeySize {
 			return key, nil
 		}
 	}
-	return nil, fmt.Errorf("store_key_file: %s must hold %d random bytes in hex or base64, as `openssl rand -hex %[2]d` gives", file, store.KeySize)
+	return nil, fmt.Errorf("%s: %s must hold %d random bytes in hex or base64, as `openssl rand -hex %[3]d` gives", setting, file, store.KeySize)
 }

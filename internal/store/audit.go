@@ -22,19 +22,34 @@ type Event struct {
 
 const eventColumns = `at, id, actor, action, case_id, detail`
 
-var insertEvent = insert("audit", eventColumns)
+var insertEvent = insert("audit", storedEventColumns)
 
-func (e Event) args() []any {
+// newEvent returns an event just as it will be read back, since that is what gets hashed.
+func newEvent(e Event) storedEvent {
 	if e.At.IsZero() {
-		e.At = time.Now()
+		e.At = time.Now().UTC()
+	}
+	for _, field := range []*string{&e.Actor, &e.Action, &e.CaseID, &e.Detail} {
+		*field = storableText(*field)
 	}
 	// These ids rise within a process, which orders the events of one instant.
-	return []any{toMicros(e.At), uuid.Must(uuid.NewV7()).String(), e.Actor, e.Action, e.CaseID, e.Detail}
+	return storedEvent{Event: e, id: uuid.Must(uuid.NewV7()).String()}
+}
+
+func (e storedEvent) args() []any {
+	return []any{toMicros(e.At), e.id, e.Actor, e.Action, e.CaseID, e.Detail, e.sequence, e.hash}
+}
+
+// audit returns the statement that adds an event, marked and as yet unsealed.
+func (v *vault) audit(event Event) statement {
+	e := newEvent(event)
+	e.hash = v.mark(e)
+	return statement{query: insertEvent, args: e.args()}
 }
 
 // Audit adds an event to the trail, and returns once it is on disk. Nothing changes or removes one.
 func (s *Store) Audit(ctx context.Context, e Event) error {
-	if err := s.commit(ctx, statement{query: insertEvent, args: e.args()}); err != nil {
+	if err := s.commit(ctx, s.vault.audit(e)); err != nil {
 		return fmt.Errorf("write to the audit trail: %w", err)
 	}
 	return nil
@@ -52,13 +67,13 @@ func odsCode(text string) string {
 }
 
 // auditMessage records a message's outcome if it is new, so it must come before the message is saved.
-func auditMessage(m *call.Message) statement {
+func (v *vault) auditMessage(m *call.Message) statement {
 	e := Event{
 		At: m.Updated, Actor: cmp.Or(odsCode(m.Sender), "unknown"), Action: "message " + string(m.Outcome), CaseID: m.CaseID,
 		Detail: fmt.Sprintf("%d %s %s", m.Sequence, m.Kind, m.Key),
 	}
-	return statement{args: append(e.args(), m.Key, m.Outcome), query: `INSERT INTO audit (` + eventColumns + `)
-		SELECT $1, $2, $3, $4, $5, $6 WHERE NOT EXISTS (SELECT 1 FROM messages WHERE dedup_key = $7 AND outcome = $8)`}
+	return statement{args: append(v.audit(e).args, m.Key, m.Outcome), query: `INSERT INTO audit (` + storedEventColumns + `)
+		SELECT $1, $2, $3, $4, $5, $6, $7, $8 WHERE NOT EXISTS (SELECT 1 FROM messages WHERE dedup_key = $9 AND outcome = $10)`}
 }
 
 func scanEvent(rows *sql.Rows) (e Event, err error) {
@@ -78,13 +93,20 @@ type EventQuery struct {
 	From, Until time.Time // at or after From, and before Until
 }
 
-// ExportEvents calls each for the events in a store, oldest first. It needs no key, and changes nothing.
+// ExportEvents calls each for the events in a store, oldest first. Unless they are of one case,
+// a last one gives the head of the chain, if anything is sealed. It needs no key, and changes nothing.
 func ExportEvents(ctx context.Context, location string, o Options, q EventQuery, each func(Event) error) error {
-	db, _, err := connectExisting(ctx, location, o)
+	db, format, err := connectExisting(ctx, location, o)
 	if err != nil {
 		return err
 	}
 	defer db.close()
+	var head signedHead // read first, so that it vouches for nothing later than the export
+	if format >= chainFormat && q.CaseID == "" {
+		if head, err = readHead(ctx, db.reader); err != nil {
+			return fmt.Errorf("read the audit trail: %w", err)
+		}
+	}
 	matches, args := `at >= $1 AND at < $2`, []any{toMicros(q.From), upperBound(q.Until)}
 	if q.CaseID != "" {
 		matches, args = matches+` AND case_id = $3`, append(args, q.CaseID)
@@ -100,5 +122,8 @@ func ExportEvents(ctx context.Context, location string, o Options, q EventQuery,
 		}
 		return none, each(e)
 	})
-	return err
+	if err != nil || head.Sequence == 0 {
+		return err
+	}
+	return each(Event{At: head.at, Actor: chainActor, Action: actionHead, Detail: head.String()})
 }

@@ -11,13 +11,24 @@ import (
 	"strings"
 )
 
-// tables are those worth keeping, with what they refer to first. Every format has the same ones.
-var tables = []string{"data_key", "cases", "case_keys", "messages", "bodies", "audit", "contacts"}
+// tablesOf returns a format's tables that are worth keeping, with what they refer to first.
+func tablesOf(format int) []string {
+	tables := []string{"data_key", "cases", "case_keys", "messages", "bodies", "audit", "contacts"}
+	if format >= 3 {
+		tables = append(tables, "audit_head")
+	}
+	return tables
+}
+
+// ErrNoStore is matched by the error of a command that needs a store, where none has been made yet.
+var ErrNoStore = errors.New("it has none of a store's tables")
 
 // connectExisting creates nothing and upgrades nothing.
 func connectExisting(ctx context.Context, location string, o Options) (db *database, format int, err error) {
 	if !IsPostgres(location) {
-		if info, err := os.Stat(location); err != nil {
+		if info, err := os.Stat(location); errors.Is(err, os.ErrNotExist) {
+			return nil, 0, fmt.Errorf("open the store: %w, so %w", err, ErrNoStore)
+		} else if err != nil {
 			return nil, 0, fmt.Errorf("open the store: %w", err)
 		} else if info.Size() == 0 {
 			return nil, 0, fmt.Errorf("open the store %s: the file is empty", location)
@@ -27,7 +38,7 @@ func connectExisting(ctx context.Context, location string, o Options) (db *datab
 		return nil, 0, err
 	}
 	if format, err = db.format(ctx); err == nil && format == 0 {
-		err = errors.New("it has none of a store's tables")
+		err = ErrNoStore
 	}
 	if err != nil {
 		db.close()
@@ -85,7 +96,7 @@ func Restore(ctx context.Context, file, location string, o Options) (cases int, 
 	defer from.close()
 	format, err := from.format(ctx)
 	if err == nil && format == 0 {
-		err = errors.New("it has none of a store's tables")
+		err = ErrNoStore
 	}
 	if err != nil {
 		return 0, fmt.Errorf("read the backup %s: %w", file, err)
@@ -125,17 +136,18 @@ func copyStore(ctx context.Context, from, to *database, format int) (cases int, 
 		return 0, err
 	}
 	defer target.Rollback()
-	for _, table := range tables {
+	for _, table := range tablesOf(format) {
 		var rows int
-		if err := target.QueryRowContext(ctx, `SELECT count(*) FROM `+table).Scan(&rows); err != nil || rows > 0 && table != "data_key" {
+		if table == "data_key" || table == "audit_head" { // a store that has only been opened has these, with nothing behind them
+			_, err = target.ExecContext(ctx, `DELETE FROM `+table)
+		} else {
+			err = target.QueryRowContext(ctx, `SELECT count(*) FROM `+table).Scan(&rows)
+		}
+		if err != nil || rows > 0 {
 			return 0, cmp.Or(err, errNotEmpty)
 		}
 	}
-	// A store that has only been opened has a key of its own, which nothing is sealed with.
-	if _, err := target.ExecContext(ctx, `DELETE FROM data_key`); err != nil {
-		return 0, err
-	}
-	for _, table := range tables {
+	for _, table := range tablesOf(format) {
 		rows, err := copyTable(ctx, source, target, table)
 		if err != nil {
 			return 0, fmt.Errorf("the table %s: %w", table, err)

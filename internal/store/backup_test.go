@@ -66,7 +66,7 @@ func TestBackupHasEveryTable(t *testing.T) {
 	s := open(t, engines["sqlite"](t), nil)
 	names, err := queryAll(t.Context(), s.reader, scanOne[string], `SELECT name FROM sqlite_schema
 		WHERE type = 'table' AND name NOT IN ('probe', 'goose_db_version', 'sqlite_sequence') ORDER BY name`)
-	same(t, slices.Sorted(slices.Values(tables)), err, names)
+	same(t, slices.Sorted(slices.Values(tablesOf(len(migrations)))), err, names)
 }
 
 func TestBadBackupRestoresNothing(t *testing.T) {

@@ -53,7 +53,7 @@ func (db *database) check(ctx context.Context, key []byte) (Pending, error) {
 	if err != nil {
 		return Pending{}, err
 	}
-	return Pending{Upgrade: format < len(migrations), Encryption: own.needsEncrypting()}, (&Store{database: db}).Ready(ctx)
+	return Pending{Upgrade: format < len(migrations), Encryption: own.needsEncrypting(key)}, (&Store{database: db}).Ready(ctx)
 }
 
 // tryCreating makes the first tables, and rolls back.

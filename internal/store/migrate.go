@@ -22,6 +22,9 @@ type dialect struct {
 	name               string
 	goose              goose.Dialect
 	countVersionTables string
+
+	auditTriggers        []string
+	workingAuditTriggers string // a query for the names of those that are in force
 }
 
 // format returns the number of migrations applied, and writes nothing.

@@ -90,6 +90,9 @@ func TestEveryFormatOpensWhole(t *testing.T) {
 						succeed(t, err)
 					}
 					wantFixture(t, open(t, location, key), format)
+					if v := wantVerdict(t, location, key); v.Head.Sequence < 3 || v.Unsealed != 1 || v.Started.IsZero() != (format >= chainFormat) {
+						t.Errorf("the chain is %+v", v)
+					}
 				})
 			})
 		}
@@ -115,7 +118,9 @@ func wantFixture(t *testing.T, s *Store, format int) {
 
 func writeFixture(t *testing.T, fixture string, key []byte) {
 	location, file := engines["sqlite"](t), filepath.Join(t.TempDir(), "backup.db")
-	save(t, open(t, location, key), fixtureChanges(len(migrations))...)
+	s := open(t, location, key)
+	save(t, s, fixtureChanges(len(migrations))...)
+	succeed(t, s.Upkeep(t.Context()))
 	_, err := Backup(t.Context(), location, Options{}, file)
 	succeed(t, err)
 	var packed bytes.Buffer

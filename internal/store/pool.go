@@ -70,6 +70,17 @@ type statement struct {
 	guarded bool // it must change a row, or the write fails with ErrStale
 }
 
+// check is given what came of running the statement.
+func (s statement) check(result sql.Result, err error) error {
+	if err != nil || !s.guarded {
+		return err
+	}
+	if changed, _ := result.RowsAffected(); changed == 0 {
+		return ErrStale
+	}
+	return nil
+}
+
 // commit runs statements in one transaction, which settle may stop at the last moment.
 func (p *pool) commit(ctx context.Context, statements []statement, settle func() error) (err error) {
 	// They are prepared first, since that takes a connection of its own.
@@ -85,12 +96,8 @@ func (p *pool) commit(ctx context.Context, statements []statement, settle func()
 	}
 	defer tx.Rollback()
 	for i, s := range statements {
-		result, err := tx.StmtContext(ctx, prepared[i]).ExecContext(ctx, storable(s.args)...)
-		if err != nil {
+		if err := s.check(tx.StmtContext(ctx, prepared[i]).ExecContext(ctx, storable(s.args)...)); err != nil {
 			return err
-		}
-		if changed, _ := result.RowsAffected(); s.guarded && changed == 0 {
-			return ErrStale
 		}
 	}
 	if err := settle(); err != nil {
@@ -103,9 +110,38 @@ func (p *pool) commit(ctx context.Context, statements []statement, settle func()
 // stop a request. SQLite is given the same.
 func storable(args []any) []any {
 	for i, arg := range args {
-		if text, ok := arg.(string); ok && (!utf8.ValidString(text) || strings.Contains(text, "\x00")) {
-			args[i] = strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "\uFFFD")
+		if text, ok := arg.(string); ok && storableText(text) != text {
+			args[i] = storableText(text)
 		}
 	}
 	return args
+}
+
+func storableText(text string) string {
+	if utf8.ValidString(text) && !strings.Contains(text, "\x00") {
+		return text
+	}
+	return strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "\uFFFD")
+}
+
+// transact is for long work, with no time limit, on a store that no gateway is using.
+func (db *database) transact(ctx context.Context, work func(*sql.Tx) error) error {
+	tx, err := db.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback()
+	if err := work(tx); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+func execAll(ctx context.Context, tx *sql.Tx, statements ...statement) error {
+	for _, s := range statements {
+		if err := s.check(tx.ExecContext(ctx, s.query, storable(s.args)...)); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -80,6 +80,9 @@ func (e *postgres) dialect() dialect {
 	return dialect{
 		name: "postgres", goose: goose.DialectPostgres,
 		countVersionTables: `SELECT count(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = 'goose_db_version'`,
+		auditTriggers:      []string{"audit_append_only", "audit_sealed_once"},
+		workingAuditTriggers: `SELECT tgname FROM pg_trigger JOIN pg_proc ON pg_proc.oid = tgfoid
+			WHERE tgrelid = 'audit'::regclass AND tgenabled IN ('O', 'A') AND prosrc LIKE '%RAISE EXCEPTION%'`,
 	}
 }
 

@@ -25,7 +25,7 @@ func (s *Store) Purge(ctx context.Context, before, now time.Time) (purged int, _
 		for _, id := range ids {
 			statements = append(statements,
 				statement{query: `DELETE FROM cases WHERE id = $2 AND ` + expired, args: []any{toMicros(before), id}, guarded: true},
-				statement{query: insertEvent, args: Event{At: now, Actor: "retention", Action: "purge", CaseID: id}.args()})
+				s.vault.audit(Event{At: now, Actor: "retention", Action: "purge", CaseID: id}))
 		}
 		if err := s.commit(ctx, statements...); err == nil {
 			purged += len(ids)

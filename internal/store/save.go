@@ -37,7 +37,7 @@ func (s *Store) Save(ctx context.Context, changes ...Change) error {
 		statements = append(statements, forgetTold(change.Case, change.Ended)...)
 		for _, entry := range change.Entries {
 			m := entry.Message
-			statements = append(append(statements, auditMessage(m), saveMessage(m)), s.saveBodies(m.Key, entry.Bodies)...)
+			statements = append(append(statements, s.vault.auditMessage(m), saveMessage(m)), s.saveBodies(m.Key, entry.Bodies)...)
 		}
 	}
 	if err := s.commit(ctx, statements...); err != nil {

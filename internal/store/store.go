@@ -33,6 +33,7 @@ type Options struct {
 type Store struct {
 	*database
 	locks lockTable
+	key   []byte // that it was opened with
 	vault *vault // nil if the store is not encrypted
 	ods   string
 
@@ -113,6 +114,9 @@ func (s *Store) setUp(ctx context.Context, key []byte) error {
 	if err := s.migrate(ctx, len(migrations)); err != nil {
 		return err
 	}
+	if err := s.startChain(ctx, key); err != nil {
+		return err
+	}
 	return s.useKey(ctx, key)
 }
 
@@ -120,8 +124,8 @@ func (s *Store) setUp(ctx context.Context, key []byte) error {
 // whose locks would not see those of the first. Other readers need no claim.
 func (s *Store) Claim(ctx context.Context) error {
 	err := s.claim(ctx)
-	if err == nil && s.vault == nil {
-		err = s.useKey(ctx, nil) // another process may have encrypted it since Open
+	if err == nil {
+		_, err = s.readKey(ctx, s.key) // another process may have encrypted it, or changed its key, since Open
 	}
 	if err != nil {
 		return s.openError(err)
@@ -131,7 +135,7 @@ func (s *Store) Claim(ctx context.Context) error {
 
 // Upkeep does what is kept off the path of messages. A gateway calls it every second or so, and as it stops.
 func (s *Store) Upkeep(ctx context.Context) error {
-	return s.saveContacts(ctx)
+	return errors.Join(s.seal(ctx), s.saveContacts(ctx))
 }
 
 // Close closes the database.

@@ -6,7 +6,7 @@ import (
 	"crypto/hmac"
 	"crypto/rand"
 	"crypto/sha256"
-	"fmt"
+	"slices"
 
 	"golang.org/x/crypto/chacha20poly1305"
 )
@@ -18,20 +18,32 @@ const digestSize = 16
 
 // vault encrypts values. A nil vault leaves them as they are.
 type vault struct {
-	cipher    cipher.AEAD // its nonces are long enough to be random for any number of messages
-	searchKey []byte
+	secrets    []byte      // KeySize bytes for each key that the store has had, oldest first
+	cipher     cipher.AEAD // its nonces are long enough to be random for any number of messages
+	searchKeys [][]byte    // one for each secret
+	auditKey   []byte
 }
 
-func newVault(key []byte) (*vault, error) {
-	if len(key) != KeySize {
-		return nil, fmt.Errorf("the key must be of %d bytes", KeySize)
+// newVault seals and signs with the last of the secrets.
+func newVault(secrets []byte) *vault {
+	v := &vault{secrets: secrets}
+	for secret := range slices.Chunk(secrets, KeySize) {
+		// Neither call can fail with these lengths.
+		keys, _ := hkdf.Key(sha256.New, secret, nil, "itkbars store", 3*KeySize)
+		v.cipher, _ = chacha20poly1305.NewX(keys[:KeySize])
+		v.searchKeys, v.auditKey = append(v.searchKeys, keys[KeySize:2*KeySize]), keys[2*KeySize:]
 	}
-	keys, err := hkdf.Key(sha256.New, key, nil, "itkbars store", 2*KeySize)
-	if err != nil {
-		return nil, err
+	return v
+}
+
+// next returns a vault with one more secret.
+func (v *vault) next() *vault {
+	secret := make([]byte, KeySize)
+	rand.Read(secret)
+	if v == nil {
+		return newVault(secret)
 	}
-	aead, err := chacha20poly1305.NewX(keys[:KeySize])
-	return &vault{aead, keys[KeySize:]}, err
+	return newVault(slices.Concat(v.secrets, secret))
 }
 
 // seal returns a nonce and then the ciphertext, which opens only with the same place.
@@ -57,11 +69,33 @@ func (v *vault) open(sealed []byte, place string) ([]byte, error) {
 }
 
 // blind keeps equal digests equal, but stops anyone without the key from trying every NHS number.
+// What was blinded cannot be had back, so each new secret blinds what the last one gave.
 func (v *vault) blind(digest []byte) []byte {
 	if v == nil {
 		return digest
 	}
-	mac := hmac.New(sha256.New, v.searchKey)
-	mac.Write(digest)
-	return mac.Sum(nil)[:digestSize]
+	for _, key := range v.searchKeys {
+		digest = mac(key, digest)[:digestSize]
+	}
+	return digest
+}
+
+// blindAgain turns what the vault before this one has blinded into what this one would give.
+func (v *vault) blindAgain(blinded []byte) []byte {
+	return mac(v.searchKeys[len(v.searchKeys)-1], blinded)[:digestSize]
+}
+
+// sign vouches for some data of the audit trail. Anyone can make a nil vault's signature.
+func (v *vault) sign(purpose string, data []byte) []byte {
+	var key []byte
+	if v != nil {
+		key = v.auditKey
+	}
+	return mac(key, append([]byte(purpose+"\n"), data...))
+}
+
+func mac(key, data []byte) []byte {
+	h := hmac.New(sha256.New, key)
+	h.Write(data)
+	return h.Sum(nil)
 }

@@ -65,3 +65,18 @@ ALTER TABLE cases ADD COLUMN damaged INTEGER NOT NULL DEFAULT 0;
 -- The release and the code tables that translated a message.
 ALTER TABLE messages ADD COLUMN version TEXT NOT NULL DEFAULT '';
 ALTER TABLE messages ADD COLUMN tables_digest TEXT NOT NULL DEFAULT '';
+
+-- An event is written with a sequence of 0, and a hash of itself alone. Sealing gives it its place
+-- in the chain, and a hash that takes in all before it.
+ALTER TABLE audit ADD COLUMN sequence BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE audit ADD COLUMN hash BYTEA;
+CREATE INDEX audit_unsealed ON audit (at, id) WHERE sequence = 0;
+
+-- One row: the last event to be sealed. No message touches it.
+CREATE TABLE audit_head (
+    id        INTEGER PRIMARY KEY,
+    at        BIGINT NOT NULL,
+    sequence  BIGINT NOT NULL,
+    hash      BYTEA NOT NULL,
+    signature BYTEA NOT NULL
+);
