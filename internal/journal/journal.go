@@ -97,16 +97,13 @@ func bytesOf(content call.Content) []byte {
 func (j Journal) Commit(ctx context.Context, now time.Time, before call.Call, d call.Decision) error {
 	var changes []store.Change
 	for _, k := range d.Call.Cases {
-		change := store.Change{Case: k, Entries: changedEntries(now, before, d, k)}
-		if was := before.Case(k.ID); was != nil {
-			change.Ended = slices.DeleteFunc(was.Attention.Reasons(), k.Attention.Has)
-		}
+		change := store.Change{Case: k, Was: before.Case(k.ID), Entries: changedEntries(now, before, d, k)}
 		for _, key := range d.Keys {
 			if key.CaseID == k.ID && !slices.Contains(change.Keys, key.Key) {
 				change.Keys = append(change.Keys, key.Key)
 			}
 		}
-		if change.Entries != nil || change.Keys != nil || !reflect.DeepEqual(k, before.Case(k.ID)) {
+		if change.Entries != nil || change.Keys != nil || !reflect.DeepEqual(k, change.Was) {
 			k.Updated = now
 			changes = append(changes, change)
 		}
@@ -117,7 +114,7 @@ func (j Journal) Commit(ctx context.Context, now time.Time, before call.Call, d 
 	// The first case's revision guards the whole call against a replica that has lost its lock.
 	if first := d.Call.Cases[0]; changes[0].Case != first {
 		first.Updated = now
-		changes = slices.Insert(changes, 0, store.Change{Case: first})
+		changes = slices.Insert(changes, 0, store.Change{Case: first, Was: before.Case(first.ID)})
 	}
 	return j.Save(ctx, changes...)
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -10,22 +11,27 @@ import (
 	"github.com/itkbars/itkbars/internal/call"
 )
 
-const caseColumns = `id, created_at, call_id, direction, sender, peer, peer_service_id, use_case, sender_reference,
+const caseColumns = `id, created_at, call_id, peer, direction, sender, peer_service_id, use_case, sender_reference,
 	receiver_reference, service_request_id, bundle_id, correlation_id, clock_start, priority, state, status, status_at,
 	breach_at, timer_at, attention, patient, updated_at, revision`
 
+const nextRevision = ` AND revision + 1 = $24`
+
 var (
 	insertCase = insert("cases", caseColumns) + ` ON CONFLICT DO NOTHING`
-	updateCase = update("cases", caseColumns, 2) + ` AND revision + 1 = $24`
+	moveCase   = update("cases", caseColumns, 2) + nextRevision
+	updateCase = update("cases", caseColumns, 4) + nextRevision // it leaves the indexes of calls and peers alone
 )
 
-func (s *Store) saveCase(c *call.Case) statement {
-	query := updateCase
+func (s *Store) saveCase(c, was *call.Case) statement {
+	query := moveCase
 	if c.Revision == 0 {
 		query = insertCase
+	} else if was != nil && was.CallID == c.CallID && was.Peer == c.Peer {
+		query = updateCase
 	}
 	return statement{query: query, guarded: true, args: []any{
-		c.ID, toMicros(c.Created), c.CallID, c.Direction, c.Sender, c.Peer, c.PeerServiceID, c.UseCase, c.SenderReference,
+		c.ID, toMicros(c.Created), c.CallID, c.Peer, c.Direction, c.Sender, c.PeerServiceID, c.UseCase, c.SenderReference,
 		c.ReceiverReference, c.ServiceRequestID, c.BundleID, c.CorrelationID, c.ClockStart, c.Priority, c.State, c.Status, toMicros(c.StatusAt),
 		toMicros(c.Breach), toMicros(c.Timer), c.Attention, s.encodePatient(c), toMicros(c.Updated), c.Revision + 1,
 	}}
@@ -38,7 +44,7 @@ func (s *Store) scanCase(rows *sql.Rows) (*call.Case, error) {
 		patient []byte
 	)
 	whole := scanWhatCanBe(rows,
-		&c.ID, micros{&c.Created}, &c.CallID, &c.Direction, &c.Sender, &c.Peer, &c.PeerServiceID, &c.UseCase, &c.SenderReference,
+		&c.ID, micros{&c.Created}, &c.CallID, &c.Peer, &c.Direction, &c.Sender, &c.PeerServiceID, &c.UseCase, &c.SenderReference,
 		&c.ReceiverReference, &c.ServiceRequestID, &c.BundleID, &c.CorrelationID, &c.ClockStart, &c.Priority, &c.State, &c.Status, micros{&c.StatusAt},
 		micros{&c.Breach}, micros{&c.Timer}, &c.Attention, &patient, micros{&c.Updated}, &c.Revision)
 	c.Damaged = s.decodePatient(&c, patient) != nil || !whole
@@ -46,6 +52,8 @@ func (s *Store) scanCase(rows *sql.Rows) (*call.Case, error) {
 }
 
 const selectCases = `SELECT ` + caseColumns + ` FROM cases `
+
+func byID(a, b *call.Case) int { return cmp.Compare(a.ID, b.ID) }
 
 // Case returns the case with an id, or ErrNotFound.
 func (s *Store) Case(ctx context.Context, id string) (*call.Case, error) {
@@ -58,10 +66,11 @@ func (s *Store) Call(ctx context.Context, ids ...string) (call.Call, error) {
 	var cases []*call.Case
 	var messages []*call.Message
 	for _, id := range ids {
-		found, err := queryAll(ctx, s.reader, s.scanCase, selectCases+`WHERE call_id = $1 ORDER BY id`, id)
+		found, err := queryAll(ctx, s.reader, s.scanCase, selectCases+`WHERE call_id = $1`, id)
 		if err != nil {
 			return call.Call{}, err
 		}
+		slices.SortFunc(found, byID)
 		cases = append(cases, found...)
 	}
 	for _, c := range cases {
@@ -103,9 +112,10 @@ func (s *Store) Find(ctx context.Context, key call.Key, most int) (found call.Fo
 	case call.ByID:
 		found.Cases, err = queryAll(ctx, s.reader, s.scanCase, selectCases+`WHERE id = $1`, id)
 	default:
-		found.Cases, err = queryAll(ctx, s.reader, s.scanCase, selectCases+`WHERE id IN (
-			SELECT case_id FROM case_keys WHERE value = $1 AND kind = $2 ORDER BY case_at DESC LIMIT $3)
-			ORDER BY created_at DESC, id`, s.keyValue(key), key.Kind, most)
+		// This follows an index. A sort in SQL would cost more than the search, even with nothing to sort.
+		found.Cases, err = queryAll(ctx, s.reader, s.scanCase, selectCases+`JOIN case_keys ON case_id = id
+			WHERE value = $1 AND kind = $2 ORDER BY case_at DESC LIMIT $3`, s.keyValue(key), key.Kind, most)
+		slices.SortFunc(found.Cases, func(a, b *call.Case) int { return cmp.Or(b.Created.Compare(a.Created), byID(a, b)) })
 	}
 	return found, err
 }

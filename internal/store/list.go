@@ -17,35 +17,52 @@ type Query struct {
 	Offset, Limit int
 }
 
-const needsAttention = `(attention <> '')`
+const (
+	needsAttention = `(attention <> '')`
+	inPeriod       = `created_at >= $1 AND created_at < $2`
+
+	// hasText tests one case, so it suits the few that need attention.
+	hasText = `(id = $3 OR peer = $4 OR EXISTS (
+		SELECT 1 FROM case_keys WHERE value = $5 AND case_at = cases.created_at AND case_id = cases.id))`
+	// newestWithText takes in the first $6 cases that have the text, and reads no more than that from any index.
+	newestWithText = `id IN (SELECT CAST($3 AS TEXT)
+		UNION ALL SELECT id FROM (
+			SELECT id FROM cases WHERE peer = $4 AND ` + inPeriod + ` ORDER BY created_at DESC, id LIMIT $6) AS of_peer
+		UNION ALL SELECT case_id FROM (
+			SELECT DISTINCT case_at, case_id FROM case_keys WHERE value = $5 AND case_at >= $1 AND case_at < $2
+			ORDER BY case_at DESC, case_id LIMIT $6) AS with_key)`
+)
 
 // List returns a page of cases: those that need attention, then the rest, each newest first.
 // more says whether there is a next page.
 func (s *Store) List(ctx context.Context, q Query) (page []*call.Case, more bool, err error) {
-	matches, args := `created_at >= $1 AND created_at < $2`, []any{toMicros(q.From), upperBound(q.Until)}
-	if text := strings.TrimSpace(q.Text); text != "" {
-		matches += ` AND (id = $3 OR peer = $4 OR id IN (SELECT case_id FROM case_keys WHERE value = $5))`
-		args = append(args, strings.ToLower(text), strings.ToUpper(text), s.keyValue(call.Key{Value: text}))
-	}
 	// Two queries, since each can follow an index and a sort of both together cannot.
-	part := func(condition string, offset, limit int) ([]*call.Case, error) {
-		return queryAll(ctx, s.reader, s.scanCase, fmt.Sprintf(
-			`SELECT %s FROM cases WHERE %s AND %s ORDER BY created_at DESC, id LIMIT $%d OFFSET $%d`,
-			caseColumns, matches, condition, len(args)+1, len(args)+2), append(args, limit, offset)...)
+	urgent, urgentArgs := inPeriod+` AND `+needsAttention, []any{toMicros(q.From), upperBound(q.Until)}
+	rest, restArgs := inPeriod+` AND NOT `+needsAttention, urgentArgs
+	if text := strings.TrimSpace(q.Text); text != "" {
+		urgent, urgentArgs = urgent+` AND `+hasText, append(urgentArgs, strings.ToLower(text), strings.ToUpper(text), s.keyValue(call.Key{Value: text}))
+		rest = newestWithText + ` AND ` + rest
 	}
-	if page, err = part(needsAttention, q.Offset, q.Limit+1); err != nil {
+	part := func(condition string, args []any, offset, limit int) ([]*call.Case, error) {
+		return queryAll(ctx, s.reader, s.scanCase, fmt.Sprintf(`%sWHERE %s ORDER BY created_at DESC, id LIMIT $%d OFFSET $%d`,
+			selectCases, condition, len(args)+1, len(args)+2), append(args, limit, offset)...)
+	}
+	if page, err = part(urgent, urgentArgs, q.Offset, q.Limit+1); err != nil {
 		return nil, false, err
 	}
 	if len(page) <= q.Limit && !q.AttentionOnly {
-		urgent, err := first(queryAll(ctx, s.reader, scanOne[int], `SELECT count(*) FROM cases WHERE `+matches+` AND `+needsAttention, args...))
+		before, err := first(queryAll(ctx, s.reader, scanOne[int], `SELECT count(*) FROM cases WHERE `+urgent, urgentArgs...))
 		if err != nil {
 			return nil, false, err
 		}
-		rest, err := part("NOT "+needsAttention, max(q.Offset-urgent, 0), q.Limit+1-len(page))
+		if len(urgentArgs) > len(restArgs) {
+			restArgs = append(urgentArgs, q.Offset+q.Limit+1) // every match up to the end of this page, and one more
+		}
+		others, err := part(rest, restArgs, max(q.Offset-before, 0), q.Limit+1-len(page))
 		if err != nil {
 			return nil, false, err
 		}
-		page = append(page, rest...)
+		page = append(page, others...)
 	}
 	return page[:min(len(page), q.Limit)], len(page) > q.Limit, nil
 }

@@ -9,8 +9,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/klauspost/compress/s2"
-
 	"github.com/itkbars/itkbars/internal/call"
 )
 
@@ -21,7 +19,7 @@ func (s *Store) Body(ctx context.Context, messageKey string, part call.Part) ([]
 		return nil, err
 	}
 	if data, err = s.vault.open(data, bodyPlace(messageKey, part)); err == nil {
-		data, err = s2.Decode(nil, data)
+		data, err = decompress(data)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("read the store: the %s body of %s: %w", part, messageKey, ErrDamaged)
@@ -36,7 +34,7 @@ const upsertBody = `INSERT INTO bodies (dedup_key, part, data) VALUES ($1, $2, $
 func (s *Store) saveBodies(messageKey string, bodies map[call.Part][]byte) (statements []statement) {
 	for part, data := range bodies {
 		if len(data) > 0 {
-			sealed := s.vault.seal(s2.Encode(nil, data), bodyPlace(messageKey, part))
+			sealed := s.vault.seal(compress(data), bodyPlace(messageKey, part))
 			statements = append(statements, statement{query: upsertBody, args: []any{messageKey, part, sealed}})
 		}
 	}

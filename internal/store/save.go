@@ -15,9 +15,9 @@ var ErrStale = errors.New("the case has changed since it was read")
 // Change is what is new in one case.
 type Change struct {
 	Case    *call.Case
+	Was     *call.Case // as it was read; nil if it is new
 	Keys    []call.Key // added to those that the case has; one with no value is left out
 	Entries []Entry
-	Ended   []call.Reason // for attention; should one come back, the webhook is told afresh
 }
 
 // Entry is a message that is new or has changed.
@@ -33,8 +33,8 @@ func (s *Store) Save(ctx context.Context, changes ...Change) error {
 	// All the encoding is done here, so that the transaction is short.
 	var statements []statement
 	for _, change := range changes {
-		statements = append(append(statements, s.saveCase(change.Case)), s.saveKeys(change.Case, change.Keys)...)
-		statements = append(statements, forgetTold(change.Case, change.Ended)...)
+		statements = append(append(statements, s.saveCase(change.Case, change.Was)), s.saveKeys(change.Case, change.Keys)...)
+		statements = append(statements, forgetTold(change.Case, change.Was)...)
 		for _, entry := range change.Entries {
 			m := entry.Message
 			statements = append(append(statements, s.vault.auditMessage(m), saveMessage(m)), s.saveBodies(m.Key, entry.Bodies)...)

@@ -92,6 +92,38 @@ func TestAnyTextCanBeStoredAndSought(t *testing.T) {
 	})
 }
 
+// A search reads only so many of a peer's or a key's cases, which must be enough for every page.
+func TestPagesOfASearchHaveEachMatchOnce(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, s *Store) {
+		for i, id := range strings.Split("abcdefgh", "") {
+			change := sampleChange(id)
+			change.Case.Created = change.Case.Created.Add(time.Duration(i/2) * time.Hour)
+			change.Keys = append(change.Keys, call.Key{Kind: call.ByReference, Value: "LS1 4AB"})
+			if id != "a" && id != "h" {
+				change.Case.Attention = ""
+			}
+			if id == "e" {
+				change.Case.Peer, change.Keys = "AMB999", nil
+			}
+			save(t, s, change)
+		}
+		for _, text := range []string{"AMB123", "LS1 4AB"} {
+			for limit := 1; limit <= 4; limit++ {
+				got := ""
+				for more := true; more; {
+					page, next, err := s.List(t.Context(), Query{Text: text, Offset: len(got), Limit: limit})
+					succeed(t, err)
+					for _, c := range page {
+						got += c.ID
+					}
+					more = next
+				}
+				same(t, got, nil, "hagfcdb")
+			}
+		}
+	})
+}
+
 func TestList(t *testing.T) {
 	onEachEngine(t, func(t *testing.T, s *Store) {
 		day := func(n int) time.Time { return time.Date(2026, 3, n, 0, 0, 0, 0, time.UTC) }

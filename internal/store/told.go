@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/itkbars/itkbars/internal/call"
@@ -47,8 +48,12 @@ func (s *Store) MarkTold(ctx context.Context, cases []Untold) error {
 	return nil
 }
 
-func forgetTold(c *call.Case, ended []call.Reason) (statements []statement) {
-	for _, reason := range ended {
+// forgetTold covers each reason that has ended. Should it come back, the webhook is told afresh.
+func forgetTold(c, was *call.Case) (statements []statement) {
+	if was == nil {
+		return nil
+	}
+	for _, reason := range slices.DeleteFunc(was.Attention.Reasons(), c.Attention.Has) {
 		statements = append(statements, statement{
 			query: `UPDATE cases SET told = trim(replace(',' || told || ',', $1, ','), ',') WHERE id = $2 AND told <> ''`,
 			args:  []any{"," + string(reason) + ",", c.ID},

@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -47,8 +48,9 @@ func TestShortRuns(t *testing.T) {
 	})
 	t.Run("load", func(t *testing.T) {
 		var report strings.Builder
-		err := runLoad(t.Context(), binary, t.TempDir(), loadPlan{rate: 20, length: 300 * time.Millisecond}, &report)
-		if err != nil || strings.Count(report.String(), "requests 6  errors 0") != 2 {
+		err := runLoad(t.Context(), binary, t.TempDir(), loadPlan{rate: 20, length: 300 * time.Millisecond, stored: 20, release: binary}, &report)
+		rows := regexp.MustCompile(`(?m)^(direct|release|empty|full) +6 |^slowest console search`).FindAllString(report.String(), -1)
+		if err != nil || len(rows) != 5 {
 			t.Errorf("%v\n%s", err, &report)
 		}
 	})

@@ -1,33 +1,50 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"os"
-	"regexp"
-	"slices"
-	"strconv"
-	"strings"
-	"sync"
+	"path/filepath"
+	"runtime"
+	"text/tabwriter"
 	"time"
 )
 
 const (
-	addedTarget  = 25 * time.Millisecond
-	memoryTarget = 150 // MB
 	// A rate is held if there are no errors and the 99th percentile is under this, so no queue is growing.
 	heldLimit = 250 * time.Millisecond
 	topRate   = 10_000
+	// turnLength is short, so that a change in the machine's speed falls on every gateway alike.
+	turnLength = 5 * time.Second
 )
 
 type loadPlan struct {
-	rate         int
+	rate, stored int
 	length, step time.Duration
+	release      string
+}
+
+// A subject is one gateway under load, with a store of its own.
+type subject struct {
+	replica
+	timings
+	stored int // cases, before the load
+	cpu    time.Duration
+}
+
+func (s *subject) cpuEach() time.Duration { return s.cpu / time.Duration(len(s.times)) }
+
+type loadRun struct {
+	loadPlan
+	traffic *traffic
+	out     io.Writer
+
+	direct               timings
+	subjects             []*subject
+	empty, full, release *subject // the last two may be nil
 }
 
 // runLoad fails on an error. Its other figures are the machine's as much as ours, so it only reports them.
@@ -39,116 +56,115 @@ func runLoad(ctx context.Context, binary, dir string, p loadPlan, out io.Writer)
 	defer cad.Close()
 	peer := httptest.NewServer(http.HandlerFunc(quickPeer))
 	defer peer.Close()
-	err = writeSite(dir, loadConfig(cad.URL, peer.URL))
-	if err != nil {
+	r := &loadRun{loadPlan: p, out: out}
+	if r.traffic, err = newTraffic(); err != nil {
 		return err
 	}
-	traffic, err := newTraffic()
-	if err != nil {
-		return err
+	defer r.traffic.http.CloseIdleConnections()
+	add := func(name, binary string, stored int) *subject {
+		s := &subject{replica: replica{binary: binary, dir: filepath.Join(dir, name), name: name}, stored: stored}
+		r.subjects = append(r.subjects, s)
+		return s
 	}
-	defer traffic.http.CloseIdleConnections()
-	gateway := &replica{binary: binary, dir: dir, name: "gateway"}
-	defer func() { err = errors.Join(err, gateway.kill()) }()
-	if err := gateway.start(ctx); err != nil {
-		return err
+	if p.release != "" {
+		r.release = add("release", p.release, 0)
 	}
-	at := gateway.at.Load()
+	if r.empty = add("empty", binary, 0); p.stored > 0 {
+		r.full = add("full", binary, p.stored)
+	}
+	fmt.Fprintf(out, "%d requests a second for %s each: half ITK to BaRS, half BaRS to ITK. Encrypted SQLite in %s\n", p.rate, p.length, dir)
+	for _, s := range r.subjects {
+		if err := writeSite(s.dir, loadConfig(cad.URL, peer.URL)); err != nil {
+			return err
+		}
+	}
+	if r.full != nil {
+		began := time.Now()
+		if err := fill(ctx, &r.full.replica, r.traffic, p.stored); err != nil {
+			return fmt.Errorf("fill a store: %w", err)
+		}
+		fmt.Fprintf(out, "stored %d cases in %.0f s\n", p.stored, time.Since(began).Seconds())
+	}
+	for _, s := range r.subjects {
+		if err := s.start(ctx); err != nil {
+			return errors.Join(err, s.kill())
+		}
+		defer func() { err = errors.Join(err, s.kill()) }()
+	}
 
-	fmt.Fprintf(out, "%d requests a second for %s: half ITK to BaRS, half BaRS to ITK. Encrypted SQLite in %s\n", p.rate, p.length, dir)
-	direct := traffic.run(ctx, addresses{ITK: cad.URL, BaRS: peer.URL}, p.rate, p.length)
-	through := traffic.run(ctx, *at, p.rate, p.length)
-	added := through.percentile(99) - direct.percentile(99)
-	fmt.Fprintf(out, "direct   %v\nthrough  %v\n", direct, through)
-	fmt.Fprintf(out, "added    p50 %s  p99 %s (target: under %s)\n", millis(through.percentile(50)-direct.percentile(50)), millis(added), millis(addedTarget))
-	fmt.Fprintf(out, "gateway's peak memory %s (target: under %d MB)\n", peakMemory(gateway.process.Process.Pid), memoryTarget)
-	fmt.Fprintf(out, "gateway's processor time %s\n", processorTime(gateway.process.Process.Pid, len(through.times)))
-	if err := errors.Join(direct.firstError, through.firstError, ctx.Err()); err != nil || p.step == 0 {
+	// Real senders and far sides have processors of their own, so these take as little as they can:
+	// no second thread that spins for work, and few collections.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	defer runtime.KeepAlive(make([]byte, 64<<20))
+	if err := r.takeTurns(ctx, addresses{ITK: cad.URL, BaRS: peer.URL}); err != nil {
 		return err
 	}
+	if err := r.report(ctx); err != nil || p.step == 0 {
+		return err
+	}
+	return r.raiseRate(ctx)
+}
 
-	held := 0
-	for rate, result := p.rate, through; result.held() && rate < topRate && ctx.Err() == nil; {
+func (r *loadRun) takeTurns(ctx context.Context, farSides addresses) error {
+	r.direct = r.traffic.run(ctx, farSides, r.rate, min(r.length, 2*turnLength))
+	for left := r.length; left > 0 && ctx.Err() == nil; left -= turnLength {
+		for _, s := range r.subjects {
+			at := s.at.Load()
+			if at == nil {
+				return fmt.Errorf("%s has ended", s.name)
+			}
+			before := s.processorTime()
+			s.add(r.traffic.run(ctx, *at, r.rate, min(left, turnLength)))
+			if s.cpu += s.processorTime() - before; s.errors > 0 {
+				return fmt.Errorf("%s: %v: %w", s.name, s.timings, s.firstError)
+			}
+		}
+	}
+	return errors.Join(r.direct.firstError, ctx.Err())
+}
+
+func (r *loadRun) report(ctx context.Context) error {
+	table := tabwriter.NewWriter(r.out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "\n\trequests\tp50\tp99\tadded p99\tCPU a request\tpeak memory\tdisk a case\n")
+	fmt.Fprintf(table, "direct\t%d\t%s\t%s\t\t\t\t\n", len(r.direct.times), millis(r.direct.percentile(50)), millis(r.direct.percentile(99)))
+	for _, s := range r.subjects {
+		size, err := storeSize(ctx, s.dir)
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(table, "%s\t%d\t%s\t%s\t%s\t%.2f ms\t%d MB\t%.1f KB\n", s.name, len(s.times), millis(s.percentile(50)), millis(s.percentile(99)),
+			millis(s.percentile(99)-r.direct.percentile(99)), s.cpuEach().Seconds()*1000, s.peakMemory()/1e6, float64(size)/1000/float64(s.stored+len(s.times)))
+	}
+	table.Flush()
+	fmt.Fprintln(r.out, "\nThe budgets are 25 ms of added p99, 150 MB, 15 KB a case, and 3 ms of CPU or 0.7 times the release's.")
+	if runtime.GOOS != "linux" {
+		fmt.Fprintln(r.out, "CPU and memory are measured only on Linux.")
+	} else if r.release != nil {
+		fmt.Fprintf(r.out, "CPU, empty against release: %.2f times\n", float64(r.empty.cpuEach())/float64(r.release.cpuEach()))
+	}
+	if r.full == nil {
+		return nil
+	}
+	fmt.Fprintf(r.out, "p99, full against empty: %.2f times (budget 1.5)\n", float64(r.full.percentile(99))/float64(r.empty.percentile(99)))
+	what, slowest, err := slowestSearch(ctx, &r.full.replica, r.stored)
+	if err != nil {
+		return fmt.Errorf("search the console: %w", err)
+	}
+	fmt.Fprintf(r.out, "slowest console search of the full store: %s, for %s (budget 200 ms)\n", millis(slowest), what)
+	return nil
+}
+
+func (r *loadRun) raiseRate(ctx context.Context) error {
+	held, at := 0, r.empty.at.Load()
+	for rate, result := r.rate, r.empty.timings; at != nil && result.held() && rate < topRate && ctx.Err() == nil; {
 		held, rate = rate, rate+max(rate/4, 1)
-		result = traffic.run(ctx, *at, rate, p.step)
-		fmt.Fprintf(out, "%5d/s  %v\n", rate, result)
+		result = r.traffic.run(ctx, *at, rate, r.step)
+		fmt.Fprintf(r.out, "%5d/s  %v\n", rate, result)
 	}
 	if held == 0 {
-		fmt.Fprintf(out, "%d a second was not held, so no higher rate was tried\n", p.rate)
+		fmt.Fprintf(r.out, "%d a second was not held, so no higher rate was tried\n", r.rate)
 	} else {
-		fmt.Fprintf(out, "highest rate held (no errors, p99 under %s): %d a second\n", millis(heldLimit), held)
+		fmt.Fprintf(r.out, "highest rate held (no errors, p99 under %s): %d a second\n", millis(heldLimit), held)
 	}
 	return ctx.Err()
-}
-
-// timings are those of one run, shortest first.
-type timings struct {
-	times      []time.Duration
-	errors     int
-	firstError error
-}
-
-// run times each request from when it was due, so that a stall counts against all that it holds up.
-func (t *traffic) run(ctx context.Context, to addresses, rate int, length time.Duration) (result timings) {
-	var (
-		requests sync.WaitGroup
-		mu       sync.Mutex
-	)
-	start, gap := time.Now(), time.Second/time.Duration(rate)
-	for due := start; due.Sub(start) < length && sleep(ctx, time.Until(due)); due = due.Add(gap) {
-		requests.Go(func() {
-			err := t.send(ctx, to)
-			took := time.Since(due)
-			mu.Lock()
-			defer mu.Unlock()
-			if result.times = append(result.times, took); err != nil {
-				if result.errors++; result.errors == 1 {
-					result.firstError = err
-				}
-			}
-		})
-	}
-	requests.Wait()
-	slices.Sort(result.times)
-	return result
-}
-
-// percentile is by nearest rank.
-func (t timings) percentile(p int) time.Duration {
-	if len(t.times) == 0 {
-		return 0
-	}
-	return t.times[(len(t.times)*p+99)/100-1]
-}
-
-func (t timings) held() bool { return t.errors == 0 && t.percentile(99) < heldLimit }
-
-func (t timings) String() string {
-	return fmt.Sprintf("p50 %s  p99 %s  max %s  requests %d  errors %d",
-		millis(t.percentile(50)), millis(t.percentile(99)), millis(t.percentile(100)), len(t.times), t.errors)
-}
-
-func millis(d time.Duration) string { return fmt.Sprintf("%.1f ms", d.Seconds()*1000) }
-
-func peakMemory(pid int) string {
-	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
-	found := regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindSubmatch(status)
-	if found == nil {
-		return "not known on this system"
-	}
-	kibibytes, _ := strconv.Atoi(string(found[1]))
-	return fmt.Sprintf("%d MB", kibibytes*1024/1_000_000)
-}
-
-// processorTime is the figure that a busy machine disturbs least.
-func processorTime(pid, requests int) string {
-	const tick, userField = 10 * time.Millisecond, 11 // counted from the end of the program's name
-	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
-	fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
-	if len(fields) < userField+2 || requests == 0 {
-		return "not known on this system"
-	}
-	user, _ := strconv.Atoi(fields[userField])
-	system, _ := strconv.Atoi(fields[userField+1])
-	return millis(time.Duration(user+system)*tick/time.Duration(requests)) + " a request"
 }

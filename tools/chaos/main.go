@@ -10,7 +10,6 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
-	"runtime"
 	"syscall"
 	"time"
 )
@@ -36,12 +35,10 @@ func run(ctx context.Context, args []string) error {
 	if args[0] == "load" {
 		var p loadPlan
 		flags.IntVar(&p.rate, "rate", 200, "requests a second")
-		flags.DurationVar(&p.length, "for", time.Minute, "how long to keep that up")
-		flags.DurationVar(&p.step, "step", 10*time.Second, "how long to try each higher rate; 0 tries none")
-		// Real senders and far sides have processors of their own, so these take as little as they can:
-		// no second thread that spins for work, and few collections.
-		runtime.GOMAXPROCS(1)
-		defer runtime.KeepAlive(make([]byte, 64<<20))
+		flags.DurationVar(&p.length, "for", 30*time.Second, "how long to keep that up, for each gateway")
+		flags.DurationVar(&p.step, "step", 4*time.Second, "how long to try each higher rate; 0 tries none")
+		flags.IntVar(&p.stored, "stored", 250_000, "how many cases the full store has; 0 leaves it out")
+		flags.StringVar(&p.release, "release", "", "the binary of an earlier release, to compare with")
 		do = func(binary, dir string) error { return runLoad(ctx, binary, dir, p, os.Stdout) }
 	} else {
 		p := crashPlan{callers: 24, restartEvery: 10, longestStall: 4 * time.Second, breach: 4 * time.Second}

@@ -61,6 +61,13 @@ type replica struct {
 
 func (r *replica) logFile() string { return filepath.Join(r.dir, r.name+".log") }
 
+func (r *replica) configFile() string { return filepath.Join(r.dir, "itkbars.yaml") }
+
+// command is one of the binary's others, on the same site.
+func (r *replica) command(ctx context.Context, args ...string) *exec.Cmd {
+	return exec.CommandContext(ctx, r.binary, append(args, "--config", r.configFile())...)
+}
+
 // start returns once the gateway is listening.
 func (r *replica) start(ctx context.Context) error {
 	log, err := os.OpenFile(r.logFile(), os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o600)
@@ -72,7 +79,7 @@ func (r *replica) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	process, ended := exec.Command(r.binary, "serve", "--config", filepath.Join(r.dir, "itkbars.yaml")), make(chan struct{})
+	process, ended := exec.Command(r.binary, "serve", "--config", r.configFile()), make(chan struct{})
 	process.Stderr = log
 	if err := process.Start(); err != nil {
 		return err

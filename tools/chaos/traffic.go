@@ -14,6 +14,7 @@ import (
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhirmap"
+	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/sample"
 	"github.com/itkbars/itkbars/itk"
 	"github.com/itkbars/itkbars/soap"
@@ -50,27 +51,46 @@ func (t template) numbered(n int64) []byte {
 	return body
 }
 
-func newTraffic() (*traffic, error) {
-	wrapped, err := itk.Request{Payload: sample.Request().XML(), From: ours.ODS, To: east.ODS, Time: time.Now(), Seed: "load"}.SOAP()
-	if err != nil {
-		return nil, err
+// bothForms returns a request as our CAD would send it to a peer, and as a peer would send it to us.
+func bothForms(r *hl7v3.Request) (wrapped, bundle []byte, err error) {
+	if wrapped, err = (itk.Request{Payload: r.XML(), From: ours.ODS, To: east.ODS, Time: time.Now(), Seed: "load"}).SOAP(); err != nil {
+		return nil, nil, err
 	}
-	bundle, _, err := fhirmap.ToBaRS(sample.Request(), fhirmap.Options{UseCase: "a6t1", Now: time.Now(), Sender: east, Receiver: ours})
+	translated, _, err := fhirmap.ToBaRS(r, fhirmap.Options{UseCase: "a6t1", Now: time.Now(), Sender: east, Receiver: ours})
+	if err != nil {
+		return nil, nil, err
+	}
+	return wrapped, translated.AppendJSON(nil), nil
+}
+
+func newTraffic() (*traffic, error) {
+	wrapped, bundle, err := bothForms(sample.Request())
 	if err != nil {
 		return nil, err
 	}
 	client := &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 512, MaxConnsPerHost: 512, DisableCompression: true}, Timeout: 30 * time.Second}
-	return &traffic{http: client, soap: newTemplate(wrapped), fhir: newTemplate(bundle.AppendJSON(nil))}, nil
+	return &traffic{http: client, soap: newTemplate(wrapped), fhir: newTemplate(bundle)}, nil
 }
 
 // send makes one request, in each protocol by turns.
 func (t *traffic) send(ctx context.Context, to addresses) error {
 	n := t.sent.Add(1)
-	url, message, contentType := to.ITK+"/itk/"+east.ODS, t.soap, soap.ContentType
 	if n%2 == 0 {
-		url, message, contentType = to.BaRS+"/$process-message", t.fhir, bars.JSON.ContentType()
+		return t.sendBaRS(ctx, to, t.fhir.numbered(n))
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, url, bytes.NewReader(message.numbered(n)))
+	return t.sendITK(ctx, to, t.soap.numbered(n))
+}
+
+func (t *traffic) sendITK(ctx context.Context, to addresses, body []byte) error {
+	return t.post(ctx, to.ITK+"/itk/"+east.ODS, soap.ContentType, body)
+}
+
+func (t *traffic) sendBaRS(ctx context.Context, to addresses, body []byte) error {
+	return t.post(ctx, to.BaRS+"/$process-message", bars.JSON.ContentType(), body)
+}
+
+func (t *traffic) post(ctx context.Context, url, contentType string, body []byte) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, url, bytes.NewReader(body))
 	if err != nil {
 		return err
 	}

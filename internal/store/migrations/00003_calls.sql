@@ -80,3 +80,8 @@ CREATE TABLE audit_head (
     hash      BYTEA NOT NULL,
     signature BYTEA NOT NULL
 );
+
+-- A search reads only the newest cases of a peer or a key, however many there are.
+CREATE INDEX cases_by_peer ON cases (peer, created_at);
+DROP INDEX case_keys_by_value;
+CREATE INDEX case_keys_by_value ON case_keys (value, case_at);
