@@ -9,15 +9,16 @@ import (
 	"testing"
 )
 
-// Relay stands between a test's store and PostgreSQL, as a network that can lose connections
-// without a word to either end.
+// Relay stands between a store and PostgreSQL, as a network that can lose connections without a
+// word to either end.
 type Relay struct {
-	URL string // to use in place of the server's
+	URL string // to use in place of the server's; only NewRelay sets it
 
-	era     atomic.Int64 // connections from an earlier one carry nothing
-	trigger atomic.Pointer[[]byte]
-	mu      sync.Mutex
-	open    []net.Conn
+	listener net.Listener
+	era      atomic.Int64 // connections from an earlier one carry nothing
+	trigger  atomic.Pointer[[]byte]
+	mu       sync.Mutex
+	open     []net.Conn
 }
 
 // NewRelay returns a relay to a URL from Postgres.
@@ -27,20 +28,30 @@ func NewRelay(t testing.TB, location string) *Relay {
 	if err != nil || u.Port() == "" || u.Query().Get("sslmode") != "disable" {
 		t.Skip("ITKBARS_POSTGRES must give a host, a port and sslmode=disable")
 	}
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	r, err := StartRelay("tcp", "127.0.0.1:0", u.Host)
 	if err != nil {
 		t.Fatal(err)
 	}
-	server := u.Host
-	u.Host = listener.Addr().String()
-	r := &Relay{URL: u.String()}
+	t.Cleanup(r.Close)
+	u.Host = r.listener.Addr().String()
+	r.URL = u.String()
+	return r
+}
+
+// StartRelay passes what comes to an address on to a server, until Close.
+func StartRelay(network, address, server string) (*Relay, error) {
+	listener, err := net.Listen(network, address)
+	if err != nil {
+		return nil, err
+	}
+	r := &Relay{listener: listener}
 	go func() {
 		for {
 			near, err := listener.Accept()
 			if err != nil {
 				return
 			}
-			far, err := net.Dial("tcp", server)
+			far, err := net.Dial(network, server)
 			if err != nil {
 				near.Close()
 				continue
@@ -52,15 +63,17 @@ func NewRelay(t testing.TB, location string) *Relay {
 			go r.carry(far, near, r.era.Load())
 		}
 	}()
-	t.Cleanup(func() {
-		listener.Close()
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		for _, conn := range r.open {
-			conn.Close()
-		}
-	})
-	return r
+	return r, nil
+}
+
+// Close ends every connection.
+func (r *Relay) Close() {
+	r.listener.Close()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, conn := range r.open {
+		conn.Close()
+	}
 }
 
 // Silence loses every connection that is open. New ones work.

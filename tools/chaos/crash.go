@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"net/http"
 	"os"
@@ -13,6 +14,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/testkit"
 )
 
 // settleLimit is well over the outbox's longest pause.
@@ -23,6 +26,8 @@ type crashPlan struct {
 	postgres             bool // with two replicas; otherwise one gateway on SQLite
 	kills, callers       int
 	restartEvery         int // kills for each restart of PostgreSQL
+	troubleEvery         int // kills for each round of the troubles
+	rekeys               int // to be killed, at the end
 	longestStall, breach time.Duration
 }
 
@@ -31,7 +36,10 @@ type crashRun struct {
 	far      *farSides
 	senders  *senders
 	database *postgres
+	relay    *testkit.Relay // between the replicas and the database
 	restarts int
+	damaged  int                      // rows
+	slowest  map[string]time.Duration // to get an R1 through, by trouble
 
 	mu    sync.Mutex
 	calls []*call
@@ -40,7 +48,7 @@ type crashRun struct {
 func runCrashes(ctx context.Context, binary, dir string, p crashPlan) (_ *verdict, err error) {
 	dice := &dice{rand: rand.New(rand.NewPCG(p.seed, 0))}
 	r := &crashRun{
-		crashPlan: p, far: &farSides{dice: dice, longestStall: p.longestStall},
+		crashPlan: p, slowest: map[string]time.Duration{}, far: &farSides{dice: dice, longestStall: p.longestStall},
 		senders: &senders{dice: dice, start: time.Now(), http: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: p.callers}, Timeout: 30 * time.Second}},
 	}
 	defer r.senders.http.CloseIdleConnections()
@@ -51,14 +59,18 @@ func runCrashes(ctx context.Context, binary, dir string, p crashPlan) (_ *verdic
 			return nil, err
 		}
 		defer func() { err = errors.Join(err, r.database.remove()) }()
-		config, names = config+fmt.Sprintf("store: %q\n", r.database.url()), []string{"replica-1", "replica-2"}
+		if r.relay, err = r.database.relay(); err != nil {
+			return nil, err
+		}
+		defer r.relay.Close()
+		config, names = config+fmt.Sprintf("store: %q\n", r.database.url(relayPort)), []string{"replica-1", "replica-2"}
 	}
 	if err := writeSite(dir, config); err != nil {
 		return nil, err
 	}
 	started := make(chan error)
 	for _, name := range names { // together, on an empty database
-		gateway := &replica{binary: binary, dir: dir, name: name}
+		gateway := &replica{binary: binary, dir: dir, name: name, valve: &valve{}}
 		r.senders.replicas = append(r.senders.replicas, gateway)
 		defer func() { err = errors.Join(err, gateway.kill()) }()
 		go func() { started <- gateway.start(ctx) }()
@@ -76,7 +88,7 @@ func runCrashes(ctx context.Context, binary, dir string, p crashPlan) (_ *verdic
 	if err != nil {
 		return nil, err
 	}
-	return v, errors.Join(r.judgeLogs(v), ctx.Err())
+	return v, errors.Join(r.judgeLogs(v), r.judgeEvidence(ctx, v), ctx.Err())
 }
 
 // callAndKill returns once the last kill is done and each caller has finished its call.
@@ -116,6 +128,11 @@ func (r *crashRun) kill(ctx context.Context) error {
 	for i := range r.kills {
 		if !sleep(ctx, dice.upTo(time.Second)) {
 			return ctx.Err()
+		}
+		if i%r.troubleEvery == r.troubleEvery/4 {
+			if err := r.makeTrouble(ctx); err != nil {
+				return err
+			}
 		}
 		if r.postgres && i%r.restartEvery == r.restartEvery/2 {
 			r.senders.outages.Add(1)
@@ -169,9 +186,12 @@ func (r *crashRun) judge(ctx context.Context) (*verdict, error) {
 	for _, record := range records {
 		slices.SortFunc(record.offers, func(a, b offer) int { return cmp.Compare(a.at, b.at) })
 	}
-	v := judgeAll(records)
+	v := judgeAll(slices.DeleteFunc(records, func(r *record) bool { return r.damaged }))
 	v.trouble = fmt.Sprintf("%d kills, %d database restarts, %d messages mishandled by far sides, %d retries by senders",
 		r.kills, r.restarts, r.far.mischief.Load(), r.senders.retries.Load())
+	for _, name := range slices.Sorted(maps.Keys(r.slowest)) {
+		v.trouble += fmt.Sprintf("\nWith %s the fail-safe fired, and an R1 took at most %s", name, millis(r.slowest[name]))
+	}
 	if unreadable > 0 {
 		v.others = append(v.others, fmt.Sprintf("%d messages could not be read, or were of no call", unreadable))
 	}

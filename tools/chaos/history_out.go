@@ -72,6 +72,14 @@ func (c *call) update(ctx context.Context, to string) (*hl7v3.Request, error) {
 }
 
 func (c *call) sendVersion(ctx context.Context, r *hl7v3.Request, to string, p post) error {
+	err := c.addVersion(r, to, p)
+	if err == nil {
+		c.sender()(ctx, c.latest())
+	}
+	return err
+}
+
+func (c *call) addVersion(r *hl7v3.Request, to string, p post) error {
 	body, err := wrap(r.XML(), ourCAD, to)
 	if err != nil {
 		return err
@@ -81,7 +89,6 @@ func (c *call) sendVersion(ctx context.Context, r *hl7v3.Request, to string, p p
 		return err
 	}
 	c.versions = append(c.versions, &letter{&message{Content: *content, kind: version, number: len(c.versions)}, to, p})
-	c.sender()(ctx, c.latest())
 	return nil
 }
 
@@ -164,6 +171,7 @@ const (
 // response writes m, from a far side's answer to a request.
 func (c *call) response(m *message, answer *bars.Message, from string) (*letter, error) {
 	c.responses++
+	m.made = c.responses
 	change := bars.StatusChange{Status: "in-progress", Seed: uuid.NewString(), Now: time.Now()}
 	if m.kind != interim {
 		m.mark = fmt.Sprintf("Chaos reply %d", c.responses)

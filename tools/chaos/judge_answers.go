@@ -21,9 +21,17 @@ func judgeOutcomes(r *record, f *findings) {
 		if a.answer == acknowledged {
 			f.require(r.took(ourCAD, func(o offer) bool { return tells(o) && o.at < a.ended }), "an outcome was acknowledged, and our CAD did not have it")
 		} else {
-			f.await(r.took(ourCAD, tells), "an outcome reached the gateway, and never our CAD")
+			f.await(r.took(ourCAD, tells) || r.overtaken(a.message), "an outcome reached the gateway, and never our CAD")
 		}
 	}
+}
+
+// overtaken is true of an outcome that may be left before an operator: its clinician has sent a later
+// one, and our CAD has had a notice that was as urgent.
+func (r *record) overtaken(m *message) bool {
+	return r.needsAttention("unmatched") &&
+		r.sent(func(a attempt) bool { return a.kind == outcome && a.incident == m.incident && a.made > m.made }) &&
+		r.took(ourCAD, func(o offer) bool { return o.kind == notice && warns(priority(&o.message), priority(m)) })
 }
 
 var advice = regexp.MustCompile(`(?i)phone|dispatch|\bring\b`)

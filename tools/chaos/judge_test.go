@@ -154,6 +154,12 @@ func TestOutcomes(t *testing.T) {
 	expect(t, judgeOutcomes, "did not have it", asked, conclude(result(0, "C1"), "G2", "rejected"))
 	expect(t, judgeOutcomes, "did not have it", asked, send(result(0, "C1"), ourCAD, acknowledged), take(ourCAD, news("reply", "R1", "")))
 	expect(t, judgeOutcomes, "never our CAD", asked, send(result(0, "C1"), ourCAD, tryAgain))
+	revised := result(0, "C2")
+	revised.mark, revised.made = "revised", 1
+	overtaken := func(category string) step { return send(result(0, category), ourCAD, refused) }
+	expect(t, judgeOutcomes, "", asked, conclude(revised, "R2", "UPGRADED"), overtaken("C4"), show(validator, "unmatched"))
+	expect(t, judgeOutcomes, "never our CAD", asked, conclude(revised, "R2", "UPGRADED"), overtaken("C4"))
+	expect(t, judgeOutcomes, "never our CAD", asked, conclude(revised, "R2", "UPGRADED"), overtaken("C1"), show(validator, "unmatched"))
 	expect(t, judgeOutcomes, "", comes(stray), send(result(0, "C1"), ourCAD, refused), show("", "unmatched"))
 	expect(t, judgeOutcomes, "before an operator", comes(stray), send(result(0, "C1"), ourCAD, refused))
 }

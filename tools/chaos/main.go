@@ -41,7 +41,7 @@ func run(ctx context.Context, args []string) error {
 		flags.StringVar(&p.release, "release", "", "the binary of an earlier release, to compare with")
 		do = func(binary, dir string) error { return runLoad(ctx, binary, dir, p, os.Stdout) }
 	} else {
-		p := crashPlan{callers: 24, restartEvery: 10, longestStall: 4 * time.Second, breach: 4 * time.Second}
+		p := crashPlan{callers: 24, restartEvery: 10, troubleEvery: 25, rekeys: 10, longestStall: 4 * time.Second, breach: 4 * time.Second}
 		flags.IntVar(&p.kills, "kills", 100, "how often to kill a gateway, on each engine")
 		flags.Uint64Var(&p.seed, "seed", uint64(time.Now().Unix()), "of the random choices; timing still varies")
 		engine := flags.String("engine", "both", "sqlite, postgres or both")

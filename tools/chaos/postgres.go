@@ -8,6 +8,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+
+	"github.com/itkbars/itkbars/internal/testkit"
 )
 
 // postgres is a throw-away server. It listens only on a socket in its own private folder.
@@ -46,8 +48,17 @@ func startPostgres() (*postgres, error) {
 
 func (p *postgres) data() string { return filepath.Join(p.dir, "data") }
 
-func (p *postgres) url() string {
-	return "postgres:///postgres?" + url.Values{"host": {p.dir}, "port": {"5432"}, "user": {"itkbars"}}.Encode()
+// The ports are only the names of sockets.
+const serverPort, relayPort = "5432", "5433"
+
+func (p *postgres) url(port string) string {
+	return "postgres:///postgres?" + url.Values{"host": {p.dir}, "port": {port}, "user": {"itkbars"}}.Encode()
+}
+
+// relay starts one at relayPort.
+func (p *postgres) relay() (*testkit.Relay, error) {
+	socket := filepath.Join(p.dir, ".s.PGSQL.")
+	return testkit.StartRelay("unix", socket+relayPort, socket+serverPort)
 }
 
 func (p *postgres) control(args ...string) error {
@@ -57,7 +68,7 @@ func (p *postgres) control(args ...string) error {
 
 // start leaves fsync off, which matters only if the machine itself goes down.
 func (p *postgres) start() error {
-	return p.control("start", "--log", filepath.Join(p.dir, "log"), "-o", "-h '' -p 5432 -c fsync=off -k "+p.dir)
+	return p.control("start", "--log", filepath.Join(p.dir, "log"), "-o", "-h '' -c fsync=off -p "+serverPort+" -k "+p.dir)
 }
 
 // restart takes pg_ctl's modes: fast is an orderly stop, and immediate is a crash.

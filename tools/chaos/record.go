@@ -47,6 +47,7 @@ type message struct {
 	kind     kind
 	number   int    // of the version that it is or was made from, counted from 0
 	mark     string // the words by which a rejection or an outcome is known, in its notice too
+	made     int    // a response's place among those of its call, in the order that they were written
 	incident string // the far side's reference
 	stranger string // how a response differs from one of the case's own peer
 }
@@ -102,6 +103,7 @@ type record struct {
 	attempts []attempt     // in the order that they began
 	offers   []offer       // in the order that they arrived
 	cases    []shownCase
+	damaged  bool  // we have spoilt its row, so nothing is owed to it but attention
 	err      error // why its sender could not finish
 }
 

@@ -36,12 +36,16 @@ store_key_file: store.key
 limits: {rate: 100000}
 `
 
-func writeSite(dir, config string) error {
+func newKey() string {
 	key := make([]byte, 32)
 	rand.Read(key)
+	return fmt.Sprintf("%x", key)
+}
+
+func writeSite(dir, config string) error {
 	err := os.MkdirAll(dir, 0o700)
 	for name, content := range map[string]string{
-		"itkbars.yaml": commonConfig + config, "admin.token": adminToken, "store.key": fmt.Sprintf("%x", key),
+		"itkbars.yaml": commonConfig + config, "admin.token": adminToken, "store.key": newKey(),
 	} {
 		err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
 	}
@@ -53,6 +57,7 @@ type addresses struct{ ITK, BaRS, Admin string }
 // replica is one gateway process, and then its successors.
 type replica struct {
 	binary, dir, name string
+	valve             *valve // that its log passes through; nil if it goes straight to its file
 
 	at      atomic.Pointer[addresses] // nil while it is down, when its old ports may be anyone's
 	process *exec.Cmd
@@ -81,13 +86,21 @@ func (r *replica) start(ctx context.Context) error {
 	}
 	process, ended := exec.Command(r.binary, "serve", "--config", r.configFile()), make(chan struct{})
 	process.Stderr = log
+	drain := func() {}
+	if r.valve != nil {
+		if process.Stderr, drain, err = r.valve.pipeTo(r.logFile()); err != nil {
+			return err
+		}
+	}
 	if err := process.Start(); err != nil {
+		drain()
 		return err
 	}
 	r.process, r.ended = process, ended
 	go func() {
 		process.Wait()
 		r.at.Store(nil)
+		drain()
 		close(ended)
 	}()
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline) && !r.hasEnded() && sleep(ctx, 10*time.Millisecond); {

@@ -25,7 +25,7 @@ func testLostStandby(t *testing.T, binary string) {
 	database, err := startPostgres()
 	must(err)
 	defer database.remove()
-	admin, err := pgx.Connect(ctx, database.url())
+	admin, err := pgx.Connect(ctx, database.url(serverPort))
 	must(err)
 	defer func() { admin.Close(ctx) }()
 	until := func(query string) {
@@ -40,7 +40,7 @@ func testLostStandby(t *testing.T, binary string) {
 		_, err := admin.Exec(ctx, fmt.Sprintf(`ALTER SYSTEM SET synchronous_standby_names = '%s'`, standby))
 		must(err)
 		must(database.restart("fast"))
-		admin, err = pgx.Connect(ctx, database.url())
+		admin, err = pgx.Connect(ctx, database.url(serverPort))
 		must(err)
 	}
 
@@ -56,7 +56,7 @@ func testLostStandby(t *testing.T, binary string) {
 		}
 	}))
 	defer far.Close()
-	must(writeSite(dir, loadConfig(far.URL, far.URL)+fmt.Sprintf("store: %q\n", database.url())))
+	must(writeSite(dir, loadConfig(far.URL, far.URL)+fmt.Sprintf("store: %q\n", database.url(serverPort))))
 	gateway := &replica{binary: binary, dir: dir, name: "gateway"}
 	defer gateway.kill()
 	must(gateway.start(ctx))
