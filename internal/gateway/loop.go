@@ -85,7 +85,7 @@ func (l *loop) step(j *job, event call.Event) (call.Effect, error) {
 
 func (l *loop) tryStep(j *job, event call.Event) (_ call.Effect, err error) {
 	ctx := context.Background()
-	known := call.Known{Bodies: maps.Clone(j.bodies)}
+	known := call.Known{Bodies: maps.Clone(j.bodies), Found: j.takeCases()}
 	if known.Bodies == nil {
 		known.Bodies = map[call.Body]call.Content{}
 	}
@@ -220,6 +220,7 @@ func (l *loop) finishBodies(j *job, d *call.Decision) {
 func (l *loop) committed(j *job, d call.Decision) {
 	l.unjournalled.remove(j.arrival)
 	l.timers.note(d.Call.Cases)
+	j.cases = d.Call.Cases
 	for body, content := range d.Bodies {
 		if body.Part == call.Received {
 			j.bodies = map[call.Body]call.Content{body: content} // it never changes, so need not be parsed again

@@ -86,12 +86,23 @@ func (s *Store) Call(ctx context.Context, ids ...string) (call.Call, error) {
 	return call.Assemble(ids[0], cases, messages), nil
 }
 
-const insertKey = `INSERT INTO case_keys (case_at, case_id, kind, value) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING`
+var (
+	insertKey = insert("case_keys", "case_at, case_id, kind, value")
+	// The case's own row is written first, so no other writer can add the same key meanwhile.
+	insertKeyIfNew = `INSERT INTO case_keys (case_at, case_id, kind, value) SELECT $1, $2, $3, $4
+		WHERE NOT EXISTS (SELECT 1 FROM case_keys WHERE case_at = $1 AND case_id = $2 AND kind = $3 AND value = $4)`
+)
 
 func (s *Store) saveKeys(c *call.Case, keys []call.Key) (statements []statement) {
+	query, saved := insertKeyIfNew, map[call.Key]bool{}
+	if c.Revision == 0 {
+		query = insertKey
+	}
 	for _, key := range keys {
-		if key.Value != "" {
-			statements = append(statements, statement{query: insertKey, args: []any{toMicros(c.Created), c.ID, key.Kind, s.keyValue(key)}})
+		value := s.keyValue(key)
+		if stored := (call.Key{Kind: key.Kind, Value: string(value)}); key.Value != "" && !saved[stored] {
+			saved[stored] = true
+			statements = append(statements, statement{query: query, args: []any{toMicros(c.Created), c.ID, key.Kind, value}})
 		}
 	}
 	return statements

@@ -24,6 +24,9 @@ func FuzzBodiesOfEveryFormatReadBack(f *testing.F) {
 	}
 	f.Add([]byte("x"))
 	f.Fuzz(func(t *testing.T, body []byte) {
+		if len(body) == 0 {
+			return // it is never stored
+		}
 		for _, stored := range [][]byte{compress(body), s2.Encode(nil, body)} {
 			if got, err := decompress(stored); err != nil || !bytes.Equal(got, body) {
 				t.Errorf("%d bytes came back as %d: %v", len(body), len(got), err)

@@ -24,13 +24,13 @@ const (
 	// hasText tests one case, so it suits the few that need attention.
 	hasText = `(id = $3 OR peer = $4 OR EXISTS (
 		SELECT 1 FROM case_keys WHERE value = $5 AND case_at = cases.created_at AND case_id = cases.id))`
-	// newestWithText takes in the first $6 cases that have the text, and reads no more than that from any index.
+	// newestWithText takes in the first $6 cases that have the text, and reads little more than that from any index.
 	newestWithText = `id IN (SELECT CAST($3 AS TEXT)
 		UNION ALL SELECT id FROM (
 			SELECT id FROM cases WHERE peer = $4 AND ` + inPeriod + ` ORDER BY created_at DESC, id LIMIT $6) AS of_peer
-		UNION ALL SELECT case_id FROM (
-			SELECT DISTINCT case_at, case_id FROM case_keys WHERE value = $5 AND case_at >= $1 AND case_at < $2
-			ORDER BY case_at DESC, case_id LIMIT $6) AS with_key)`
+		UNION ALL SELECT case_id FROM case_keys WHERE value = $5 AND case_at < $2 AND case_at >= coalesce((
+			SELECT DISTINCT case_at FROM case_keys WHERE value = $5 AND case_at >= $1 AND case_at < $2
+			ORDER BY case_at DESC LIMIT 1 OFFSET $6), $1))`
 )
 
 // List returns a page of cases: those that need attention, then the rest, each newest first.

@@ -24,7 +24,9 @@ const (
 	claimWait = time.Second
 	// commitsPerCheckpoint keeps each one short, as it competes with messages for the processor and the disk.
 	commitsPerCheckpoint = 20
-	// Lengths of the write-ahead log, in pages of 4 KB.
+	// pageSize is that of a new file. Few bodies would share a page of the usual 4 KB, so much of it would be wasted.
+	pageSize = 2048
+	// Lengths of the write-ahead log, in pages.
 	longLog     = 2500   // commits wait for the end of a checkpoint
 	overlongLog = 10_000 // they wait for the whole of one, which SQLite runs itself
 )
@@ -52,7 +54,7 @@ func (db *database) connectSQLite(path string) error {
 		return err
 	}
 	modernc.Fdatasync(true) // as durable as fsync, which also waits for the file's times; not every system has it
-	return db.openFile(path, "", fmt.Sprintf("&_pragma=journal_mode(WAL)&_pragma=wal_autocheckpoint(%d)", overlongLog)+
+	return db.openFile(path, "", fmt.Sprintf("&_pragma=page_size(%d)&_journal_mode=WAL&_pragma=wal_autocheckpoint(%d)", pageSize, overlongLog)+
 		"&_pragma=foreign_keys(1)&_pragma=secure_delete(1)&_pragma=journal_size_limit(67108864)&_txlock=immediate")
 }
 

@@ -124,6 +124,28 @@ func TestPagesOfASearchHaveEachMatchOnce(t *testing.T) {
 	})
 }
 
+func TestKeyThatIsSavedAgainFindsItsCaseOnce(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, s *Store) {
+		change := sampleChange("one")
+		change.Keys = append(change.Keys, call.Key{Kind: call.ByPostcode, Value: "ls14ab"})
+		save(t, s, change, change)
+		wantWhole(t, s, change)
+	})
+}
+
+// Only the indexes of calls and peers are left alone when neither has changed.
+func TestCaseCanMoveToAnotherCallOrPeer(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, s *Store) {
+		change := sampleChange("one")
+		save(t, s, change)
+		for _, field := range []*string{&change.Case.CallID, &change.Case.Peer, &change.Case.Priority} {
+			change.Was, *field = new(*change.Case), "other"
+			save(t, s, change)
+			wantWhole(t, s, change)
+		}
+	})
+}
+
 func TestList(t *testing.T) {
 	onEachEngine(t, func(t *testing.T, s *Store) {
 		day := func(n int) time.Time { return time.Date(2026, 3, n, 0, 0, 0, 0, time.UTC) }

@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
+	"strings"
 	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
 	"golang.org/x/sync/errgroup"
+	"modernc.org/sqlite"
 
 	life "github.com/itkbars/itkbars/internal/call"
 	"github.com/itkbars/itkbars/internal/config"
@@ -31,6 +34,18 @@ type model struct {
 	life.Case
 	message life.Message
 	bodies  map[life.Part][]byte
+}
+
+// Until it is full, the store need not survive a crash. Only this file opens one in this process, and
+// a gateway sets its own pragmas.
+func init() {
+	sqlite.RegisterConnectionHook(func(conn sqlite.ExecQuerierContext, source string) (err error) {
+		if strings.Contains(source, "_txlock=immediate") { // the store's writer
+			_, err = conn.ExecContext(context.Background(),
+				`PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; PRAGMA cache_size = -400000`, nil)
+		}
+		return err
+	})
 }
 
 func fill(ctx context.Context, gateway *replica, t *traffic, cases int) error {
@@ -78,7 +93,15 @@ func fill(ctx context.Context, gateway *replica, t *traffic, cases int) error {
 	if err := savers.Wait(); err != nil {
 		return err
 	}
-	return s.Upkeep(ctx) // or the gateway would seal the audit trail while it was being timed
+	// Or the gateway would seal the audit trail, and the system write the file out, during the timing.
+	if err := s.Upkeep(ctx); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(site.Store, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(file.Sync(), file.Close())
 }
 
 func sendVaried(ctx context.Context, t *traffic, to addresses, requests int) error {

@@ -83,5 +83,17 @@ CREATE TABLE audit_head (
 
 -- A search reads only the newest cases of a peer or a key, however many there are.
 CREATE INDEX cases_by_peer ON cases (peer, created_at);
-DROP INDEX case_keys_by_value;
+
+-- A primary key held all of each row again. Saving a key now looks for it first.
+ALTER TABLE case_keys RENAME TO old_case_keys;
+CREATE TABLE case_keys (
+    case_at BIGINT NOT NULL,
+    case_id TEXT NOT NULL,
+    kind    TEXT NOT NULL,
+    value   BYTEA NOT NULL,
+    FOREIGN KEY (case_at, case_id) REFERENCES cases (created_at, id) ON DELETE CASCADE
+);
+INSERT INTO case_keys SELECT case_at, case_id, kind, value FROM old_case_keys ORDER BY case_at;
+DROP TABLE old_case_keys;
+CREATE INDEX case_keys_by_time ON case_keys (case_at);
 CREATE INDEX case_keys_by_value ON case_keys (value, case_at);
