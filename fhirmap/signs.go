@@ -19,12 +19,10 @@ import (
 
 const fromWording = "from the sender's wording"
 
-var categoryWords = regexp.MustCompile(`(?i)\b(cat|category|red|green|hcp|ift)[ -]?[1-5]\b`)
-
 // named returns the most urgent category that the texts spell, or name among other words.
 func (c *conversion) named(texts ...string) (most mappings.Category) {
 	for _, text := range texts {
-		for _, spelling := range append(categoryWords.FindAllString(text, -1), text) {
+		for _, spelling := range append(words.Categories(text), text) {
 			_, category := c.Tables.Priority(spelling)
 			most = mostUrgent(most, category)
 		}
@@ -71,15 +69,15 @@ func (c *toV3) worded(u urgency) (most mappings.Category) {
 var (
 	// No table holds every disposition. Those of an ambulance begin Dx01, and every AMPDS code is one.
 	ambulanceDx    = regexp.MustCompile(`(?i)^dx01\d`)
-	ambulanceWords = regexp.MustCompile(`(?i)\bambulance( response)?( is)?( still| now| urgently)* (required|needed|requested|to attend)\b|` +
+	ambulanceWords = words.MustCompile(`\bambulance( response)?( is)?( still| now| urgently)* (required|needed|requested|to attend)\b|` +
 		`\b(needs?|requires?|send|dispatch)( transport by)?( an| the)?( emergency| urgent)? ambulance\b|\bupgrade[ds]? to\b`)
-	anAmbulance = regexp.MustCompile(`(?i)(^|[^-])\bambulance`)
+	anAmbulance = words.MustCompile(`(^|[^-])\bambulance`)
 	sentenceEnd = regexp.MustCompile(`[.!?;] |\n`)
 )
 
 // callsForAmbulance returns each sentence of a text that does.
 func callsForAmbulance(text string) []string {
-	return slices.DeleteFunc(sentenceEnd.Split(text, -1), func(s string) bool { return !words.Affirm(s, ambulanceWords) })
+	return slices.DeleteFunc(sentenceEnd.Split(text, -1), func(s string) bool { return !ambulanceWords.AffirmedIn(s) })
 }
 
 // againstStandDown quotes whatever in an outcome of C5 says that an ambulance is needed after all, or is "".
@@ -92,7 +90,7 @@ func (c *toV3) againstStandDown(u urgency) string {
 		code, display := fhirx.Value(e.Child("code")), fhirx.Value(e.Child("display"))
 		mapped := c.Tables.Disposition(dxCode(code, true))
 		isDx := outcomeKind(e) == dxOutcome && mapped != "C5" &&
-			(mapped != "" || ambulanceDx.MatchString(dxCode(code, true)) || words.Affirm(display, anAmbulance))
+			(mapped != "" || ambulanceDx.MatchString(dxCode(code, true)) || anAmbulance.AffirmedIn(display))
 		if isDx || outcomeKind(e) == ampdsOutcome || ampdsShape.MatchString(code) || e != u.carried && !slices.Contains(u.statedBy, e) && outranks(c.named(code, display), "C5") {
 			said = append(said, words.Distinct(" ", code, display))
 		}

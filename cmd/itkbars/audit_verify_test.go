@@ -44,7 +44,7 @@ func TestCommandsLeaveEvidence(t *testing.T) {
 	want(1, "rekey --config old.yaml --new-key-file short.key", "the new key: short.key must hold 32")
 	want(0, "rekey --config old.yaml --new-key-file new.key", "Changed the key")
 	export := want(0, "audit --config new.yaml",
-		`(?s),command:\S+,operator add,,asha\n.*,backup,,monday.db\n.*tuesday.db; recorded without the key\n.*operator remove,,asha\n.*,rekey,,\n.*,chain head,,5:`)
+		`(?s),command:\S+,operator add,,asha operator\n.*,backup,,monday.db\n.*tuesday.db; recorded without the key\n.*operator remove,,asha\n.*,rekey,,\n.*,chain head,,5:`)
 	head := strings.TrimSpace(export[strings.LastIndex(export, ",")+1:])
 	want(0, "audit verify --config new.yaml --head "+head, "Sealed events: 5")
 	want(1, "audit verify --config old.yaml", "another key")

@@ -20,6 +20,7 @@ listen:
   admin: # the console, the admin API, health checks and metrics
     address: "127.0.0.1:8080"
     token_file: admin.token # made at the first start
+    # idle_limit: 30m # for single sign-on and roles, see docs/sign-in.md
 
 # The journal, which holds patient data: a SQLite file, or postgres://... for several gateways.
 store: itkbars.db

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"html"
 	"io"
@@ -22,10 +23,15 @@ import (
 
 const ashasPassword = "three plain words"
 
-// addAsha writes a hash of the lowest cost, which keeps the tests quick.
-func (s *site) addAsha() {
-	const line = "asha:$2y$04$abcdefghijklmnopqrstuuXR0Mma7zIknSNdWMG1j5EV.Kpay4lmy\n"
-	if err := os.WriteFile(filepath.Join(s.dir, "operators.txt"), []byte(line), 0o600); err != nil {
+// ashasLine has a hash of the lowest cost, which keeps the tests quick.
+const ashasLine = "asha:$2y$04$abcdefghijklmnopqrstuuXR0Mma7zIknSNdWMG1j5EV.Kpay4lmy"
+
+func (s *site) addAsha() { s.writeOperators(ashasLine) }
+
+// writeOperators replaces the file at one stroke, as a page may be polling.
+func (s *site) writeOperators(lines ...string) {
+	file := filepath.Join(s.dir, "operators.txt")
+	if err := errors.Join(os.WriteFile(file+".new", []byte(strings.Join(lines, "\n")), 0o600), os.Rename(file+".new", file)); err != nil {
 		s.t.Fatal(err)
 	}
 }
@@ -147,7 +153,7 @@ func TestFailedSignInsAreLimitedAndAudited(t *testing.T) {
 	d.post("/sign-in", "name", "asha", "password", ashasPassword).want(429, "Wait a minute")
 	s.clock.advance(time.Minute)
 	d.client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	contains(t, d.post("/sign-in", "name", "asha", "password", ashasPassword).header.Get("Set-Cookie"), "HttpOnly", "SameSite=Strict")
+	contains(t, d.post("/sign-in", "name", "asha", "password", ashasPassword).header.Get("Set-Cookie"), "HttpOnly", "SameSite=Lax")
 	const from = " from 127.0.0.1\n"
 	equal(t, "trail", s.trail(""), "(unknown) sign-in-failed"+from+strings.Repeat("asha sign-in-failed"+from, 5)+"asha sign-in"+from)
 }

@@ -25,9 +25,19 @@ func Token(e *fhir.Element, path string) string {
 
 // FindCoding returns the first coding at path with the given code, in any case.
 func FindCoding(e *fhir.Element, path, code string) *fhir.Element {
-	for _, found := range e.All(path) {
-		if strings.EqualFold(Value(found.Child("code")), code) {
-			return found
+	if e == nil {
+		return nil
+	}
+	name, rest, deeper := strings.Cut(path, ".")
+	for _, child := range e.Children {
+		switch {
+		case child.Name != name:
+		case deeper:
+			if found := FindCoding(child, rest, code); found != nil {
+				return found
+			}
+		case strings.EqualFold(Value(child.Child("code")), code):
+			return child
 		}
 	}
 	return nil
@@ -73,15 +83,17 @@ func Refer(from *fhir.Element, name string, to *fhir.Element) {
 }
 
 // LastSegment returns the end of a URL in lower case. The sources disagree on the rest.
-func LastSegment(url string) string {
+func LastSegment(url string) string { return strings.ToLower(lastSegment(url)) }
+
+func lastSegment(url string) string {
 	url = strings.TrimRight(strings.TrimSpace(url), "/")
-	return strings.ToLower(url[strings.LastIndexByte(url, '/')+1:])
+	return url[strings.LastIndexByte(url, '/')+1:]
 }
 
 // Extensions returns those whose URL ends in a name, in any case.
 func Extensions(parent *fhir.Element, name string) []*fhir.Element {
 	return slices.DeleteFunc(parent.All("extension"), func(e *fhir.Element) bool {
-		return !strings.EqualFold(LastSegment(e.Get("url")), name)
+		return !strings.EqualFold(lastSegment(e.Get("url")), name)
 	})
 }
 
