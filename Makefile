@@ -50,6 +50,13 @@ simulate:
 chaos: build
 	go run ./tools/chaos crash -itkbars ./itkbars $(CHAOSFLAGS)
 
-# The store goes in TMPDIR, which must be on a real disk for the figures to mean anything.
+# The stores go in TMPDIR, which must be on a real disk for the figures to mean anything.
+# The last release is built from the history, to compare with. RELEASE= leaves it out.
+RELEASE ?= $(shell sed -n 's/^release=//p' .ci/run)
 load: build
-	go run ./tools/chaos load -itkbars ./itkbars $(LOADFLAGS)
+	@set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	if [ -n '$(RELEASE)' ]; then \
+		git archive -o "$$scratch/release.tar" '$(RELEASE)'; \
+		(cd "$$scratch" && tar -xf release.tar && go build -tags '$(TAGS)' -o itkbars ./cmd/itkbars); \
+	fi; \
+	go run ./tools/chaos load -itkbars ./itkbars $(if $(RELEASE),-release "$$scratch/itkbars") $(LOADFLAGS)

@@ -25,6 +25,7 @@ type loadPlan struct {
 	rate, stored int
 	length, step time.Duration
 	release      string
+	cold         bool // the system's cache is left as it is
 }
 
 // A subject is one gateway under load, with a store of its own.
@@ -112,6 +113,11 @@ func (r *loadRun) takeTurns(ctx context.Context, farSides addresses) error {
 			at := s.at.Load()
 			if at == nil {
 				return fmt.Errorf("%s has ended", s.name)
+			}
+			if !r.cold {
+				if err := readIntoCache(s.dir); err != nil {
+					return err
+				}
 			}
 			before := s.processorTime()
 			s.add(r.traffic.run(ctx, *at, r.rate, min(left, turnLength)))

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -39,9 +40,28 @@ func (r *replica) processorTime() time.Duration {
 	return time.Duration(user+system) * tick
 }
 
+func storeFile(dir string) string { return filepath.Join(dir, "itkbars.db") }
+
+// readIntoCache puts a store where a long-running server has it. Some virtual machines give up
+// their cache of files within seconds.
+func readIntoCache(dir string) error {
+	file, err := os.Open(storeFile(dir))
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	for buffer := make([]byte, 1<<20); err == nil; {
+		_, err = file.Read(buffer)
+	}
+	if err == io.EOF {
+		return nil
+	}
+	return err
+}
+
 // openSQLite reaches a site's store as its administrator could, past the gateway.
 func openSQLite(dir string) (*sql.DB, error) {
-	return sql.Open("sqlite", filepath.Join(dir, "itkbars.db")+"?_pragma=busy_timeout(10000)")
+	return sql.Open("sqlite", storeFile(dir)+"?_pragma=busy_timeout(10000)")
 }
 
 // storeSize is that of the file once its write-ahead log, which is of a fixed size, has been moved in.
