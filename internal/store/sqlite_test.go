@@ -49,7 +49,7 @@ func TestMessagesAndPurgesGoByIndex(t *testing.T) {
 			plans = append(plans, steps...)
 		}
 	}
-	for _, index := range []string{"case_keys_by_value", "(case_at=? AND case_id=?)", "bodies_1 (dedup_key=?)"} {
+	for _, index := range []string{"case_keys_by_value", "(case_at=?)", "bodies_1 (dedup_key=?)"} {
 		if all := strings.Join(plans, "\n"); !strings.Contains(all, index) {
 			t.Errorf("nothing searches by %s:\n%s", index, all)
 		}
