@@ -89,7 +89,7 @@ func (c *call) nextRequest(priorities ...string) *hl7v3.Request {
 	r, number := sample.Request(), len(c.versions)
 	if number > 0 {
 		priorities = append(priorities, "")
-		if c.dice.oneIn(10) {
+		if c.dice.oneIn(8) && c.latestIsHeld() {
 			c.nhsNumber = nhsNumber(2*c.number + 1)
 		}
 	}
@@ -108,6 +108,16 @@ func (c *call) nextRequest(priorities ...string) *hl7v3.Request {
 }
 
 func (c *call) latest() *letter { return c.versions[len(c.versions)-1] }
+
+// A version with another NHS number and a missing link is, by rule, another call. So the number
+// changes only after a version that was acknowledged, and no link is missing from then on.
+func (c *call) renumbered() bool { return c.nhsNumber != nhsNumber(2*c.number) }
+
+func (c *call) latestIsHeld() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.record.sent(func(a attempt) bool { return a.message == c.latest().message && a.answer == acknowledged })
+}
 
 // once makes one attempt, and records it.
 func (c *call) once(ctx context.Context, l *letter) answer {
@@ -150,7 +160,7 @@ func (c *call) persist(ctx context.Context, l *letter) answer {
 
 // sender draws whether a sender persists, or goes on after one attempt whatever comes of it.
 func (c *call) sender() func(context.Context, *letter) answer {
-	if c.dice.oneIn(3) {
+	if c.dice.oneIn(3) && !c.renumbered() {
 		return c.once
 	}
 	return c.persist

@@ -64,7 +64,7 @@ func (c *call) update(ctx context.Context, to string) (*hl7v3.Request, error) {
 		if notices := c.takenBy(c.far.cad.Accepted()); c.dice.oneIn(2) && len(notices) > 0 {
 			r.Replaces = notices[len(notices)-1].Content.ID
 		}
-		if c.dice.oneIn(8) {
+		if c.dice.oneIn(8) && !c.renumbered() {
 			r.Replaces = strings.ToUpper(uuid.NewString())
 		}
 	}
