@@ -115,7 +115,7 @@ func (r *loadRun) takeTurns(ctx context.Context, farSides addresses) error {
 				return fmt.Errorf("%s has ended", s.name)
 			}
 			if !r.cold {
-				if err := readIntoCache(s.dir); err != nil {
+				if err := cacheIndexes(ctx, s.dir); err != nil {
 					return err
 				}
 			}

@@ -38,7 +38,7 @@ func run(ctx context.Context, args []string) error {
 		flags.DurationVar(&p.length, "for", 30*time.Second, "how long to keep that up, for each gateway")
 		flags.DurationVar(&p.step, "step", 4*time.Second, "how long to try each higher rate; 0 tries none")
 		flags.IntVar(&p.stored, "stored", 250_000, "how many cases the full store has; 0 leaves it out")
-		flags.BoolVar(&p.cold, "cold", false, "do not read each store into the system's cache before its turn")
+		flags.BoolVar(&p.cold, "cold", false, "do not read each store's indexes into the system's cache before its turn")
 		flags.StringVar(&p.release, "release", "", "the binary of an earlier release, to compare with")
 		do = func(binary, dir string) error { return runLoad(ctx, binary, dir, p, os.Stdout) }
 	} else {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -40,28 +39,26 @@ func (r *replica) processorTime() time.Duration {
 	return time.Duration(user+system) * tick
 }
 
-func storeFile(dir string) string { return filepath.Join(dir, "itkbars.db") }
-
-// readIntoCache puts a store where a long-running server has it. Some virtual machines give up
-// their cache of files within seconds.
-func readIntoCache(dir string) error {
-	file, err := os.Open(storeFile(dir))
+// cacheIndexes puts a store's indexes where a long-running server has them. Some virtual machines
+// give up their cache of files within seconds.
+func cacheIndexes(ctx context.Context, dir string) error {
+	db, err := openSQLite(dir)
 	if err != nil {
 		return err
 	}
-	defer file.Close()
-	for buffer := make([]byte, 1<<20); err == nil; {
-		_, err = file.Read(buffer)
-	}
-	if err == io.EOF {
-		return nil
+	defer db.Close()
+	var counts string
+	err = db.QueryRowContext(ctx, `SELECT group_concat(format('SELECT count(*) FROM "%w" INDEXED BY "%w"', tbl_name, name), ';')
+		FROM sqlite_schema WHERE type = 'index' AND coalesce(sql, '') NOT LIKE '%WHERE%'`).Scan(&counts)
+	if err == nil {
+		_, err = db.ExecContext(ctx, counts)
 	}
 	return err
 }
 
 // openSQLite reaches a site's store as its administrator could, past the gateway.
 func openSQLite(dir string) (*sql.DB, error) {
-	return sql.Open("sqlite", storeFile(dir)+"?_pragma=busy_timeout(10000)")
+	return sql.Open("sqlite", filepath.Join(dir, "itkbars.db")+"?_pragma=busy_timeout(10000)")
 }
 
 // storeSize is that of the file once its write-ahead log, which is of a fixed size, has been moved in.
