@@ -22,8 +22,9 @@ const (
 	readConnections = 4
 	// claimWait lets a gateway that has just been killed, or a command that is setting up, get clear.
 	claimWait = time.Second
-	// commitsPerCheckpoint keeps each one short, as it competes with messages for the processor and the disk.
-	commitsPerCheckpoint = 20
+	// commitsPerCheckpoint lets a page that many commits change be moved once. More would save little,
+	// and make each checkpoint compete longer with messages for the disk.
+	commitsPerCheckpoint = 100
 	// pageSize is that of a new file. Few bodies would share a page of the usual 4 KB, so much of it would be wasted.
 	pageSize = 2048
 	// Lengths of the write-ahead log, in pages.
