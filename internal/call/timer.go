@@ -102,7 +102,8 @@ func (d *draft) hasLeft(k *Case) bool {
 	return since.has(func(m *Message) bool {
 		theirs := d.caseOf(m)
 		if m.Kind == Notice {
-			return m.delivered() && d.site.outranks(m.Priority, asked.Priority) && d.beyondValidation(k, m.Priority)
+			cause := d.causeOf(theirs, m) // a stranger's outcome may raise a call, but closes nothing
+			return m.delivered() && (cause == nil || cause.Weight == Full) && d.site.outranks(m.Priority, asked.Priority) && d.beyondValidation(k, m.Priority)
 		}
 		if !m.asks() || m.Weight == Barred || m.Weight == Doubted && differ(m.Sender, k.Sender) {
 			return false

@@ -61,8 +61,7 @@ func judgeTimers(r *record, f *findings) {
 	if !r.mayHaveLeft(last) && !(cancelled && r.sent(func(a attempt) bool { return a.kind == cancellation })) {
 		f.await(r.took(ourCAD, func(o offer) bool {
 			cause, found := r.cause(o)
-			// Anyone may raise a call. Our CAD then dispatches, and waits for no validation.
-			return o.kind == notice && (!found || cause.stranger == "" || warns(priority(&o.message), validated-1))
+			return o.kind == notice && (!found || cause.stranger == "")
 		}), "the validator had a call, and our CAD heard no more of it")
 	}
 	responded := r.sent(func(a attempt) bool {

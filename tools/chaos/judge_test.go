@@ -205,7 +205,7 @@ func TestTimers(t *testing.T) {
 	expect(t, judgeTimers, "heard no more", asked)
 	expect(t, judgeTimers, "heard no more", asked, failed, withdrawn)
 	expect(t, judgeTimers, "heard no more", asked, conclude(strangers(result(0, "C4")), "G2", "CHECK"))
-	expect(t, judgeTimers, "", asked, conclude(strangers(result(0, "C2")), "R2", "CHECK"), withdrawn)
+	expect(t, judgeTimers, "heard no more", asked, conclude(strangers(result(0, "C2")), "R2", "CHECK"), withdrawn)
 	expect(t, judgeTimers, "still open", show("active"))
 	expect(t, judgeTimers, "not withdrawn", asked, risen)
 	expect(t, judgeTimers, "handed back", asked, moved, withdrawn, wait, handedBack)
