@@ -34,7 +34,13 @@ func newOperatorCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				return run(a, args)
+				if err = run(a, args); err == nil && len(args) > 0 {
+					if cmd.Name() == "add" {
+						args = append(args, role)
+					}
+					recordEvent(cmd, configFile, "operator "+cmd.Name(), strings.ToLower(strings.Join(args, " ")))
+				}
+				return err
 			},
 		}
 		cmd.AddCommand(child)

@@ -22,9 +22,12 @@ const (
 	readConnections = 4
 	// claimWait lets a gateway that has just been killed, or a command that is setting up, get clear.
 	claimWait = time.Second
-	// commitsPerCheckpoint keeps each one short, as it competes with messages for the processor and the disk.
-	commitsPerCheckpoint = 20
-	// Lengths of the write-ahead log, in pages of 4 KB.
+	// commitsPerCheckpoint lets a page that many commits change be moved once. More would save little,
+	// and make each checkpoint compete longer with messages for the disk.
+	commitsPerCheckpoint = 100
+	// pageSize is that of a new file. Few bodies would share a page of the usual 4 KB, so much of it would be wasted.
+	pageSize = 2048
+	// Lengths of the write-ahead log, in pages.
 	longLog     = 2500   // commits wait for the end of a checkpoint
 	overlongLog = 10_000 // they wait for the whole of one, which SQLite runs itself
 )
@@ -52,7 +55,7 @@ func (db *database) connectSQLite(path string) error {
 		return err
 	}
 	modernc.Fdatasync(true) // as durable as fsync, which also waits for the file's times; not every system has it
-	return db.openFile(path, "", fmt.Sprintf("&_pragma=journal_mode(WAL)&_pragma=wal_autocheckpoint(%d)", overlongLog)+
+	return db.openFile(path, "", fmt.Sprintf("&_pragma=page_size(%d)&_journal_mode=WAL&_pragma=wal_autocheckpoint(%d)", pageSize, overlongLog)+
 		"&_pragma=foreign_keys(1)&_pragma=secure_delete(1)&_pragma=journal_size_limit(67108864)&_txlock=immediate")
 }
 
@@ -80,8 +83,7 @@ func (db *database) openFile(path, mode, writerSettings string) error {
 		writer.Close()
 		return err
 	}
-	db.reader, db.writer = newPool(reader, readConnections), newPool(writer, 1)
-	db.reader.local = true
+	db.reader, db.writer = newPool(reader, readConnections, nil), newPool(writer, 1, nil)
 	db.engine = &sqlite{reader: db.reader, writer: db.writer, owner: flock.New(path + ".lock"), committing: make(chan struct{}, 1)}
 	return nil
 }
@@ -110,7 +112,9 @@ func privateFile(path string) (string, error) {
 func (e *sqlite) dialect() dialect {
 	return dialect{
 		name: "sqlite", goose: goose.DialectSQLite3,
-		countVersionTables: `SELECT count(*) FROM sqlite_schema WHERE name = 'goose_db_version'`,
+		countVersionTables:   `SELECT count(*) FROM sqlite_schema WHERE name = 'goose_db_version'`,
+		auditTriggers:        []string{"audit_no_update", "audit_no_delete", "audit_sealed_once"},
+		workingAuditTriggers: `SELECT name FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = 'audit' AND sql LIKE '%RAISE(ABORT%'`,
 	}
 }
 
@@ -162,7 +166,7 @@ func (e *sqlite) commitGroup(group []*pendingWrite) {
 	for _, w := range group {
 		all = append(all, w.statements...)
 	}
-	err := e.writer.commit(context.Background(), all)
+	err := e.writer.commit(context.Background(), all, goOn)
 	if err != nil && len(group) > 1 && !isBusy(err) { // one bad write must not fail the others
 		for one := range slices.Chunk(group, 1) {
 			e.commitGroup(one)

@@ -19,7 +19,7 @@ import (
 // ErrNotFound says that there is no such case, message or body.
 var ErrNotFound = errors.New("not found in the store")
 
-// callTimeout ends a read or a write that a silent database server would hold for ever.
+// callTimeout ends a read that a database server would hold for ever.
 const callTimeout = 15 * time.Second
 
 // Options are what a store is opened with. The zero value will do.
@@ -33,11 +33,13 @@ type Options struct {
 type Store struct {
 	*database
 	locks lockTable
+	key   []byte // that it was opened with
 	vault *vault // nil if the store is not encrypted
 	ods   string
 
-	failing atomic.Bool // a write has failed, and no large probe has been committed since
-	probes  singleflight.Group
+	contacts unsavedContacts
+	failing  atomic.Bool // a write has failed, and no large probe has been committed since
+	probes   singleflight.Group
 }
 
 // database is the tables, without the means to make sense of what is in them.
@@ -112,6 +114,9 @@ func (s *Store) setUp(ctx context.Context, key []byte) error {
 	if err := s.migrate(ctx, len(migrations)); err != nil {
 		return err
 	}
+	if err := s.startChain(ctx, key); err != nil {
+		return err
+	}
 	return s.useKey(ctx, key)
 }
 
@@ -119,13 +124,18 @@ func (s *Store) setUp(ctx context.Context, key []byte) error {
 // whose locks would not see those of the first. Other readers need no claim.
 func (s *Store) Claim(ctx context.Context) error {
 	err := s.claim(ctx)
-	if err == nil && s.vault == nil {
-		err = s.useKey(ctx, nil) // another process may have encrypted it since Open
+	if err == nil {
+		_, err = s.readKey(ctx, s.key) // another process may have encrypted it, or changed its key, since Open
 	}
 	if err != nil {
 		return s.openError(err)
 	}
 	return nil
+}
+
+// Upkeep does what is kept off the path of messages. A gateway calls it every second or so, and as it stops.
+func (s *Store) Upkeep(ctx context.Context) error {
+	return errors.Join(s.seal(ctx), s.saveContacts(ctx))
 }
 
 // Close closes the database.

@@ -65,3 +65,35 @@ ALTER TABLE cases ADD COLUMN damaged INTEGER NOT NULL DEFAULT 0;
 -- The release and the code tables that translated a message.
 ALTER TABLE messages ADD COLUMN version TEXT NOT NULL DEFAULT '';
 ALTER TABLE messages ADD COLUMN tables_digest TEXT NOT NULL DEFAULT '';
+
+-- An event is written with a sequence of 0, and a hash of itself alone. Sealing gives it its place
+-- in the chain, and a hash that takes in all before it.
+ALTER TABLE audit ADD COLUMN sequence BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE audit ADD COLUMN hash BYTEA;
+CREATE INDEX audit_unsealed ON audit (at, id) WHERE sequence = 0;
+
+-- One row: the last event to be sealed. No message touches it.
+CREATE TABLE audit_head (
+    id        INTEGER PRIMARY KEY,
+    at        BIGINT NOT NULL,
+    sequence  BIGINT NOT NULL,
+    hash      BYTEA NOT NULL,
+    signature BYTEA NOT NULL
+);
+
+-- A search reads only the newest cases of a peer or a key, however many there are.
+CREATE INDEX cases_by_peer ON cases (peer, created_at);
+
+-- A primary key held all of each row again. Saving a key now looks for it first.
+ALTER TABLE case_keys RENAME TO old_case_keys;
+CREATE TABLE case_keys (
+    case_at BIGINT NOT NULL,
+    case_id TEXT NOT NULL,
+    kind    TEXT NOT NULL,
+    value   BYTEA NOT NULL,
+    FOREIGN KEY (case_at, case_id) REFERENCES cases (created_at, id) ON DELETE CASCADE
+);
+INSERT INTO case_keys SELECT case_at, case_id, kind, value FROM old_case_keys ORDER BY case_at;
+DROP TABLE old_case_keys;
+CREATE INDEX case_keys_by_time ON case_keys (case_at);
+CREATE INDEX case_keys_by_value ON case_keys (value, case_at);
