@@ -88,6 +88,7 @@ func TestLogsThatDamageOrHideMessages(t *testing.T) {
 		"a note like the lead":    {stamp + " app: and also " + strings.Replace(twoLines, "\n", "\n"+stamp+" app: ", 1), []string{refused}},
 		"another process":         {marked("app[11]: ", ada[:strings.Index(ada, "\nand")]) + "app[12]: closed\n" + marked("app[11]: ", ada[strings.Index(ada, "and"):]), []string{refused}},
 		"a note like a row":       {"1," + strings.Replace(twoLines, "\n", "\n1,", 1), []string{refused}},
+		"a space after a brace":   {marked(stamp+" ", "{ "+prettyJSON[1:]), []string{"{ " + prettyJSON[1:]}},
 		"Python and Mongo":        {"got " + dict + "\ngot " + strings.ReplaceAll(jsonA, `"resourceType"`, "resourceType"), []string{refused, refused}},
 		"after a cut one":         {"got " + head + "\ngot " + dict + "\ngot " + jsonA[:len(jsonA)-2] + "\ngot " + dict, []string{refused, refused, refused, refused}},
 		"FHIR XML with no start":  {v3A + "\ngot " + fhirTail, []string{v3A, refused}},

@@ -45,7 +45,7 @@ func isStart(text []byte) bool {
 	text = text[:min(len(text), margin)]
 	if text[0] == '{' {
 		at := skipBlanks(text, 1)
-		return at == len(text) || isLineBreak(text[1]) || text[at] == '#' && octalBreak(text[at:]) != 0 || text[at] == '"' || text[at] == '\\' || text[at] == '&'
+		return at == len(text) || bytes.ContainsAny(text[1:at], "\r\n") || text[at] == '#' && octalBreak(text[at:]) != 0 || text[at] == '"' || text[at] == '\\' || text[at] == '&'
 	}
 	tag, ok := cutBracket(text)
 	if !ok {
