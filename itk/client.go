@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/http/httptrace"
 	"regexp"
+	"strings"
 	"sync/atomic"
 
 	"github.com/itkbars/itkbars/internal/certs"
@@ -67,7 +68,11 @@ func (c Client) Send(ctx context.Context, request []byte) (Acknowledgement, erro
 	answer, err := httpbody.Unpack(response.Header, failure.Body, limits)
 	if err == nil {
 		failure.Body = answer
-		ack, err = parseAnswer(answer, limits.XML, c.ReferencePattern, ownIDs(request))
+		ack, err = parseAnswer(answer, limits.XML, c.ReferencePattern, nil)
+		// The request is read for its ids only if the answer could be an echo of one.
+		if err != nil || bytes.Contains(bytes.ToUpper(request), []byte(strings.ToUpper(bareID(ack.Reference)))) {
+			ack, err = parseAnswer(answer, limits.XML, c.ReferencePattern, ownIDs(request))
+		}
 	}
 	failure.Err = err
 	switch fault, isFault := errors.AsType[*Fault](err); {

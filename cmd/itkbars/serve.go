@@ -25,7 +25,7 @@ import (
 
 // heapBallast is never touched. It spaces out garbage collections, which with so small a heap would
 // come every few messages. A higher GOGC would also multiply the memory of large ones.
-const heapBallast = 16 << 20
+const heapBallast = 40 << 20
 
 // logRoom is how many lines of the log may wait for a slow reader.
 const logRoom = 4096

@@ -126,6 +126,8 @@ func (e ReferralArrived) takeIn(d *draft, k *Case, weight Weight, refusal *Failu
 			history.RequestIDs = append(history.RequestIDs, m.RequestID)
 		}
 	}
+	// Whatever must be fetched is asked for first, or the translation would be made twice.
+	owners := e.Caller.sameOrganisation(d.site, &d.reader, k)
 	if d.wanted != nil {
 		return
 	}
@@ -133,7 +135,6 @@ func (e ReferralArrived) takeIn(d *draft, k *Case, weight Weight, refusal *Failu
 	if err != nil {
 		refusal = cmp.Or(refusal, Fail(Invalid, "%v", err))
 	}
-	owners := e.Caller.sameOrganisation(d.site, &d.reader, k)
 	if refusal != nil && weight == Doubted && !d.raises(v) && owners {
 		d.standing.Unseen = d.standing.Unseen || e.reused
 		d.turnAway(refusal)
