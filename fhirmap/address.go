@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -59,7 +60,7 @@ func (c *toBaRS) putAddress(rule string, parent *fhir.Element, a *hl7v3.Address)
 	if e.Child("postalCode") == nil {
 		for _, line := range e.All("line") {
 			if postcodeShape.MatchString(line.Value) {
-				c.book.Supply(rule, Derived, e.AddValue("postalCode", line.Value))
+				c.book.Supply(rule, narrate.Derived, e.AddValue("postalCode", line.Value))
 				break
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/ids"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -106,9 +107,9 @@ func (c *toBaRS) putCoding(rule string, e *fhir.Element, code *hl7v3.Code) {
 func (c *toBaRS) putDisplay(rule string, e *fhir.Element, field *string) {
 	code := e.Get("code")
 	if official := abilities[[2]string{rootOf(e.Get("system")), code}]; official != "" {
-		c.book.Supply(rule, Derived, e.AddValue("display", official))
+		c.book.Supply(rule, narrate.Derived, e.AddValue("display", official))
 		if words.Repeats(*field, official+" receive express "+code) { // any other wording goes as text
-			c.link("code-wording", Ignored, nil, field)
+			c.link("code-wording", narrate.Ignored, nil, field)
 		}
 		return
 	}
@@ -125,7 +126,7 @@ func (c *toBaRS) putDisplay(rule string, e *fhir.Element, field *string) {
 	case hl7v3.OIDLanguage:
 		meaning = languageName(code)
 	}
-	c.book.Supply(rule, Derived, e.AddValue("display", cmp.Or(meaning, code)))
+	c.book.Supply(rule, narrate.Derived, e.AddValue("display", cmp.Or(meaning, code)))
 }
 
 // putConcept adds a CodeableConcept, or returns nil if the code says nothing.
@@ -203,7 +204,7 @@ func (c *toV3) takeID(rule string, e *fhir.Element, localRoot string) *hl7v3.ID 
 		c.takeAs(rule, &id.Root, localRoot, system)
 		c.take(rule, &id.Extension, number)
 		if e.Get("assigner.display") == "" {
-			c.supply(rule, Derived, &id.Authority, c.senderAuthority())
+			c.supply(rule, narrate.Derived, &id.Authority, c.senderAuthority())
 		}
 	default:
 		return nil

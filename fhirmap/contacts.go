@@ -70,7 +70,7 @@ func hasUsable(telecoms []*hl7v3.Telecom) bool {
 func (c *toBaRS) contact(rule string, telecoms []*hl7v3.Telecom) *fhir.Element {
 	contact := c.patient.Add("contact")
 	rank := strconv.Itoa(len(c.patient.All("contact")))
-	c.book.Supply(rule, Derived, fhirx.AddExtension(contact, ukProfile+rankExtension).AddValue("valuePositiveInt", rank))
+	c.book.Supply(rule, narrate.Derived, fhirx.AddExtension(contact, ukProfile+rankExtension).AddValue("valuePositiveInt", rank))
 	for i, t := range telecoms {
 		c.putTelecom(rule, contact, t, i+1)
 	}
@@ -96,7 +96,7 @@ func (c *toBaRS) callerContact(caller *hl7v3.Role, telecoms []*hl7v3.Telecom) {
 	}
 	relationship := c.putConcept(rule, contact, "relationship", &caller.Code)
 	if role, meaning := c.Tables.Role(caller.Code.Code); role != "" && caller.Code.System == hl7v3.OIDRelationship {
-		c.book.Supply(rule, Derived, fhirx.Coding(relationship.Add("coding"), roleCodes, role, meaning))
+		c.book.Supply(rule, narrate.Derived, fhirx.Coding(relationship.Add("coding"), roleCodes, role, meaning))
 		slices.Reverse(relationship.Children) // the standard's code first
 	}
 	fhirx.AddConcept(contact, "relationship", hl7Codes+"v3-ParticipationType", callerCode, "informant")
@@ -116,10 +116,10 @@ func (c *toBaRS) serviceContact() {
 		}
 	}
 	contact := c.contact(rule, nil)
-	c.book.Supply(rule, Defaulted, contact.Set("relationship.text", serviceLabel))
+	c.book.Supply(rule, narrate.Defaulted, contact.Set("relationship.text", serviceLabel))
 	fhirx.Refer(contact, "organization", c.sender)
 	if number = cmp.Or(number, c.Sender.Phone); number != "" {
-		c.book.Supply(rule, Derived, contact.Set("telecom.value", number))
+		c.book.Supply(rule, narrate.Derived, contact.Set("telecom.value", number))
 		contact.Set("telecom.system", "phone")
 		contact.Set("telecom.rank", "1")
 	}
@@ -221,7 +221,7 @@ func (c *toV3) takeCaller(contact, first *fhir.Element) {
 	}
 	if role.Code.Code == "" { // the template allows no null
 		role.Code.System, role.Code.Display = hl7v3.OIDRelationship, "Not known"
-		c.supply(rule, Defaulted, &role.Code.Code, unknownRelationship)
+		c.supply(rule, narrate.Defaulted, &role.Code.Code, unknownRelationship)
 	}
 }
 

@@ -85,8 +85,8 @@ func (c *toBaRS) putCoordinates(field *string) bool {
 			c.mapTo(rule, c.locator("eastings", decimal(grid.a)), field)
 			c.mapTo(rule, c.locator("northings", decimal(grid.b)), field)
 			latitude, longitude := osgrid.ToWGS84(grid.a, grid.b)
-			c.book.Supply(rule, Derived, c.incident.Set("position.latitude", degrees(latitude)))
-			c.book.Supply(rule, Derived, c.incident.Set("position.longitude", degrees(longitude)))
+			c.book.Supply(rule, narrate.Derived, c.incident.Set("position.latitude", degrees(latitude)))
+			c.book.Supply(rule, narrate.Derived, c.incident.Set("position.longitude", degrees(longitude)))
 			return true
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/internal/fhirx"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 // A Dialect is what one BaRS receiver wants for one use case, where that is not the default.
@@ -40,7 +41,7 @@ func (c *toBaRS) allowsUntraced() bool {
 // simulatorStatuses says in words what the statuses can then no longer say.
 func (c *toBaRS) simulatorStatuses() {
 	const rule = "stage"
-	c.book.Supply(rule, Defaulted, c.plan.Set("status", "completed"))
+	c.book.Supply(rule, narrate.Defaulted, c.plan.Set("status", "completed"))
 	c.encounter.Set("status", "triaged")
 	if c.r.Interim() {
 		c.remark(rule, stillInTriage)
@@ -55,7 +56,7 @@ func (c *toBaRS) triageSystem() {
 	e := fhirx.AddExtension(c.header, nhsProfile+"CDSSExtension")
 	for _, part := range [][2]string{{"RequesterCDSSsoftware", c.TriageSystem.Name}, {"RequesterCDSSversion", c.TriageSystem.Version}} {
 		if part[1] != "" {
-			c.book.Supply("triage-system", Defaulted, fhirx.AddExtension(e, part[0]).AddValue("valueString", part[1]))
+			c.book.Supply("triage-system", narrate.Defaulted, fhirx.AddExtension(e, part[0]).AddValue("valueString", part[1]))
 		}
 	}
 }

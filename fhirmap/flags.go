@@ -44,9 +44,9 @@ func (c *toBaRS) flags() {
 		c.mapTo("scene-safety", fhirx.AddConcept(scene, "code", sceneCodes, "S", "The Scene is safe"), safe)
 	case hl7v3.No:
 		c.mapTo("scene-safety", fhirx.AddConcept(scene, "code", sceneCodes, "U", "The Scene is unsafe"), safe)
-		c.book.Supply("scene-safety", Defaulted, scene.Set("code.text", unsafeText))
+		c.book.Supply("scene-safety", narrate.Defaulted, scene.Set("code.text", unsafeText))
 	default:
-		c.book.Supply("scene-safety", Defaulted, fhirx.AddConcept(scene, "code", sceneCodes, "UNK", "Unknown"))
+		c.book.Supply("scene-safety", narrate.Defaulted, fhirx.AddConcept(scene, "code", sceneCodes, "UNK", "Unknown"))
 	}
 
 	for _, h := range hazards {
@@ -116,7 +116,7 @@ func (c *toV3) sceneSafety() {
 		switch state, by := scene.Safe, scene.By; {
 		case state == hl7v3.No:
 			if c.takeAs(rule, field, string(hl7v3.No), by.Child("code")); by == nil {
-				c.Supply(rule, Derived, field)
+				c.Supply(rule, narrate.Derived, field)
 				c.Known(rule, fhirx.FindCoding(flag, "code.coding", "UNK"))
 			}
 			c.usualWords(by, usualUnsafe)

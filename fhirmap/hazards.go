@@ -73,7 +73,7 @@ func (c *toV3) hazard(h hazard) {
 			continue
 		}
 		if h.agency(resource) != nil {
-			c.supply(rule, Derived, field, string(hl7v3.Yes)) // the flag itself goes into a note
+			c.supply(rule, narrate.Derived, field, string(hl7v3.Yes)) // the flag itself goes into a note
 		}
 		if h.coding(resource) == nil {
 			continue

@@ -36,7 +36,7 @@ func (c *toBaRS) firstRequestID() string {
 
 func (c *toBaRS) identity() {
 	r := c.r
-	c.book.Supply("request-id", Derived, c.bundle.AddValue("id", c.bundleID))
+	c.book.Supply("request-id", narrate.Derived, c.bundle.AddValue("id", c.bundleID))
 	if !c.putRequestID("request-id", &r.ID, "") {
 		c.warn(finding.Invalid, at(v3Root+"/id"), "the request id is not a UUID, so one was derived")
 	}
@@ -57,7 +57,7 @@ func (c *toBaRS) identity() {
 	if reason == "update" {
 		c.putRequestID("replacement", &r.Replaces, replacedUse)
 	}
-	c.book.Supply("replacement", Derived, fhirx.AddConcept(c.header, "reason", nhsCodes+"message-reason-bars", reason, words.Capital(reason)))
+	c.book.Supply("replacement", narrate.Derived, fhirx.AddConcept(c.header, "reason", nhsCodes+"message-reason-bars", reason, words.Capital(reason)))
 
 	switch r.Stage.Code {
 	case hl7v3.StageInterim:
@@ -65,7 +65,7 @@ func (c *toBaRS) identity() {
 	case hl7v3.StageFinal:
 		c.mapTo("stage", c.encounter.AddValue("status", "triaged"), &r.Stage.Code, &r.Stage.System, &r.Stage.Display)
 	default:
-		c.book.Supply("stage", Defaulted, c.encounter.AddValue("status", "triaged"))
+		c.book.Supply("stage", narrate.Defaulted, c.encounter.AddValue("status", "triaged"))
 		c.unknownCode("stage", r.Stage.Code, at(v3Root+"/code"), "the request is neither interim nor final; it goes as final")
 	}
 	if reason == "new" && c.dialect.SimulatorStatuses {
@@ -109,7 +109,7 @@ func (c *toBaRS) caseIDs() {
 			journey = strings.ToLower(id.Extension)
 		}
 	}
-	c.book.Supply("journey-id", Derived, c.encounter.Set("episodeOfCare.reference", "EpisodeOfCare/"+journey))
+	c.book.Supply("journey-id", narrate.Derived, c.encounter.Set("episodeOfCare.reference", "EpisodeOfCare/"+journey))
 }
 
 func (c *toV3) identity() {
@@ -128,7 +128,7 @@ func (c *toV3) identity() {
 	case "triaged", "finished", "complete":
 		c.takeAs(rule, &r.Stage.Code, hl7v3.StageFinal, status)
 	default:
-		c.supply(rule, Defaulted, &r.Stage.Code, hl7v3.StageFinal)
+		c.supply(rule, narrate.Defaulted, &r.Stage.Code, hl7v3.StageFinal)
 	}
 	c.caseIDs()
 	c.replacement()
@@ -178,7 +178,7 @@ func (c *toV3) replacement() {
 	case c.original != nil:
 	case c.History != nil && len(c.History.RequestIDs) > 0:
 		c.Ignore("replacement", e.Child("system"), e.Child("value"))
-		c.supply("replacement", Derived, &c.r.Replaces, strings.ToUpper(c.History.RequestIDs[len(c.History.RequestIDs)-1]))
+		c.supply("replacement", narrate.Derived, &c.r.Replaces, strings.ToUpper(c.History.RequestIDs[len(c.History.RequestIDs)-1]))
 	case c.History == nil && carried != "":
 		c.takeAs("replacement", &c.r.Replaces, carried, e.Child("system"), e.Child("value"))
 	case c.m.Kind != bars.NewRequest:
@@ -195,7 +195,7 @@ func (c *toV3) replacement() {
 // requestID comes last, since an id that is not carried is derived from all the rest.
 func (c *toV3) requestID() {
 	if c.r.ID == "" {
-		c.supply("request-id", Derived, &c.r.ID, strings.ToUpper(deriveID(strings.ToLower(c.m.ID()), string(c.r.XML()))))
+		c.supply("request-id", narrate.Derived, &c.r.ID, strings.ToUpper(deriveID(strings.ToLower(c.m.ID()), string(c.r.XML()))))
 	}
 }
 
@@ -218,8 +218,8 @@ func (c *toV3) caseIDs() {
 	}
 	if c.r.CaseID() == "" {
 		id := &hl7v3.ID{Root: hl7v3.OIDCaseUnique}
-		c.supply("case-id", Derived, &id.Extension, strings.ToUpper(cmp.Or(c.m.JourneyID(), c.m.ID(), deriveID(c.r.Time))))
-		c.supply("case-id", Derived, &id.Authority, c.senderAuthority())
+		c.supply("case-id", narrate.Derived, &id.Extension, strings.ToUpper(cmp.Or(c.m.JourneyID(), c.m.ID(), deriveID(c.r.Time))))
+		c.supply("case-id", narrate.Derived, &id.Authority, c.senderAuthority())
 		*ids = append(*ids, id)
 	}
 	slices.SortStableFunc(*ids, uniqueFirst)

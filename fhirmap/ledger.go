@@ -29,22 +29,35 @@ type Ledger struct {
 // An UnknownCode is one that a table, such as "priority", does not hold.
 type UnknownCode struct{ Table, Code string }
 
-// An Entry says what became of a source value, or where a target value came from. Source and Target
-// are paths: a value that was added has no Source, and one that was ignored no Target. Value may be
-// patient data. Rule is the id of one in the mappings package's catalogue.
-type Entry = narrate.Entry
+// An Entry says what became of a source value, or where a target value came from.
+type Entry struct {
+	Source string `json:"source,omitempty"` // a path; none for a value that was added
+	Target string `json:"target,omitempty"` // a path; none for a value that was ignored
+	Value  string `json:"value"`            // the source's, or else the target's; may be patient data
+	Fate   Fate   `json:"fate"`
+	Rule   string `json:"rule"` // the id of a rule in the mappings package's catalogue
+}
 
 // A Fate is what became of a value.
-type Fate = narrate.Fate
+type Fate string
 
 // The fates. Every source value has one of the first three.
 const (
-	Mapped    = narrate.Mapped    // it has a field on the other side
-	Narrative = narrate.Narrative // it is carried as text
-	Ignored   = narrate.Ignored   // the rule says why
-	Derived   = narrate.Derived   // a target value worked out from the message
-	Defaulted = narrate.Defaulted // a target value that the message did not give
+	Mapped    Fate = "mapped"    // it has a field on the other side
+	Narrative Fate = "narrative" // it is carried as text
+	Ignored   Fate = "ignored"   // the rule says why
+	Derived   Fate = "derived"   // a target value worked out from the message
+	Defaulted Fate = "defaulted" // a target value that the message did not give
 )
+
+// published gives entries the types of the public API, which may not be aliases of internal ones.
+func published(internal []narrate.Entry) []Entry {
+	entries := make([]Entry, len(internal))
+	for i, e := range internal {
+		entries[i] = Entry{e.Source, e.Target, e.Value, Fate(e.Fate), e.Rule}
+	}
+	return entries
+}
 
 // Entries lists every populated source value in the order of the source, and
 // then every target value that was added. It reads the source and the result,
@@ -80,23 +93,23 @@ func (c *toBaRS) entries() []Entry {
 	for i, v := range c.values {
 		sources[i] = narrate.Value[*string]{Key: v.Field, Path: v.Path(), Text: v.Text, Rule: structuralRule(v)}
 	}
-	return c.book.Entries(sources, narrate.Values(c.bundle, "bars-structure"))
+	return published(c.book.Entries(sources, narrate.Values(c.bundle, "bars-structure")))
 }
 
 func (c *toBaRS) carried() (paths []string) {
-	first := map[*string]Fate{} // of the few fields that went as text at all
+	first := map[*string]narrate.Fate{} // of the few fields that went as text at all
 	for _, l := range c.book.Links {
-		if l.Fate == Narrative {
+		if l.Fate == narrate.Narrative {
 			first[l.Source] = ""
 		}
 	}
 	for _, l := range c.book.Links {
-		if fate, ok := first[l.Source]; ok && fate == "" && l.Fate != Derived && l.Fate != Defaulted {
+		if fate, ok := first[l.Source]; ok && fate == "" && l.Fate != narrate.Derived && l.Fate != narrate.Defaulted {
 			first[l.Source] = l.Fate
 		}
 	}
 	for _, v := range c.values {
-		if first[v.Field] == Narrative && structuralRule(v) == "" {
+		if first[v.Field] == narrate.Narrative && structuralRule(v) == "" {
 			paths = append(paths, v.Path())
 		}
 	}
@@ -114,13 +127,13 @@ func (c *toV3) entries() []Entry {
 		}
 		targets = append(targets, narrate.Value[*string]{Key: v.Field, Path: v.Path(), Text: v.Text, Rule: rule, AsText: v.Class == hl7v3.Displaced})
 	}
-	return append(c.Entries(targets), c.cuts...)
+	return append(published(c.Entries(targets)), c.cuts...)
 }
 
 func (c *toV3) carried() (paths []string) {
 	path := fhir.Paths()
 	for _, l := range c.Links {
-		if l.Fate == Narrative && l.Source != nil {
+		if l.Fate == narrate.Narrative && l.Source != nil {
 			paths = append(paths, path(l.Source))
 		}
 	}

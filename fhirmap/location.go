@@ -73,12 +73,12 @@ func (c *toBaRS) location() {
 	}
 
 	if c.putAddress("incident-address", e, &l.Address); l.Address.Use == "PHYS" && e.Child("address") == nil {
-		c.link("incident-address", Ignored, nil, &l.Address.Use)
+		c.link("incident-address", narrate.Ignored, nil, &l.Address.Use)
 	}
 	c.put("place", e, "name", &l.Name)
 	c.putConcept("place", e, "physicalType", &l.Type)
 	if !saysWhere(e) {
-		c.book.Supply("place", Defaulted, e.AddValue("description", "The location could not be read. See the notes."))
+		c.book.Supply("place", narrate.Defaulted, e.AddValue("description", "The location could not be read. See the notes."))
 	}
 	fhirx.AddConcept(e, "type", nhsCodes+"location-types-bars", "ILOC", locationTypes["ILOC"])
 	where := c.encounter.Add("location")

@@ -68,7 +68,7 @@ func (c *toBaRS) notes() {
 	for _, n := range c.r.Notes {
 		switch {
 		case n.Text == "":
-			c.link("null-flavor", Ignored, nil, &n.Kind)
+			c.link("null-flavor", narrate.Ignored, nil, &n.Kind)
 		case n.Kind == hl7v3.NoteComplaint:
 		case n.Kind == hl7v3.NotePatient:
 			flag := c.flag(c.noteName(n.Kind, n.Text), "API", c.patient)
@@ -109,7 +109,7 @@ func (c *toBaRS) complaint() {
 	}
 	put := func(target *fhir.Element) {
 		if c.mapTo(rule, target, fields...); fields == nil {
-			c.book.Supply(rule, Derived, target)
+			c.book.Supply(rule, narrate.Derived, target)
 		}
 	}
 	if c.validation {
@@ -124,7 +124,7 @@ func (c *toBaRS) complaint() {
 	c.about(condition, c.patient)
 	fhirx.Refer(c.plan, "addresses", condition)
 	if put(condition.Set("code.text", text)); text == "" {
-		c.book.Supply(rule, Defaulted, condition.Set("code.text", noComplaint))
+		c.book.Supply(rule, narrate.Defaulted, condition.Set("code.text", noComplaint))
 	}
 }
 
@@ -141,15 +141,15 @@ func (c *toBaRS) standInComplaint() string {
 func (c *toBaRS) leftovers() {
 	for _, r := range c.remarks {
 		target := c.note(narrate.RemarkHeading, r.text)
-		c.link(r.rule, Narrative, target, r.fields...)
-		c.book.Supply(r.rule, Derived, target)
+		c.link(r.rule, narrate.Narrative, target, r.fields...)
+		c.book.Supply(r.rule, narrate.Derived, target)
 	}
 	var left []hl7v3.Value
 	for _, v := range c.values {
 		switch {
 		case structuralRule(v) != "" || c.book.Taken(v.Field):
 		case v.Field != nil && strings.HasPrefix(v.Text, nationalOID) && isOID(v.Text):
-			c.book.Link("code-wording", Ignored, nil, v.Field)
+			c.book.Link("code-wording", narrate.Ignored, nil, v.Field)
 		default:
 			left = append(left, v)
 		}
@@ -160,7 +160,7 @@ func (c *toBaRS) leftovers() {
 	target := c.note(narrate.LeftoverHeading, hl7v3.Describe(inPathOrder(left)))
 	for _, v := range left {
 		if !c.book.Taken(v.Field) { // unexpected values share the nil field
-			c.book.Link("leftover", Narrative, target, v.Field)
+			c.book.Link("leftover", narrate.Narrative, target, v.Field)
 		}
 	}
 }

@@ -50,7 +50,7 @@ func ApplyOutcome(original *hl7v3.Request, response *fhir.Element, o Options) (*
 	kept = append(kept, addWarnings(&r.Flags, &read.Flags)...)
 	for i, l := range c.Links {
 		if l.Target != nil && !slices.Contains(kept, l.Target) {
-			c.Links[i].Target, c.Links[i].Fate, c.Links[i].Rule = nil, Ignored, "outcome-echo"
+			c.Links[i].Target, c.Links[i].Fate, c.Links[i].Rule = nil, narrate.Ignored, "outcome-echo"
 		}
 	}
 	c.doubtDenials(&r.Flags, read.Case.Summary)
@@ -102,7 +102,7 @@ func (c *toV3) noteDifferences() {
 		known[key(v.Text)] = true
 	}
 	for _, l := range c.Links {
-		mapped[l.Target] = mapped[l.Target] || l.Fate == Mapped
+		mapped[l.Target] = mapped[l.Target] || l.Fate == narrate.Mapped
 	}
 	var different []hl7v3.Value
 	for _, v := range c.r.Written() {
@@ -142,7 +142,7 @@ func (c *toV3) outcomePriority(u urgency) {
 	case category == u.stated:
 		c.setPriority(u)
 	default:
-		c.supply(rule, Derived, &c.r.Priority.Code, c.Tables.V3Priority(category))
+		c.supply(rule, narrate.Derived, &c.r.Priority.Code, c.Tables.V3Priority(category))
 	}
 }
 

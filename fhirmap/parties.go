@@ -77,16 +77,16 @@ func (c *toBaRS) end(rule, name string, s Service, own *hl7v3.Organisation) (_ S
 	case isOwn && hasODS(own):
 		s.ODS = cmp.Or(s.ODS, own.ID.Extension)
 	case isOwn:
-		c.book.Supply("endpoint", Defaulted, addIdentifier(organisation, odsSystem, s.ODS))
+		c.book.Supply("endpoint", narrate.Defaulted, addIdentifier(organisation, odsSystem, s.ODS))
 	case s.ODS != "":
 		organisation = c.withODS(name, s.ODS)
-		c.book.Supply("endpoint", Defaulted, organisation.Find("identifier.value"))
+		c.book.Supply("endpoint", narrate.Defaulted, organisation.Find("identifier.value"))
 	default:
 		organisation = c.add("Organization", name)
 	}
 	s.Name = cmp.Or(s.Name, organisation.Get("name"), s.ODS, "Not known")
 	if organisation.Child("name") == nil {
-		c.book.Supply("endpoint", Defaulted, organisation.AddValue("name", s.Name))
+		c.book.Supply("endpoint", narrate.Defaulted, organisation.AddValue("name", s.Name))
 	}
 	return s, organisation, isOwn
 }
@@ -98,7 +98,7 @@ func (c *toBaRS) endpoint(parent *fhir.Element, s Service) {
 		endpoint = odsSystem + "|" + cmp.Or(strings.Join(strings.Fields(s.ODS), ""), unknownODS)
 		c.warn(finding.Endpoint, at("MessageHeader."+parent.Name+".endpoint"), "no service id is configured, so the ODS code stands in for it")
 	}
-	c.book.Supply(rule, Derived, parent.AddValue("endpoint", endpoint))
+	c.book.Supply(rule, narrate.Derived, parent.AddValue("endpoint", endpoint))
 }
 
 // parties maps the first author who is no device, and the first recipient. Any others go as text.
@@ -148,7 +148,7 @@ func (c *toBaRS) parties() {
 
 func (c *toBaRS) author(rule string, author *hl7v3.Role, organisation *fhir.Element) {
 	if !c.putTime(rule, c.request, "authoredOn", &author.Time) {
-		c.book.Supply(rule, Defaulted, c.request.AddValue("authoredOn", c.sent))
+		c.book.Supply(rule, narrate.Defaulted, c.request.AddValue("authoredOn", c.sent))
 	}
 	person := c.add("Practitioner", "")
 	fhirx.Refer(c.request, "requester", person)
@@ -206,13 +206,13 @@ func (c *toV3) identify(rule string, o *hl7v3.Organisation, known Service, path 
 		c.warn(finding.Endpoint, at(c.m.Header.Path()+path), "the organisation has no ODS code")
 	}
 	o.ID.Root = hl7v3.OIDOrganisation
-	c.supply(rule, Defaulted, &o.ID.Extension, cmp.Or(known.ODS, unknownODS))
+	c.supply(rule, narrate.Defaulted, &o.ID.Extension, cmp.Or(known.ODS, unknownODS))
 	for _, e := range candidates {
 		if c.take(rule, &o.Name, e.Child("name")) {
 			return
 		}
 	}
-	c.supply(rule, Defaulted, &o.Name, known.Name)
+	c.supply(rule, narrate.Defaulted, &o.Name, known.Name)
 }
 
 const oidOrganisationType = nationalOID + "17.191"
@@ -275,8 +275,8 @@ func (c *toV3) localStaffID(rule string) *hl7v3.ID {
 		}
 	}
 	id := &hl7v3.ID{Root: hl7v3.OIDLocalPerson}
-	c.supply(rule, Defaulted, &id.Extension, "UNKNOWN")
-	c.supply(rule, Derived, &id.Authority, c.senderAuthority())
+	c.supply(rule, narrate.Defaulted, &id.Extension, "UNKNOWN")
+	c.supply(rule, narrate.Derived, &id.Authority, c.senderAuthority())
 	return id
 }
 
@@ -288,7 +288,7 @@ func (c *toV3) rolesOf(person *fhir.Element) []*fhir.Element {
 
 func (c *toV3) author(rule string, author *hl7v3.Role, role *fhir.Element) {
 	if !c.takeTime(rule, &author.Time, c.m.ServiceRequest.Child("authoredOn")) {
-		c.supply(rule, Defaulted, &author.Time, c.r.Time)
+		c.supply(rule, narrate.Defaulted, &author.Time, c.r.Time)
 	}
 	for _, e := range c.requester.All("identifier") {
 		if isOID(rootOf(e.Get("system"))) {

@@ -74,7 +74,7 @@ func (c *toBaRS) patientDetails() {
 	for i, name := range p.Names {
 		// Receivers look for the official name, and v3 seldom marks one.
 		if e := c.putName("patient-name", c.patient, name); i == 0 && name.Use == "" && !marked {
-			c.book.Supply("patient-name", Defaulted, e.AddValue("use", "official"))
+			c.book.Supply("patient-name", narrate.Defaulted, e.AddValue("use", "official"))
 		}
 	}
 
@@ -231,8 +231,8 @@ func (c *toV3) patientIDs() {
 	}
 	if !p.Identified() {
 		id := &hl7v3.ID{Root: hl7v3.OIDLocalPerson}
-		c.supply(rule, Derived, &id.Extension, "UNKNOWN-"+c.r.CaseReference())
-		c.supply(rule, Derived, &id.Authority, c.senderAuthority())
+		c.supply(rule, narrate.Derived, &id.Extension, "UNKNOWN-"+c.r.CaseReference())
+		c.supply(rule, narrate.Derived, &id.Authority, c.senderAuthority())
 		p.IDs = append(p.IDs, id)
 	}
 }

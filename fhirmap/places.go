@@ -65,14 +65,14 @@ func (c *toV3) incidentLocation() {
 		l.Address.Parts = append(l.Address.Parts, part)
 	}
 	if len(l.Address.Parts) > 0 && l.Address.Use == "" {
-		c.supply("incident-address", Defaulted, &l.Address.Use, "PHYS")
+		c.supply("incident-address", narrate.Defaulted, &l.Address.Use, "PHYS")
 	}
 
 	c.Aside("other-location", "Incident location", func() string { return c.sayAccuracy(e) })
 	rest := c.StatementOf(e, "", c.sayLocators(e))
 	c.Note("other-location", narrate.Place, words.Labelled("Incident location", rest))
 	if !locates(l) { // what3words, or coordinates in doubt, must not leave the location blank
-		c.supply("other-location", Derived, &l.Name, words.OneLine(rest))
+		c.supply("other-location", narrate.Derived, &l.Name, words.OneLine(rest))
 	}
 }
 

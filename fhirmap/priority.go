@@ -8,6 +8,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/mappings"
 )
@@ -105,7 +106,7 @@ func (c *toBaRS) priority() {
 		if category = mostUrgent(stated, fallback); category != stated {
 			c.warn(finding.Priority, at(v3Root+"/reason"), "there is no usable priority; "+string(category)+" was set "+because)
 			c.remark("priority-default", "NO USABLE PRIORITY WAS SENT. "+words.Join(": ", string(category)+" was set "+because, detail)+".")
-			c.book.Supply("priority-default", Defaulted, fhirx.Coding(c.outcome().Add("coding"), arpCodes, string(category), category.Display()))
+			c.book.Supply("priority-default", narrate.Defaulted, fhirx.Coding(c.outcome().Add("coding"), arpCodes, string(category), category.Display()))
 			return
 		}
 	}

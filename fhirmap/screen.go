@@ -50,7 +50,7 @@ func (c *toV3) writeNotes() {
 	}
 	for _, note := range screen.Cut {
 		for _, e := range note.Sources {
-			c.Link(limitRule, Ignored, nil, e)
+			c.Link(limitRule, narrate.Ignored, nil, e)
 		}
 		if note.Sources == nil {
 			c.cuts = append(c.cuts, Entry{Value: note.Text, Fate: Ignored, Rule: limitRule})

@@ -77,7 +77,7 @@ func (c *toBaRS) putPeriod(rule string, parent *fhir.Element, name string, start
 		if t, err := hl7v3.ParseTime(otherwise, c.Zone); err == nil && ok && until.Instant.Before(t.Instant) {
 			otherwise = dateTime(until)
 		}
-		c.book.Supply(rule, Defaulted, parent.Set(name+".start", otherwise))
+		c.book.Supply(rule, narrate.Defaulted, parent.Set(name+".start", otherwise))
 	}
 	if !ok {
 		return
@@ -102,10 +102,10 @@ func (c *toBaRS) requestTime() hl7v3.Time {
 		c.mapTo(rule, c.bundle.AddValue("timestamp", instant(t)), &c.r.Time)
 		return t
 	}
-	t, fate := c.now(), Defaulted
+	t, fate := c.now(), narrate.Defaulted
 	for _, field := range []*string{&c.r.Case.Start, &c.r.Case.End} {
 		if other, ok := c.time(field); ok {
-			t, fate = other, Derived
+			t, fate = other, narrate.Derived
 		}
 	}
 	c.book.Supply(rule, fate, c.bundle.AddValue("timestamp", instant(t)))
@@ -121,7 +121,7 @@ func (c *toBaRS) times() {
 			c.clockStart = instant(first)
 		}
 	}
-	c.book.Supply("clock-start", Derived, c.plan.Set("period.start", c.clockStart))
+	c.book.Supply("clock-start", narrate.Derived, c.plan.Set("period.start", c.clockStart))
 
 	c.putPeriod("case-time", c.encounter, "period", &c.r.Case.Start, &c.r.Case.End, c.clockStart)
 	c.tellCaseStart()
@@ -138,8 +138,8 @@ func (c *toBaRS) times() {
 		} else if end.Instant.Before(start.Instant) {
 			start = end
 		}
-		c.book.Supply("breach-time", Derived, c.request.Set("occurrencePeriod.start", instant(start)))
-		c.book.Supply("breach-time", Defaulted, c.request.Set("occurrencePeriod.end", instant(end)))
+		c.book.Supply("breach-time", narrate.Derived, c.request.Set("occurrencePeriod.start", instant(start)))
+		c.book.Supply("breach-time", narrate.Defaulted, c.request.Set("occurrencePeriod.end", instant(end)))
 	}
 }
 
@@ -171,7 +171,7 @@ func (c *toV3) requestTime() {
 		}
 	}
 	c.Sent = c.now().Instant
-	c.supply("request-time", Defaulted, &c.r.Time, c.now().String())
+	c.supply("request-time", narrate.Defaulted, &c.r.Time, c.now().String())
 	c.warn(finding.Time, at("Bundle.timestamp"), "the message has no usable time; that of its receipt was taken")
 }
 
@@ -192,7 +192,7 @@ func (c *toV3) earliestTime() string {
 
 func (c *toV3) times() {
 	if !c.takeTime("case-time", &c.r.Case.Start, c.encounter.Find("period.start")) { // the template allows no null
-		c.supply("case-time", Derived, &c.r.Case.Start, c.earliestTime())
+		c.supply("case-time", narrate.Derived, &c.r.Case.Start, c.earliestTime())
 	}
 	c.takeTime("case-time", &c.r.Case.End, c.encounter.Find("period.end"))
 

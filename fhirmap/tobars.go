@@ -98,9 +98,9 @@ func (c *toBaRS) begin() {
 
 	category := c.request.Add("category")
 	fhirx.Coding(category.Add("coding"), nhsCodes+"message-category-servicerequest", kind, display)
-	c.book.Supply("use-case", Defaulted, fhirx.Coding(category.Add("coding"), useCaseCodes, c.UseCase, bars.UseCaseDisplay(c.UseCase)))
+	c.book.Supply("use-case", narrate.Defaulted, fhirx.Coding(category.Add("coding"), useCaseCodes, c.UseCase, bars.UseCaseDisplay(c.UseCase)))
 	if c.UseCase == "a6t2" || c.UseCase == "a6t3" {
-		c.book.Supply("use-case", Defaulted, category.AddValue("text", bars.UseCaseDisplay(c.UseCase)))
+		c.book.Supply("use-case", narrate.Defaulted, category.AddValue("text", bars.UseCaseDisplay(c.UseCase)))
 	}
 	for _, e := range []*fhir.Element{c.request, c.plan} {
 		e.AddValue("status", "active")
@@ -147,12 +147,12 @@ func (c *toBaRS) put(rule string, parent *fhir.Element, path string, field *stri
 // mapTo records that target, unless it is nil, stands for the fields.
 func (c *toBaRS) mapTo(rule string, target *fhir.Element, fields ...*string) *fhir.Element {
 	if target != nil {
-		c.link(rule, Mapped, target, fields...)
+		c.link(rule, narrate.Mapped, target, fields...)
 	}
 	return target
 }
 
-func (c *toBaRS) link(rule string, fate Fate, target *fhir.Element, fields ...*string) {
+func (c *toBaRS) link(rule string, fate narrate.Fate, target *fhir.Element, fields ...*string) {
 	for _, field := range fields {
 		if *field != "" {
 			c.book.Link(rule, fate, target, field)
@@ -177,8 +177,8 @@ func (c *toBaRS) consent() {
 	consent := c.add("Consent", "")
 	consent.AddValue("status", "active")
 	fhirx.AddConcept(consent, "scope", hl7Codes+"consentscope", "patient-privacy", "Privacy Consent")
-	c.book.Supply("consent", Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
-	c.book.Supply("consent", Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
+	c.book.Supply("consent", narrate.Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
+	c.book.Supply("consent", narrate.Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
 	fhirx.Refer(consent, "patient", c.patient)
 	consent.AddValue("dateTime", c.clockStart)
 }

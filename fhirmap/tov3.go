@@ -129,7 +129,7 @@ func (c *toV3) takeAs(rule string, field *string, text string, sources ...*fhir.
 }
 
 // supply gives a field a value that has no element of its own in the bundle.
-func (c *toV3) supply(rule string, fate Fate, field *string, text string) {
+func (c *toV3) supply(rule string, fate narrate.Fate, field *string, text string) {
 	*field = text
 	c.Supply(rule, fate, field)
 }

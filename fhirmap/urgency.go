@@ -83,7 +83,7 @@ func (c *toV3) priority(u urgency) {
 	} else if code := c.fallback(u); code == "" {
 		c.setPriority(u)
 	} else {
-		c.supply(rule, Defaulted, &c.r.Priority.Code, code)
+		c.supply(rule, narrate.Defaulted, &c.r.Priority.Code, code)
 	}
 	_, own := c.Tables.Priority(c.r.Priority.Code)
 	lowersNothing := c.history().Unseen || c.m.Kind == bars.Cancellation
@@ -94,7 +94,7 @@ func (c *toV3) priority(u urgency) {
 		}
 		c.Note(rule, narrate.Record, "Priority as sent: "+words.Distinct(" ", p.Code, p.Display, p.Text))
 		*p = hl7v3.Code{}
-		c.supply("earlier-version", Derived, &p.Code, code)
+		c.supply("earlier-version", narrate.Derived, &p.Code, code)
 	}
 	c.r.Priority.System = cmp.Or(c.r.Priority.System, priorityOID(c.r.Priority.Code))
 	c.tellCategory(u)

@@ -21,11 +21,11 @@ const (
 
 // An Entry says what became of a source value, or where a target value came from.
 type Entry struct {
-	Source string `json:"source,omitempty"` // a path; none for a value that was added
-	Target string `json:"target,omitempty"` // a path; none for a value that was ignored
-	Value  string `json:"value"`            // the source's, or else the target's; may be patient data
-	Fate   Fate   `json:"fate"`
-	Rule   string `json:"rule"` // the id of a rule in the mappings package's catalogue
+	Source string // a path; none for a value that was added
+	Target string // a path; none for a value that was ignored
+	Value  string // the source's, or else the target's; may be patient data
+	Fate   Fate
+	Rule   string // the id of a rule in the mappings package's catalogue
 }
 
 // A Link joins a value of the source to one of the result. Either may be nil.

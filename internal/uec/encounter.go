@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
-	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/narrate"
@@ -18,7 +17,7 @@ func (t *translation) copyEncounter() {
 	t.ensure(rule, to, "status", "triaged")
 	ensureReference(to, "subject", t.out.patient)
 	if period := part(to, "period"); period.Child("start") == nil {
-		t.Supply(rule, fhirmap.Defaulted, period.AddValue("start", cmp.Or(period.Get("end"), instant(t.Sent))))
+		t.Supply(rule, narrate.Defaulted, period.AddValue("start", cmp.Or(period.Get("end"), instant(t.Sent))))
 	}
 }
 

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/itkbars/itkbars/fhir"
-	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/narrate"
@@ -39,19 +38,19 @@ func (t *translation) flag(to, from *fhir.Element) {
 	if !t.toBaRS {
 		t.ensure(rule, to, "category.text", "Scene Safety")
 		if coding != nil && coding.Child("display") == nil {
-			t.Supply(rule, fhirmap.Derived, coding.AddValue("display", sceneStates[coding.Get("code")]))
+			t.Supply(rule, narrate.Derived, coding.AddValue("display", sceneStates[coding.Get("code")]))
 		}
 		return
 	}
 	if category := part(to, "category"); fhirx.FindCoding(category, "coding", "SS") == nil {
-		t.Supply(rule, fhirmap.Derived, fhirx.Coding(category.Add("coding"), nhsCodes+"flag-categories-bars", "SS", "Scene Safety"))
+		t.Supply(rule, narrate.Derived, fhirx.Coding(category.Add("coding"), nhsCodes+"flag-categories-bars", "SS", "Scene Safety"))
 	}
 	if coding == nil {
 		state := "UNK"
 		if narrate.ReadScene(to).Safe == hl7v3.No {
 			state = "U"
 		}
-		t.Supply(rule, fhirmap.Derived, fhirx.Coding(to.Child("code").Add("coding"), sceneCodes, state, sceneStates[state]))
+		t.Supply(rule, narrate.Derived, fhirx.Coding(to.Child("code").Add("coding"), sceneCodes, state, sceneStates[state]))
 	}
 	to.Child("meta").AddValue("profile", nhsProfile+"BARSFlag-scene-safety")
 	ensureReference(to, "encounter", t.out.encounter)
@@ -79,7 +78,7 @@ func (t *translation) ensureSceneFlag() {
 	flag.Child("meta").AddValue("profile", nhsProfile+"BARSFlag-scene-safety")
 	flag.AddValue("status", "active")
 	fhirx.AddConcept(flag, "category", nhsCodes+"flag-categories-bars", "SS", "Scene Safety")
-	t.Supply("uec-scene", fhirmap.Defaulted, fhirx.AddConcept(flag, "code", sceneCodes, "UNK", sceneStates["UNK"]))
+	t.Supply("uec-scene", narrate.Defaulted, fhirx.AddConcept(flag, "code", sceneCodes, "UNK", sceneStates["UNK"]))
 	fhirx.Refer(flag, "subject", incident)
 	fhirx.Refer(flag, "encounter", t.out.encounter)
 }

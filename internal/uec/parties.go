@@ -10,6 +10,7 @@ import (
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 // triageSystem names the extensions that give the triage software and its version.
@@ -67,7 +68,7 @@ func (t *translation) endpoint(to, from, organisation *fhir.Element, configured 
 	if t.toBaRS && bars.ServiceID(from.Get("endpoint")) == "" {
 		services := append([]fhirmap.Service{configured}, t.Directory...)
 		if i := slices.IndexFunc(services, func(s fhirmap.Service) bool { return s.ServiceID != "" && strings.EqualFold(s.ODS, ods) }); i >= 0 {
-			t.Supply(rule, fhirmap.Derived, to.AddValue("endpoint", bars.Endpoint(services[i].ServiceID)))
+			t.Supply(rule, narrate.Derived, to.AddValue("endpoint", bars.Endpoint(services[i].ServiceID)))
 		} else {
 			t.Warn(finding.Endpoint, t.in.header, "no service id is configured for the "+to.Name+", so its own endpoint or ODS code stands in")
 		}
@@ -104,7 +105,7 @@ func (t *translation) partiesToBaRS() {
 		system, id = nhs+"Id/dos-service-id", serviceID
 	}
 	if id != "" {
-		t.Supply(rule, fhirmap.Derived, service.Set("identifier.value", id))
+		t.Supply(rule, narrate.Derived, service.Set("identifier.value", id))
 		service.Set("identifier.system", system)
 	}
 	service.AddValue("active", "true")

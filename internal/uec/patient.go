@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
-	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 )
 
 const (
@@ -70,7 +70,7 @@ func (t *translation) contactsToBaRS() {
 				return false
 			}
 			rank++
-			t.Supply("uec-contact", fhirmap.Derived, fhirx.AddExtension(contact, ukProfile+"Extension-UKCore-ContactRank").AddValue("valuePositiveInt", strconv.Itoa(rank)))
+			t.Supply("uec-contact", narrate.Derived, fhirx.AddExtension(contact, ukProfile+"Extension-UKCore-ContactRank").AddValue("valuePositiveInt", strconv.Itoa(rank)))
 			return true
 		})
 	}
@@ -113,11 +113,11 @@ func (t *translation) personToBaRS(contact, person *fhir.Element) bool {
 		t.copyNamed(rule, contact, person, "modifierExtension relationship name telecom address gender organization period")
 	}
 	if (person == t.in.patient || isSelf(person)) && fhirx.FindCoding(contact, "relationship.coding", self) == nil {
-		t.Supply(rule, fhirmap.Derived, fhirx.Coding(part(contact, "relationship").Add("coding"), hl7Codes+"v3-RoleCode", self, "self"))
+		t.Supply(rule, narrate.Derived, fhirx.Coding(part(contact, "relationship").Add("coding"), hl7Codes+"v3-RoleCode", self, "self"))
 	}
 	if telecoms := contact.All("telecom"); contact.Get("telecom.rank") == "" {
 		for i, telecom := range telecoms {
-			t.Supply(rule, fhirmap.Derived, telecom.AddValue("rank", strconv.Itoa(i+1)))
+			t.Supply(rule, narrate.Derived, telecom.AddValue("rank", strconv.Itoa(i+1)))
 		}
 	}
 	return cmp.Or(contact.Child("name"), contact.Child("telecom"), contact.Child("address"), contact.Child("organization")) != nil
@@ -184,7 +184,7 @@ func (t *translation) relatedPerson(contact *fhir.Element) {
 	t.copyNamed(rule, person, contact, "modifierExtension relationship name telecom address gender period")
 	t.Known(rule, fhirx.FindCoding(contact, "relationship.coding", "INF")) // the RelatedPerson is the caller
 	if person.Child("relationship") == nil {
-		t.Supply(rule, fhirmap.Defaulted, fhirx.AddConcept(person, "relationship", hl7+"v2/0131", "U", "Unknown"))
+		t.Supply(rule, narrate.Defaulted, fhirx.AddConcept(person, "relationship", hl7+"v2/0131", "U", "Unknown"))
 	}
 	participant := t.out.encounter.Add("participant")
 	fhirx.AddConcept(participant, "type", hl7+"v3/ParticipationType", callBack, "callback contact")

@@ -47,7 +47,7 @@ func (t *translation) settlePriority(judge func() mappings.Category) {
 		if category := judge(); first == nil || category.Level() < level(first) {
 			_, system := t.sides(outcomeSystems[arp])
 			first = t.outcome().Add("coding")
-			t.Supply("priority-default", fhirmap.Defaulted, fhirx.Coding(first, system, string(category), category.Display()))
+			t.Supply("priority-default", narrate.Defaulted, fhirx.Coding(first, system, string(category), category.Display()))
 			t.Warn(finding.Priority, where, "there is no usable priority; "+string(category)+" was set")
 			t.Note("priority-default", narrate.Caution, "NO USABLE PRIORITY WAS SENT. "+string(category)+" was set.")
 		}

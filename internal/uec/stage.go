@@ -8,9 +8,9 @@ import (
 
 	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhir"
-	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
 
@@ -160,7 +160,7 @@ func (t *translation) stageFromBaRS(s stage) {
 		t.mapTo(rule, event, reason.Child("code"))
 		t.Known(rule, reason)
 	} else {
-		t.Supply(rule, fhirmap.Defaulted, event)
+		t.Supply(rule, narrate.Defaulted, event)
 	}
 	if t.mapTo(rule, task.AddValue("status", s.task), t.in.request.Child("status")); !s.live() {
 		t.copy(rule, task, "statusReason", t.in.request.Child("reasonCode"))

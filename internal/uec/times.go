@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/itkbars/itkbars/fhir"
-	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/finding"
 	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/mappings"
@@ -65,5 +64,5 @@ func (t *translation) startPeriod(period *fhir.Element) {
 	if end, ok := t.time(period.Child("end")); !ok || end.Before(t.Sent) {
 		start = period.Get("end")
 	}
-	t.Supply(rule, fhirmap.Derived, period.AddValue("start", start))
+	t.Supply(rule, narrate.Derived, period.AddValue("start", start))
 }

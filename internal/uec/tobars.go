@@ -10,6 +10,7 @@ import (
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 	"github.com/itkbars/itkbars/mappings"
 )
@@ -135,7 +136,7 @@ func (t *translation) serviceRequest() {
 	}
 	category := request.Add("category")
 	fhirx.Coding(category.Add("coding"), nhsCodes+"message-category-servicerequest", "validation", "For Validation")
-	t.Supply(rule, fhirmap.Defaulted, fhirx.Coding(category.Add("coding"), nhsCodes+"usecases-categories-bars", useCase, bars.UseCaseDisplay(useCase)))
+	t.Supply(rule, narrate.Defaulted, fhirx.Coding(category.Add("coding"), nhsCodes+"usecases-categories-bars", useCase, bars.UseCaseDisplay(useCase)))
 	for _, e := range []*fhir.Element{task.Find("code.text"), task.Child("description")} {
 		if slices.Contains([]string{strings.ToLower(taskWording), "validation", "referred for validation"}, strings.ToLower(fhirx.Value(e))) {
 			t.mapTo(rule, category.Find("coding.code"), e)
@@ -183,8 +184,8 @@ func (t *translation) addConsent() {
 	}
 	t.ensure(rule, consent, "status", status)
 	fhirx.AddConcept(consent, "scope", hl7Codes+"consentscope", "patient-privacy", "Privacy Consent")
-	t.Supply(rule, fhirmap.Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
-	t.Supply(rule, fhirmap.Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
+	t.Supply(rule, narrate.Defaulted, fhirx.AddConcept(consent, "category", nhsCodes+"consent-categories-bars", "DRC", "Direct Care"))
+	t.Supply(rule, narrate.Defaulted, fhirx.AddConcept(consent, "policyRule", hl7Codes+"v3-ActCode", "IMPLIED", "implied consent"))
 	fhirx.Refer(consent, "patient", t.out.patient)
 	consent.AddValue("dateTime", instant(t.Sent))
 }

@@ -125,7 +125,7 @@ func (t *translation) time(values ...*fhir.Element) (time.Time, bool) {
 // putTime maps the first of the values that fits, or else gives the time of the message.
 func (t *translation) putTime(rule string, parent *fhir.Element, name string, values ...*fhir.Element) {
 	if t.put(rule, parent, name, values...) == nil {
-		t.Supply(rule, fhirmap.Defaulted, parent.AddValue(name, instant(t.Sent)))
+		t.Supply(rule, narrate.Defaulted, parent.AddValue(name, instant(t.Sent)))
 	}
 }
 
@@ -140,7 +140,7 @@ func (t *translation) uuid(id string) string {
 // derive maps a value to target, or records that target was worked out if there is no such value.
 func (t *translation) derive(rule string, target, from *fhir.Element) {
 	if t.mapTo(rule, target, from); fhirx.Value(from) == "" {
-		t.Supply(rule, fhirmap.Derived, target)
+		t.Supply(rule, narrate.Derived, target)
 	}
 }
 
@@ -200,7 +200,7 @@ func (t *translation) meta(to, from *fhir.Element) {
 // ensure gives a required element its usual value, if the source had none for it.
 func (t *translation) ensure(rule string, parent *fhir.Element, path, text string) {
 	if parent.Get(path) == "" {
-		t.Supply(rule, fhirmap.Defaulted, parent.Set(path, text))
+		t.Supply(rule, narrate.Defaulted, parent.Set(path, text))
 	}
 }
 
@@ -220,7 +220,12 @@ func (t *translation) finish() (*fhir.Element, *fhirmap.Ledger, error) {
 	t.repoint()
 	t.Leftovers()
 	t.writeNotes()
-	return t.out.bundle, fhirmap.NewLedger(t.warnings, func() []fhirmap.Entry { return t.Entries(narrate.Values(t.out.bundle, structure)) }), nil
+	return t.out.bundle, fhirmap.NewLedger(t.warnings, func() (entries []fhirmap.Entry) {
+		for _, e := range t.Entries(narrate.Values(t.out.bundle, structure)) {
+			entries = append(entries, fhirmap.Entry{Source: e.Source, Target: e.Target, Value: e.Value, Fate: fhirmap.Fate(e.Fate), Rule: e.Rule})
+		}
+		return entries
+	}), nil
 }
 
 var headings = map[narrate.Topic]string{
@@ -254,9 +259,9 @@ func (t *translation) repoint() {
 		case !local || l.Target.Name == "questionnaire":
 		case reference.Child("display") != nil:
 			reference.Remove(l.Target)
-			l.Target, l.Fate = nil, fhirmap.Ignored
+			l.Target, l.Fate = nil, narrate.Ignored
 		default:
-			l.Target.Name, l.Target.Value, l.Fate = "display", describe(target), fhirmap.Narrative
+			l.Target.Name, l.Target.Value, l.Fate = "display", describe(target), narrate.Narrative
 		}
 		if local && target == nil {
 			t.Warn(finding.Missing, l.Source, "refers to something that is not in the message")

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
-	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/mappings"
@@ -118,7 +117,7 @@ func (t *translation) triageToBaRS() {
 		if when, ok := t.time(end); ok {
 			due = when.In(t.Zone).Format(dueLayout)
 		}
-		t.Link("uec-times", fhirmap.Narrative, t.outcome().AddValue("text", dispatchDue+due), end)
+		t.Link("uec-times", narrate.Narrative, t.outcome().AddValue("text", dispatchDue+due), end)
 	}
 }
 
@@ -174,7 +173,7 @@ func (t *translation) triageFromBaRS(s stage, category mappings.Category) {
 	fhirx.Refer(plan.Child("activity"), "reference", referral)
 	for _, coding := range t.outcomeCodings() {
 		if outcomeKind(coding.Get("system")) != "" && fhirx.Token(plan, "status") == "active" {
-			t.Supply("uec-triage", fhirmap.Derived, fhirx.AddConcept(referral, "reasonCode", coding.Get("system"), coding.Get("code"), coding.Get("display")))
+			t.Supply("uec-triage", narrate.Derived, fhirx.AddConcept(referral, "reasonCode", coding.Get("system"), coding.Get("code"), coding.Get("display")))
 		}
 	}
 
@@ -194,7 +193,7 @@ func (t *translation) complaintToBaRS() {
 	switch copied := t.made[concern]; {
 	case concern == nil || fhirx.FindCoding(copied, "category.coding", presentingComplaint) != nil:
 	case copied != nil:
-		t.Supply(rule, fhirmap.Derived, fhirx.AddConcept(copied, "category", "http://snomed.info/sct", presentingComplaint, "Presenting complaint"))
+		t.Supply(rule, narrate.Derived, fhirx.AddConcept(copied, "category", "http://snomed.info/sct", presentingComplaint, "Presenting complaint"))
 	default:
 		t.Known(rule, fhirx.FindCoding(concern, "category.coding", presentingComplaint))
 		t.Note("uec-triage", narrate.Complaint, t.Statement(concern, "", "code"))
