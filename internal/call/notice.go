@@ -59,7 +59,8 @@ func (d *draft) renewNotices() {
 		}
 		k := d.caseOf(m)
 		cause := d.causeOf(k, m)
-		if placed := d.sentElsewhere(k); (m.Key == noticeKeyOf(k.ID, nil) || isInterim(cause)) && placed != nil && placed.delivered() {
+		isOutcome := cause != nil && cause.Status == statusFinished
+		if placed := d.sentElsewhere(k); k.timed() && !isOutcome && placed != nil && placed.delivered() {
 			d.drop(k, m, "not sent: the dispatch system has placed the call elsewhere since")
 			continue
 		}

@@ -121,7 +121,7 @@ func (e ResponseArrived) weigh(d *draft, k *Case) (Weight, *Failure) {
 		return Doubted, nil
 	case stage != bars.Final || k.State != Completed || !e.stamp(d).Before(k.StatusAt):
 		return Full, nil
-	case d.site.mostUrgent(d.standing.Priority, d.site.inPlan(m)) != d.standing.Priority:
+	case d.site.mostUrgent(d.standing.Priority, d.site.inPlan(m)) != d.standing.Priority, d.site.outranks(d.site.inPlan(m), k.Priority):
 		return Stale, nil // an upgrade is not lost to a clock that may be wrong
 	}
 	return Stale, AsFailure(bars.Conflict.At(m.ReceiverEncounter().Path()+".meta.lastUpdated", "is earlier than in the outcome already received"))
@@ -222,7 +222,7 @@ func (d *draft) answerResponse(m *Message, repeat, timeUp bool) {
 		return
 	case waits:
 		answer.Failure = errNoticeWaiting
-	case own != nil && !own.delivered():
+	case own != nil && !own.delivered() && (m.Status == statusFinished || d.sentElsewhere(d.caseOf(m)) == nil):
 		answer.Failure = errNoticeDropped
 	case own == nil && !repeat:
 		answer.Keep = true
