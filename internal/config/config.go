@@ -84,6 +84,7 @@ type AdminListener struct {
 	Listener
 	TokenFile string `yaml:"token_file"`
 	TokenEnv  string `yaml:"token_env"`
+	fileToken string // as the running gateway read it
 
 	OperatorsFile string `yaml:"operators_file"`
 	SignIn

@@ -132,3 +132,24 @@ func TestDocumentedExamplesLoad(t *testing.T) {
 		t.Errorf("only %d examples were found", loaded)
 	}
 }
+
+func TestReloadNamesAChangedAdminToken(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "itkbars.yaml")
+	os.WriteFile(path, []byte("service: {ods: RX9}\ncad: {url: 'http://127.0.0.1:1'}\n"+
+		"listen: {itk: {address: '127.0.0.1:0'}, admin: {address: '127.0.0.1:0', token_file: admin.token}}"), 0o600)
+	c, err := Load(path)
+	if err == nil {
+		_, err = c.Listen.Admin.Token()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"", "listen.admin.token_file", "listen.admin.token_file"} {
+		next, needRestart, err := c.Reload()
+		if err != nil || strings.Join(needRestart, " ") != want {
+			t.Fatalf("got %q, %v; want %q", needRestart, err, want)
+		}
+		c = next
+		os.WriteFile(c.Listen.Admin.TokenFile, []byte("another-token-that-is-long-enough"), 0o600)
+	}
+}

@@ -25,6 +25,10 @@ func (c *Config) Reload() (next *Config, needRestart []string, err error) {
 		keep(changed, "listen.bars", c.Listen.BaRS, &next.Listen.BaRS)
 	}
 	if running, admin := c.Listen.Admin, next.Listen.Admin; running != nil && admin != nil {
+		admin.fileToken = running.fileToken
+		if token, _ := ReadToken(running.TokenFile); running.fileToken != "" && token != running.fileToken {
+			needRestart = append(needRestart, "listen.admin.token_file")
+		}
 		keep(changed, "listen.admin.idle_limit", running.IdleLimit, &admin.IdleLimit)
 		keep(changed, "listen.admin.wall_display_limit", running.WallLimit, &admin.WallLimit)
 		keep(changed, "listen.admin.oidc", running.OIDC, &admin.OIDC)

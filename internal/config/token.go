@@ -28,6 +28,7 @@ func (l *AdminListener) Token() (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("listen.admin.token_file: %w", err)
 	}
+	l.fileToken = token
 	return token, nil
 }
 

@@ -67,6 +67,9 @@ func TestOnlyADamagedCaseSuffers(t *testing.T) {
 		"patient": `UPDATE cases SET patient = x'00ff' WHERE id = ?`,
 		"time":    `UPDATE cases SET breach_at = 'soon' WHERE id = ?`,
 		"timer":   `UPDATE cases SET timer_at = 'soon' WHERE id = ?`,
+		"state":   `UPDATE cases SET state = 'actve' WHERE id = ?`,
+		"kind":    `UPDATE messages SET kind = 'zz' WHERE case_id = ?`,
+		"no body": `DELETE FROM bodies WHERE dedup_key IN (SELECT dedup_key FROM messages WHERE case_id = ?)`,
 		"message": `UPDATE messages SET attempts = 'many' WHERE case_id = ?`,
 		"body":    `UPDATE bodies SET data = x'00ff' WHERE dedup_key IN (SELECT dedup_key FROM messages WHERE case_id = ?)`,
 	} {
@@ -87,7 +90,7 @@ func TestOnlyADamagedCaseSuffers(t *testing.T) {
 			d := s.signIn()
 			d.get("/").want(200, "is damaged")
 			d.get("/cases/"+id).want(200, "is damaged")
-			if what != "body" { // which a new version does not need
+			if !strings.HasSuffix(what, "body") { // which a new version does not need
 				s.send(nextVersion(damaged, "R1"), "AMB123").wantFault(itk.RetryableFailure, "phone")
 			}
 			s.send(separateCall("R1"), "AMB123").wantReference("BARS-0001")

@@ -98,8 +98,9 @@ func (l *loop) tryStep(j *job, event call.Event) (_ call.Effect, err error) {
 		return nil, err
 	}
 	defer unlock()
+	deciding := false // it stays true through a panic, which would come again for the same call
 	defer func() {
-		if errors.Is(err, store.ErrDamaged) {
+		if deciding || errors.Is(err, store.ErrDamaged) {
 			l.giveUpOn(j, placing.Calls)
 		}
 	}()
@@ -114,8 +115,9 @@ func (l *loop) tryStep(j *job, event call.Event) (_ call.Effect, err error) {
 		return nil, err
 	}
 	known.Found = nil // it was read before the lock
+	deciding = true
 	d, err := l.decide(ctx, j, &known, before, placing.Event)
-	if err != nil {
+	if deciding = false; err != nil {
 		return nil, err
 	}
 	l.finishBodies(j, &d)

@@ -62,6 +62,9 @@ func (j Journal) Content(ctx context.Context, key string, part call.Part) (call.
 func (j Journal) IsDamaged(ctx context.Context, callID string) bool {
 	c, err := j.Call(ctx, callID)
 	for _, m := range c.Messages {
+		if j.HasLostBody(ctx, m) {
+			return true
+		}
 		for _, part := range []call.Part{call.Received, call.Amended, call.Sent} {
 			_, failed := j.Content(ctx, m.Key, part)
 			err = errors.Join(err, failed)

@@ -17,10 +17,10 @@ const (
 	paragraph = "\n\n" // Teams joins lines that have no blank one between them
 )
 
-// A reference is a sender's text. It is shown only if it is plainly a code, and could be no NHS or phone number.
+// A reference is a sender's text. It is shown only if it is plainly a code, and holds no NHS or phone number, nor a name and a date.
 var (
 	plainCode     = regexp.MustCompile(`^[A-Za-z0-9/-]{0,36}\d[A-Za-z0-9/-]{0,36}$`)
-	patientNumber = regexp.MustCompile(`^(0\d{10}|\d{3}-?\d{3}-?\d{4})$`)
+	patientNumber = regexp.MustCompile(`(?i)(^|[/-]|nhs|tel)(\d{3}-?\d{3}-?\d{4}|(0|44)(-?\d){10})($|\D)|[a-z]{4,}-?(19|20)\d{6}$`)
 )
 
 // Name says which call a case is, in words that a dispatcher can find it by without the console.

@@ -21,3 +21,14 @@ func TestOnlyAPlainCodeNamesACall(t *testing.T) {
 		}
 	}
 }
+
+func TestNumberInsideAReferenceIsNotPosted(t *testing.T) {
+	for reference, hidden := range map[string]bool{
+		"NHS9990000018": true, "9990000018-1": true, "07700-900123": true, "447700900123": true, "FERRIBY-19540702": true,
+		"L2603140017": false, "CAD-0042": false, "INC-20260314": false,
+	} {
+		if patientNumber.MatchString(reference) != hidden {
+			t.Errorf("%s: want hidden %v", reference, hidden)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql/driver"
 	"errors"
@@ -63,6 +64,8 @@ func (n *network) connector(config *pgx.ConnConfig) driver.Connector {
 	const born = "silences"
 	stale := func(conn *pgx.Conn) bool { return conn.PgConn().CustomData()[born] != n.silences.Load() }
 	pooled := config.Copy()
+	// If new connections are silent too, a sender must not wait out the whole limit of a call.
+	pooled.ConnectTimeout = min(cmp.Or(config.ConnectTimeout, 2*patience), 2*patience)
 	pooled.DialFunc = func(ctx context.Context, kind, address string) (net.Conn, error) {
 		if _, passed := n.passedOver.Load().Load(address); passed {
 			return nil, errors.New("it was down, or a standby, when last tried")

@@ -112,9 +112,10 @@ func privateFile(path string) (string, error) {
 func (e *sqlite) dialect() dialect {
 	return dialect{
 		name: "sqlite", goose: goose.DialectSQLite3,
-		countVersionTables:   `SELECT count(*) FROM sqlite_schema WHERE name = 'goose_db_version'`,
-		auditTriggers:        []string{"audit_no_update", "audit_no_delete", "audit_sealed_once"},
-		workingAuditTriggers: `SELECT name FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = 'audit' AND sql LIKE '%RAISE(ABORT%'`,
+		countVersionTables: `SELECT count(*) FROM sqlite_schema WHERE name = 'goose_db_version'`,
+		auditTriggers:      []string{"audit_no_update", "audit_no_delete", "audit_sealed_once"},
+		workingAuditTriggers: `SELECT name FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = 'audit' AND sql LIKE '%BEGIN SELECT RAISE(ABORT%'
+			AND replace(sql, 'WHEN OLD.sequence <> 0', '') NOT LIKE '%WHEN%' AND sql NOT LIKE '% AND %'`,
 	}
 }
 
