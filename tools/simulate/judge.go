@@ -155,7 +155,7 @@ func (j *judge) sending(to *service, send call.Send, fate fate) {
 	if kind == call.Notice && tellsOfStart(r) {
 		j.check("Timers", !slices.Contains(j.handedBack, send.CaseID), "the CAD was told that a validation had started, after being told that it was over")
 	}
-	if kind == call.Notice && !tellsOfStart(r) {
+	if kind == call.Notice && !tellsOfStart(r) && (outcome == nil || !outcome.foreign() && !outcome.passes) {
 		j.handedBack = append(j.handedBack, send.CaseID)
 	}
 	if strings.Contains(r.Complaint(), "no outcome from") {
