@@ -112,10 +112,12 @@ func (d *draft) lastKnownToCAD(notice *Message) (id string) {
 
 // buildNotice words the news of a response, or with nil, of a breach.
 func (d *draft) buildNotice(k *Case, m, response *Message) {
-	// A notice that is built again must still tell of its upgrade, so that is not yet the call's priority.
-	d.standing.Claims = slices.DeleteFunc(slices.Clone(d.standing.Claims), func(c Claim) bool { return c.From == m.Key && !c.isDanger() })
+	// A notice that is built again must still tell of its upgrade, so it starts from the call without that.
+	standing := d.standing
+	d.standing.Claims = slices.DeleteFunc(slices.Clone(standing.Claims), func(c Claim) bool { return c.From == m.Key && !c.isDanger() })
 	d.standing = d.site.with(d.standing)
 	v, history := d.current()
+	d.standing = standing
 	var received Content
 	if response != nil {
 		received, _ = d.read(response, Received)
