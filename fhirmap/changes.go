@@ -107,40 +107,60 @@ func factOf(note *narrate.Note) Fact {
 	return Fact{Name: note.About, Text: strings.Clone(note.Text), key: cmp.Or(strings.Join(said, "\n"), note.Text) + "\n", note: true}
 }
 
-func (f Fact) isIn(facts []Fact) bool {
-	return slices.ContainsFunc(facts, func(other Fact) bool { return other.Name == f.Name && other.key == f.key })
+// A factSet keeps the comparison of two versions linear, however many notes they have.
+type factSet map[[2]string]bool
+
+func setOf(facts []Fact) factSet {
+	set := make(factSet, len(facts))
+	for _, f := range facts {
+		set.add(f)
+	}
+	return set
+}
+
+func (s factSet) add(f Fact) { s[[2]string{f.Name, f.key}] = true }
+
+func (s factSet) has(f Fact) bool { return s[[2]string{f.Name, f.key}] }
+
+func textsByName(facts []Fact) map[string][]string {
+	texts := map[string][]string{}
+	for _, f := range facts {
+		texts[f.Name] = append(texts[f.Name], f.Text)
+	}
+	return texts
 }
 
 // Changes lists how a version differs from any of those before it, the weightiest first.
 // To leave out a warning does not retract it, so that is no change.
 func Changes(now []Fact, before ...[]Fact) (changes []Change) {
 	var gone []Fact
-	for _, f := range slices.Concat(before...) {
-		if f.Name != narrate.Warnings && !f.isIn(now) && !f.isIn(gone) {
-			gone = append(gone, f)
+	var versions []factSet
+	seen := setOf(now)
+	for _, version := range before {
+		versions = append(versions, setOf(version))
+		for _, f := range version {
+			if f.Name != narrate.Warnings && !seen.has(f) {
+				seen.add(f)
+				gone = append(gone, f)
+			}
 		}
 	}
 	added := slices.DeleteFunc(slices.Clone(now), func(f Fact) bool {
-		return !slices.ContainsFunc(before, func(version []Fact) bool { return !f.isIn(version) })
+		return !slices.ContainsFunc(versions, func(version factSet) bool { return !version.has(f) })
 	})
-	named := func(facts []Fact, name string) (texts []string) {
-		for _, f := range facts {
-			if f.Name == name {
-				texts = append(texts, f.Text)
-			}
-		}
-		return texts
-	}
+	untold, fresh := textsByName(gone), textsByName(added)
 	for _, f := range added {
-		change, was := Change{Name: f.Name, Now: f.Text}, named(gone, f.Name)
-		if !f.note || len(was) == 1 && len(named(added, f.Name)) == 1 && (f.Name == "complaint" || words.Heading(was[0]) == words.Heading(f.Text)) {
+		change, was := Change{Name: f.Name, Now: f.Text}, untold[f.Name]
+		if !f.note || len(was) == 1 && len(fresh[f.Name]) == 1 && (f.Name == "complaint" || words.Heading(was[0]) == words.Heading(f.Text)) {
 			change.Was = strings.Join(was, " or ")
-			gone = slices.DeleteFunc(gone, func(old Fact) bool { return old.Name == f.Name })
+			delete(untold, f.Name)
 		}
 		changes = append(changes, change)
 	}
 	for _, f := range gone {
-		changes = append(changes, Change{Name: f.Name, Was: f.Text})
+		if untold[f.Name] != nil {
+			changes = append(changes, Change{Name: f.Name, Was: f.Text})
+		}
 	}
 	return changes
 }

@@ -173,6 +173,8 @@ func (j *judge) count(v *version) {
 			return // it adds nothing, so nobody need have had it
 		}
 	default:
+		// A version with no priority has the one that stood, and the CAD may not have had that version.
+		j.lenient = j.lenient || by == cad && slices.ContainsFunc(j.seen, func(other *version) bool { return other.author != cad && other.priority == "" })
 		j.revise(func(s *said) bool {
 			return !s.knownTo(by) || s.level > 0 && level == 0 || s.level == 0 && v.scene == ""
 		})
