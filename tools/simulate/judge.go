@@ -185,6 +185,9 @@ func (j *judge) answered(v *version, from, to string, a call.Answer) {
 		j.unanswered--
 	}
 	if a.Failure == nil {
+		if !a.Repeat {
+			j.journalled = nil // all that came before it was journalled first
+		}
 		j.acknowledged(v, from, to, a.Repeat)
 	} else if from == cad && to == validator && a.Failure.Problem == call.Declined {
 		j.tookBack = true // it has been told to dispatch
