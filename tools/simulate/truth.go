@@ -152,9 +152,19 @@ func (j *judge) arriving(v *version, from, to string, s step) (before snapshot) 
 
 func (j *judge) count(v *version) {
 	level, by := levels[v.priority], v.author
-	overtaken := slices.ContainsFunc(j.seen, func(other *version) bool {
+	overtakes := func(other *version) bool {
 		return other.replaces == v.id() || other.author == v.author && other.number > v.number && v.replaces != ""
-	})
+	}
+	overtaken := slices.ContainsFunc(j.seen, overtakes)
+	if overtaken && !slices.ContainsFunc(j.seen, func(other *version) bool { return overtakes(other) && !other.has("cancelled") }) {
+		// A cancellation states nothing. So this is its sender's last word, and may go if that is in doubt.
+		j.revise(func(s *said) bool {
+			if s.by == by && s.level > 0 {
+				s.level = max(s.level, level)
+			}
+			return s.by != by || s.level > 0 || v.scene != "safe"
+		})
+	}
 	j.seen = append(slices.Clip(j.seen), v)
 	if j.latest == nil || v.author != north && !j.knows(v.replaces) {
 		level = cmp.Or(level, min(cmp.Or(j.floor(), 2), 2)) // a missing version may have been more urgent
