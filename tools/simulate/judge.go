@@ -218,8 +218,9 @@ func (j *judge) acknowledged(v *version, from, to string, repeat bool) {
 func (j *judge) responding(r *response) snapshot {
 	before, site := j.snapshot(), j.w.gateway.site
 	s := j.w.services[r.from]
-	// A wrong id is the peer's own word if the gateway has never been told the right one.
-	r.passes = r.passes || r.has("with a wrong id") && !slices.ContainsFunc(before.cases, func(k *call.Case) bool { return k.ServiceRequestID == r.record.id })
+	// A wrong id is the peer's own word if the gateway has never been told the right one, or has taken that one before.
+	r.passes = r.passes || r.has("with a wrong id") &&
+		(s.muddled || !slices.ContainsFunc(before.cases, func(k *call.Case) bool { return k.ServiceRequestID == r.record.id }))
 	isPeer := slices.ContainsFunc(site.Peers, func(p call.Peer) bool { return p.ServiceID == serviceID(r.from) })
 	plain := !r.foreign() && !r.passes && !r.has("for an unknown request") && isPeer && len(s.records) == 1 && !j.w.gateway.store.down
 	r.record.told = r.record.told || plain && r.status == "cancelled" && !slices.ContainsFunc(s.responses, (*response).isOutcome)
