@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/call"
@@ -218,7 +219,10 @@ func isOpenValidation(k *call.Case) bool {
 func (j *judge) crashed(lostMessages bool) {
 	// A CAD that gets no answer dispatches or phones, as after a fault.
 	j.tookBack, j.unanswered = j.tookBack || j.unanswered > 0, 0
-	if lostMessages && j.journalled != nil {
+	unstored := func(v *version) bool { // a retry may have stored what the gateway still held in memory
+		return !slices.ContainsFunc(j.w.gateway.store.messages, func(m *call.Message) bool { return strings.EqualFold(m.RequestID, v.id()) })
+	}
+	if lostMessages && j.journalled != nil && (len(j.seen) == len(j.journalled.seen) || slices.ContainsFunc(j.seen[len(j.journalled.seen):], unstored)) {
 		for _, v := range j.seen[len(j.journalled.seen):] {
 			v.mustLevel, v.mustUnsafe = 0, false
 			delete(j.cameFrom, v)
