@@ -70,7 +70,7 @@ func (c Client) Send(ctx context.Context, request []byte) (Acknowledgement, erro
 		failure.Body = answer
 		ack, err = parseAnswer(answer, limits.XML, c.ReferencePattern, nil)
 		// The request is read for its ids only if the answer could be an echo of one.
-		if err != nil || bytes.Contains(bytes.ToUpper(request), []byte(strings.ToUpper(bareID(ack.Reference)))) {
+		if err != nil || ack.Reference != "" && bytes.Contains(bytes.ToUpper(request), []byte(strings.ToUpper(bareID(ack.Reference)))) {
 			ack, err = parseAnswer(answer, limits.XML, c.ReferencePattern, ownIDs(request))
 		}
 	}
