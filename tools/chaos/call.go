@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -119,6 +120,10 @@ func (c *call) latestIsHeld() bool {
 	return c.record.sent(func(a attempt) bool { return a.message == c.latest().message && a.answer == acknowledged })
 }
 
+// withoutStore matches what a gateway says when its store is away or slow. It may then have the
+// message only in its memory, which a kill loses and no other replica sees.
+var withoutStore = regexp.MustCompile(`could not process or record|has not answered in time`)
+
 // once makes one attempt, and records it.
 func (c *call) once(ctx context.Context, l *letter) answer {
 	at := c.gateway(ctx)
@@ -126,13 +131,10 @@ func (c *call) once(ctx context.Context, l *letter) answer {
 		return unanswered
 	}
 	a := attempt{message: l.message, to: l.to, outdated: l.kind == version && l.number < c.latest().number}
-	outages := c.outages.Load()
 	a.begun = c.now()
 	a.answer, a.words = l.post(ctx, at)
 	a.ended = c.now()
-	// A gateway with no store can keep what it refuses only in its memory, which no other replica sees.
-	hadStore := outages%2 == 0 && outages == c.outages.Load()
-	a.heard = a.answer == acknowledged || a.answer != unanswered && hadStore
+	a.heard = a.answer != unanswered && !withoutStore.MatchString(a.words)
 
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -135,13 +135,11 @@ func (r *crashRun) kill(ctx context.Context) error {
 			}
 		}
 		if r.postgres && i%r.restartEvery == r.restartEvery/2 {
-			r.senders.outages.Add(1)
 			if err := r.database.restart([]string{"immediate", "fast"}[r.restarts%2]); err != nil {
 				return err
 			}
 			r.restarts++
 			sleep(ctx, 1500*time.Millisecond) // the replicas must recover by themselves
-			r.senders.outages.Add(1)
 		}
 		victim := pick(dice, replicas...)
 		if err := victim.kill(); err != nil {
@@ -185,6 +183,7 @@ func (r *crashRun) judge(ctx context.Context) (*verdict, error) {
 	}
 	for _, record := range records {
 		slices.SortFunc(record.offers, func(a, b offer) int { return cmp.Compare(a.at, b.at) })
+		record.hearWhatWasPassedOn()
 	}
 	v := judgeAll(slices.DeleteFunc(records, func(r *record) bool { return r.damaged }))
 	v.trouble = fmt.Sprintf("%d kills, %d database restarts, %d messages mishandled by far sides, %d retries by senders",

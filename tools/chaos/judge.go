@@ -78,20 +78,20 @@ func (v *verdict) count() int {
 	return n
 }
 
-// String tells each kind of fault by its shortest story.
+// String tells each kind of fault by its shortest story. The faults come last, where a cut log still has them.
 func (v *verdict) String() string {
 	var text strings.Builder
-	for _, fault := range slices.Sorted(maps.Keys(v.faults)) {
-		records := v.faults[fault]
-		r := slices.MinFunc(records, func(a, b *record) int { return cmp.Compare(len(a.story()), len(b.story())) })
-		fmt.Fprintf(&text, "%s. Calls: %d. The shortest, %s:\n  %s\n\n", fault, len(records), r.flow, strings.Join(r.story(), "\n  "))
-	}
-	for _, fault := range v.others {
-		fmt.Fprintln(&text, fault)
-	}
 	fmt.Fprintf(&text, "%d calls, %s\nA CAD was given the same id again %d times\n", v.calls, v.trouble, v.repeats)
 	for _, j := range judges {
 		fmt.Fprintf(&text, "%-10s %6d checks, broken in %d calls\n", j.name, v.checks[j.name], v.broken[j.name])
+	}
+	for _, fault := range slices.Sorted(maps.Keys(v.faults)) {
+		records := v.faults[fault]
+		r := slices.MinFunc(records, func(a, b *record) int { return cmp.Compare(len(a.story()), len(b.story())) })
+		fmt.Fprintf(&text, "\nA call %s:\n  %s\n%s. Calls: %d, of which that is the shortest.\n", r.flow, strings.Join(r.story(), "\n  "), fault, len(records))
+	}
+	for _, fault := range v.others {
+		fmt.Fprintln(&text, fault)
 	}
 	fmt.Fprintf(&text, "Faults: %d\n", v.count())
 	return text.String()

@@ -45,7 +45,7 @@ func (r *record) mayRefuse(a attempt) bool {
 		return false
 	case a.kind != version:
 		return r.flow != fromPeer // a response is the other judges' business
-	case a.outdated, priority(a.message) == 0 && r.mayBeUrgent(a):
+	case a.outdated, priority(a.message) == 0 && r.mayBeUrgent(a), r.mayFollowItsElder(a):
 		return true
 	case a.to == validator:
 		return beyondValidation(a) || r.sent(func(b attempt) bool { return b.begun < a.begun })

@@ -231,6 +231,9 @@ func TestDelivery(t *testing.T) {
 	expect(t, judgeDelivery, "two ids", first, take(peer, with(v(0, "C2"), func(m *message) { m.ID = "another" })))
 	expect(t, judgeDelivery, "never reached", send(reported("arrived"), peer, acknowledged))
 	expect(t, judgeDelivery, "no reason", first, send(v(1, "R1"), peer, refused))
+	expect(t, judgeDelivery, "", send(v(0, "R1"), peer, unanswered), send(v(1, "R2"), peer, refused))
+	expect(t, judgeDelivery, "no reason", send(v(0, "R1"), peer, tryAgain), send(v(1, "R2"), peer, refused))
+	expect(t, judgeDelivery, "no reason", send(v(0, "R2"), peer, unanswered), send(v(1, "R1"), peer, refused))
 	expect(t, judgeDelivery, "two incidents", comes(fromPeer), deliver(v(0, "C2"), ourCAD),
 		deliver(with(v(1, "C2"), func(m *message) { m.incident = "2" }), ourCAD))
 	expect(t, judgeDelivery, "could not finish", func(r *record, _ *moment) { r.err = errors.New("no final answer") })

@@ -49,6 +49,30 @@ func (r *record) mildest(of scale, versions []attempt, by moment) (value int) {
 	return value
 }
 
+// hearWhatWasPassedOn counts an answered attempt as heard if a far side had been offered its version,
+// since a gateway records a message before it sends it.
+func (r *record) hearWhatWasPassedOn() {
+	r.attempts = slices.Clone(r.attempts)
+	for i, a := range r.attempts {
+		if a.kind == version && a.answer != unanswered && r.offered(func(o offer) bool {
+			return o.kind == version && o.number == a.number && o.place == a.to && o.at < a.ended
+		}) {
+			r.attempts[i].heard = true
+		}
+	}
+}
+
+// mayFollowItsElder reports whether an earlier version that warns of more may have been recorded
+// only after this one, as when the store was away. The gateway then lets neither go.
+func (r *record) mayFollowItsElder(a attempt) bool {
+	warnsOfMore := func(elder *message, of scale) bool { return of(elder) != 0 && !warns(of(a.message), of(elder)) }
+	return slices.ContainsFunc(r.versions(), func(elder attempt) bool {
+		heard := r.sent(func(b attempt) bool { return b.message == elder.message && b.heard })
+		return elder.number < a.number && !heard && (warnsOfMore(elder.message, priority) ||
+			scene(elder.message) == danger && warnsOfMore(elder.message, scene) || fire(elder.message) == danger && warnsOfMore(elder.message, fire))
+	})
+}
+
 // lastHeard returns the number of the latest version heard by a moment, or -1.
 func lastHeard(versions []attempt, by moment) int {
 	last := -1

@@ -27,7 +27,6 @@ type senders struct {
 	http     *http.Client
 	start    time.Time
 	retries  atomic.Int64
-	outages  atomic.Int64 // odd while the database is away
 }
 
 // post sends a message once.

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 	"time"
 
 	_ "github.com/jackc/pgx/v5/stdlib"
@@ -69,17 +70,22 @@ func until(ctx context.Context, otherwise string, done func() bool) error {
 }
 
 // openCall has our CAD send a request, and returns once it is acknowledged. Nothing follows it.
+// On a busy machine a validation's time can run out first, and then there is another call.
 func (r *crashRun) openCall(ctx context.Context, priority, to string) (*call, error) {
-	c := r.newCall()
-	c.record.flow = fromCAD
-	request := c.nextRequest(priority)
-	if err := c.addVersion(request, to, c.itkPost(request.XML(), ourCAD, to, "/itk/"+to)); err != nil {
-		return nil, err
+	for {
+		c, began := r.newCall(), time.Now()
+		c.record.flow = fromCAD
+		request := c.nextRequest(priority)
+		if err := c.addVersion(request, to, c.itkPost(request.XML(), ourCAD, to, "/itk/"+to)); err != nil {
+			return nil, err
+		}
+		switch answer := c.persist(ctx, c.latest()); {
+		case answer == acknowledged:
+			return c, nil
+		case answer != refused || to != validator || time.Since(began) < r.breach:
+			return nil, fmt.Errorf("a request at %s was not acknowledged:\n%s", priority, strings.Join(c.record.story(), "\n"))
+		}
 	}
-	if answer := c.persist(ctx, c.latest()); answer != acknowledged {
-		return nil, fmt.Errorf("a request at %s was not acknowledged: %s", priority, answer)
-	}
-	return c, nil
 }
 
 func (r *crashRun) stallLogs(context.Context) (end func() error, _ error) {
@@ -95,14 +101,9 @@ func (r *crashRun) stallLogs(context.Context) (end func() error, _ error) {
 	}, nil
 }
 
-// silenceDatabase counts as an outage, since a commit that it catches is refused with no record.
 func (r *crashRun) silenceDatabase(context.Context) (end func() error, _ error) {
-	r.senders.outages.Add(1)
 	r.relay.Silence()
-	return func() error {
-		r.senders.outages.Add(1)
-		return nil
-	}, nil
+	return func() error { return nil }, nil
 }
 
 // damageRow spoils an open validation, and makes its timer the first that is due. It stays so to

@@ -69,9 +69,8 @@ func TestSimulatorFindsOldFaults(t *testing.T) {
 			}
 			story, _ := exec.CommandContext(t.Context(), "go", "run", "-overlay", overlay, ".").CombinedOutput()
 			if !slices.ContainsFunc(fault.breaks, func(invariant string) bool { return strings.Contains(string(story), " breaks "+invariant+": ") }) {
-				t.Errorf("it was not found to break one of %q", fault.breaks)
+				t.Errorf("it was not found to break one of %q:\n%s", fault.breaks, story)
 			}
-			t.Logf("\n%s", story)
 		})
 	}
 }
