@@ -132,6 +132,8 @@ func (d *draft) superseded(k *Case, m *Message) bool {
 		switch {
 		case later.Weight == Barred || later.ContentHash == m.ContentHash:
 			return false
+		case later.Weight == Stale && !later.MayHaveArrived() && m == d.latestVersion():
+			return false // it only reached us later
 		case later.Kind == Notice:
 			return d.site.inbound(k) && d.site.outranks(later.Priority, m.Priority)
 		case !later.Kind.IsRequest(), theirs != k && (!later.asks() || later.Weight == Stale):
