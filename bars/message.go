@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
+	"github.com/itkbars/itkbars/internal/words"
 )
 
 // Kind is a message's place in the workflow.
@@ -125,7 +126,7 @@ func (m *Message) addTarget(key string, resource *fhir.Element) {
 // urlKey makes a URL comparable: a UUID is the same in either case.
 func urlKey(url string) string {
 	if isURN(url) {
-		return strings.ToLower(url)
+		return words.LowerASCII(url)
 	}
 	return url
 }

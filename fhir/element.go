@@ -134,15 +134,7 @@ func (e *Element) Type() string {
 	if t == nil {
 		return ""
 	}
-	outer, _, nested := strings.Cut(t.name, ".")
-	switch {
-	case !nested:
-		return t.name
-	case t.schema.resource(outer) != nil:
-		return "BackboneElement"
-	default:
-		return "Element"
-	}
+	return t.standardName
 }
 
 func (e *Element) rootName() string {

@@ -77,26 +77,30 @@ func (s *scanner) quoted() (value string, replaced bool, err error) {
 }
 
 func (s *scanner) restOfQuoted(start int) (value string, replaced bool, err error) {
-	var unescaped []byte
+	var unescaped strings.Builder
 	for s.pos < len(s.text) {
 		switch c := s.text[s.pos]; {
 		case c == '"':
 			value = s.text[start:s.pos]
-			if unescaped != nil {
-				value = string(append(unescaped, value...))
+			if unescaped.Len() > 0 {
+				unescaped.WriteString(value)
+				value = unescaped.String()
 			}
 			s.pos++
 			value, changed := xmltree.Clean(value)
 			return value, replaced || changed, nil
 		case c == '\\':
-			unescaped = append(unescaped, s.text[start:s.pos]...)
+			if unescaped.Len() == 0 {
+				unescaped.Grow(s.pos - start + max(0, strings.IndexByte(s.text[s.pos:], '"')))
+			}
+			unescaped.WriteString(s.text[start:s.pos])
 			r, ok := s.escape()
 			if !ok {
 				return "", false, s.expected("a valid escape")
 			}
-			// AppendRune writes a lone surrogate as U+FFFD.
+			// WriteRune writes a lone surrogate as U+FFFD.
 			replaced = replaced || utf16.IsSurrogate(r)
-			unescaped = utf8.AppendRune(unescaped, r)
+			unescaped.WriteRune(r)
 			start = s.pos
 		case c < ' ':
 			return "", false, s.expected("a closing quote, or an escape for a control character")

@@ -23,7 +23,10 @@ func (e *Element) AppendJSON(dst []byte) []byte {
 	if e == nil {
 		return dst
 	}
-	w := jsonWriter{sorter: newSorter(e), out: slices.Grow(dst, e.sizeHint())}
+	if len(dst) == cap(dst) {
+		dst = slices.Grow(dst, e.sizeHint())
+	}
+	w := jsonWriter{sorter: newSorter(e), out: dst}
 	w.object(e, e.typeDef())
 	return w.out
 }

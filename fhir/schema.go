@@ -58,10 +58,11 @@ type schema map[string]*typeDef
 
 // typeDef is a resource, data type or backbone element. Nil is an unknown type.
 type typeDef struct {
-	name   string
-	kind   kind
-	source string // the table's text for the fields, which are read on first use
-	schema schema
+	name         string
+	standardName string // which for a backbone element is not its path
+	kind         kind
+	source       string // the table's text for the fields, which are read on first use
+	schema       schema
 
 	once     sync.Once
 	fields   []*field // a hash table, whose length is a power of two; see slot
@@ -93,6 +94,16 @@ func loadSchema(table string) schema {
 		name, rest, _ := strings.Cut(strings.TrimSpace(line), " ")
 		kindName, source, _ := strings.Cut(rest, " ")
 		s[name] = &typeDef{name: name, kind: kinds[kindName], source: source, schema: s}
+	}
+	for name, t := range s {
+		switch outer, _, nested := strings.Cut(name, "."); {
+		case !nested:
+			t.standardName = name
+		case s.resource(outer) != nil:
+			t.standardName = "BackboneElement"
+		default:
+			t.standardName = "Element"
+		}
 	}
 	s[""] = &typeDef{source: anyResource, schema: s}
 	return s

@@ -239,11 +239,11 @@ func (c *toV3) describeContact(contact *fhir.Element, isInformant bool, index in
 	case !c.isCurrent(contact):
 		heading = "Contact that may be out of date"
 	}
-	record := "gender"
+	record := []string{"gender"}
 	if isInformant && len(contact.All("relationship")) == 1 && strings.Contains(contact.Get("relationship.coding.system"), "0131") {
-		record += " relationship" // such as "Emergency Contact", which a caller plainly is
+		record = append(record, "relationship") // such as "Emergency Contact", which a caller plainly is
 	}
-	c.Aside("other-contact", words.Distinct(" ", "Contact", fhirx.NameOf(contact)), func() string { return c.SayForeseen(contact, record) })
+	c.Aside("other-contact", words.Distinct(" ", "Contact", fhirx.NameOf(contact)), func() string { return c.SayForeseen(contact, record...) })
 	c.ignoreIncidentAddress(contact.Child("address"))
 	said := words.Join("; ", append([]string{c.SayAll(contact, "name relationship telecom")}, c.Details(contact)...)...)
 	c.Note("other-contact", narrate.Contact, words.Labelled(heading, said)).Order = min(rankNumber(rank), 1000)*1000 + index

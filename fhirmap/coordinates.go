@@ -59,16 +59,16 @@ var (
 	ownGrids = map[string][2]point{
 		"BT": {{54, -8.2}, {55.4, -5.4}}, "IM": {{54, -4.9}, {54.5, -4.3}}, "JE": {{49.1, -2.3}, {49.3, -2}}, "GY": {{49.4, -2.7}, {49.8, -2.1}},
 	}
-	ownGridPostcode = regexp.MustCompile(`(?i)\b(BT|IM|JE|GY)\d{1,2}( ?\d[A-Z]{2})?\b`)
+	ownGridPostcode = words.MustCompile(`\b(BT|IM|JE|GY)\d{1,2}( ?\d[A-Z]{2})?\b`)
 )
 
 // isOtherGrid reports whether a reference, read on the British grid, lands outside the place that an address names.
 func isOtherGrid(grid point, address string) bool {
-	m := ownGridPostcode.FindStringSubmatch(address)
+	m := ownGridPostcode.FindAll(address)
 	if m == nil {
 		return false
 	}
-	box := ownGrids[strings.ToUpper(m[1])]
+	box := ownGrids[strings.ToUpper(m[0][:2])]
 	latitude, longitude := osgrid.ToWGS84(grid.a, grid.b)
 	return latitude < box[0].a || longitude < box[0].b || latitude > box[1].a || longitude > box[1].b
 }

@@ -185,7 +185,7 @@ func (c *toV3) describeFlag(flag *fhir.Element) *narrate.Note {
 	}
 	topic := narrate.Hazard
 	if code == "RS" {
-		c.Aside("flag", heading, func() string { return c.SayForeseen(flag, "code period") })
+		c.Aside("flag", heading, func() string { return c.SayForeseen(flag, "code", "period") })
 		topic = narrate.Other
 	} else if withdrawn || code == "RA" || code == "RC" {
 		topic = narrate.Clinical

@@ -4,8 +4,12 @@ import (
 	"strings"
 
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/slab"
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
+
+// valueStock has room for all the values of most requests.
+var valueStock = slab.Stock[Value]{Size: 450}
 
 // Parse reads a bare Ambulance Request in any common encoding. The findings are
 // warnings. It refuses only what is not XML or not an Ambulance Request.
@@ -26,7 +30,9 @@ func Read(root *xmltree.Node) (*Request, []Finding, error) {
 	if root.Name != "AmbulanceRequest" {
 		return nil, nil, finding.New(finding.Unsupported, root.Path(), "not an AmbulanceRequest")
 	}
-	r := &reader{namespace: root.Space, values: make([]Value, 0, min(len(root.Raw())/28, 1024))}
+	var held slab.Held[Value]
+	root.OnRelease(func() { valueStock.Release(&held) })
+	r := &reader{namespace: root.Space, values: valueStock.List(&held, valueStock.Size)}
 	r.disputed, r.seen = map[string]bool{}, map[string]bool{}
 	r.findDisputes(root)
 	if root.Space != namespace {

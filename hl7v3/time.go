@@ -36,8 +36,8 @@ func ParseTime(s string, zone *time.Location) (Time, error) {
 		hasFraction && (len(digits) < 14 || !isDigits(fraction)) {
 		return Time{}, errTime
 	}
-	wall, err := time.Parse("20060102150405"[:len(digits)], digits)
-	if err != nil || wall.Year() == 0 {
+	wall, possible := wallClock(digits)
+	if !possible {
 		return Time{}, errTime
 	}
 	if hasFraction {
@@ -57,9 +57,24 @@ func ParseTime(s string, zone *time.Location) (Time, error) {
 	return t, nil
 }
 
+// wallClock reads from 4 to 14 digits as if they were in UTC.
+func wallClock(digits string) (_ time.Time, possible bool) {
+	part := [7]int{2: 1, 3: 1} // the century, year, month, day, hour, minute and second
+	for i := range len(digits) / 2 {
+		part[i] = int(digits[2*i]-'0')*10 + int(digits[2*i+1]-'0')
+	}
+	year, month := 100*part[0]+part[1], time.Month(part[2])
+	wall := time.Date(year, month, part[3], part[4], part[5], part[6], 0, time.UTC)
+	// Date carries what is too large into the next field.
+	_, keptMonth, keptDay := wall.Date()
+	return wall, year > 0 && keptMonth == month && keptDay == part[3] && part[4] < 24 && part[5] < 60 && part[6] < 60
+}
+
 func splitOffset(s string) (digits, offset string) {
-	if i := strings.IndexAny(s, "+-"); i >= 0 {
-		return s[:i], s[i:]
+	for i := range len(s) {
+		if s[i] == '+' || s[i] == '-' {
+			return s[:i], s[i:]
+		}
 	}
 	return s, ""
 }
@@ -102,12 +117,8 @@ var (
 
 // compactTime respells another form of time as HL7's, or returns "".
 func compactTime(s string) string {
-	// FHIR's usual form is worth taking without the pattern.
-	if n := len(s); n >= len("2006-01-02T15:04:05+07:00") && s[4] == '-' && s[7] == '-' && s[10] == 'T' && s[13] == ':' && s[16] == ':' && s[n-3] == ':' {
-		clock, fraction, hours := s[:4]+s[5:7]+s[8:10]+s[11:13]+s[14:16]+s[17:19], s[19:n-6], s[n-5:n-3]+s[n-2:]
-		if isDigits(clock) && isDigits(hours) && (s[n-6] == '+' || s[n-6] == '-') && (fraction == "" || fraction[0] == '.' && isDigits(fraction[1:])) {
-			return clock + fraction + s[n-6:n-5] + hours
-		}
+	if usual := compactUsualTime(s); usual != "" {
+		return usual
 	}
 	part := looseTime.FindStringSubmatch(s)
 	if part == nil {
@@ -124,6 +135,26 @@ func compactTime(s string) string {
 		return compact // an offset means nothing on a date
 	}
 	return compact + strings.NewReplacer("Z", "+0000", ":", "").Replace(part[8])
+}
+
+// compactUsualTime takes FHIR's usual form without the pattern, or returns "".
+func compactUsualTime(s string) string {
+	const clockLength, offsetLength = len("2006-01-02T15:04:05"), len("+07:00")
+	offset := "+00:00"
+	s, isUTC := strings.CutSuffix(s, "Z")
+	if !isUTC && len(s) > offsetLength {
+		s, offset = s[:len(s)-offsetLength], s[len(s)-offsetLength:]
+	}
+	if len(s) < clockLength || s[4] != '-' || s[7] != '-' || s[10] != 'T' || s[13] != ':' || s[16] != ':' ||
+		offset[0] != '+' && offset[0] != '-' || offset[3] != ':' {
+		return ""
+	}
+	fraction := s[clockLength:]
+	compact := s[:4] + s[5:7] + s[8:10] + s[11:13] + s[14:16] + s[17:] + offset[:3] + offset[4:]
+	if isDigits(compact[:14]) && isDigits(compact[len(compact)-4:]) && (fraction == "" || fraction[0] == '.' && isDigits(fraction[1:])) {
+		return compact
+	}
+	return ""
 }
 
 // String returns the time as HL7 writes it, with an offset once there are hours.

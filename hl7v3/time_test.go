@@ -1,10 +1,15 @@
 package hl7v3
 
 import (
+	"fmt"
+	"regexp"
 	"testing"
 	"time"
 	_ "time/tzdata"
 )
+
+// timestampPattern is that of the schema.
+var timestampPattern = regexp.MustCompile(`^(\d{1,8}|(\d{9,14}|\d{14}\.\d+)([+-]\d{1,4})?)$`)
 
 func london(t testing.TB) *time.Location {
 	zone, err := time.LoadLocation("Europe/London")
@@ -86,6 +91,9 @@ func FuzzParseTime(f *testing.F) {
 	}
 	zone := london(f)
 	f.Fuzz(func(t *testing.T, s string) {
+		if isTimestamp(s) != timestampPattern.MatchString(s) {
+			t.Fatalf("isTimestamp(%q) differs from the schema", s)
+		}
 		if written := schemaTime(s); written != "" && !timestampPattern.MatchString(written) {
 			t.Fatalf("%q is written as %q, which the schema refuses", s, written)
 		}
@@ -100,4 +108,20 @@ func FuzzParseTime(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestWallClockAgreesWithTheStandardLibrary(t *testing.T) {
+	for _, whole := range []string{"20240229235959", "20230131000000", "00010101010101"} {
+		for at := 0; at < len(whole); at += 2 {
+			for n := range 100 {
+				digits := fmt.Sprintf("%s%02d%s", whole[:at], n, whole[at+2:])
+				for length := 4; length <= len(digits); length += 2 {
+					want, err := time.Parse("20060102150405"[:length], digits[:length])
+					if got, possible := wallClock(digits[:length]); possible != (err == nil && want.Year() > 0) || possible && !got.Equal(want) {
+						t.Fatalf("%s: got %v, %v", digits[:length], got, possible)
+					}
+				}
+			}
+		}
+	}
 }

@@ -8,18 +8,19 @@ import (
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
-var (
-	timestampPattern = regexp.MustCompile(`^(\d{1,8}|(\d{9,14}|\d{14}\.\d+)([+-]\d{1,4})?)$`)
-	telecomPattern   = regexp.MustCompile(`^[a-z][-a-z0-9+]*:([^/]|//[-\w.]+(/|$))`)
-)
+var telecomPattern = regexp.MustCompile(`^[a-z][-a-z0-9+]*:([^/]|//[-\w.]+(/|$))`)
 
 // XML returns the request as a release 2.1 document in UTF-8. Whatever that
 // release cannot hold in its place goes into a last note, as do the unexpected
 // values of a request that was read. The result is valid unless Validate
 // reports a missing value.
-func (r *Request) XML() []byte {
+func (r *Request) XML() []byte { return r.AppendXML(make([]byte, 0, 16<<10)) }
+
+// AppendXML appends what [Request.XML] returns.
+func (r *Request) AppendXML(dst []byte) []byte {
 	root, _ := new(writer).request(r)
-	return root.Document()
+	defer root.Release()
+	return root.AppendDocument(dst)
 }
 
 // Written lists every value of the document that XML returns.

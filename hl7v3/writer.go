@@ -144,10 +144,18 @@ func (w *writer) ids(parent *xmltree.Node, label string, ids []*ID, room int, fi
 // schemaTime spells a time as the schema wants it, or returns "". An impossible
 // date in the right form is kept, as the schema allows it.
 func schemaTime(s string) string {
-	if s = strings.TrimSpace(s); s == "" || timestampPattern.MatchString(s) {
+	if s = strings.TrimSpace(s); s == "" || isTimestamp(s) {
 		return s
 	}
 	return compactTime(s)
+}
+
+// isTimestamp is the schema's pattern: an offset needs an hour, and a fraction needs a second.
+func isTimestamp(s string) bool {
+	s, offset := splitOffset(s)
+	digits, fraction, hasFraction := strings.Cut(s, ".")
+	return isDigits(digits) && len(digits) <= 14 && (!hasFraction || len(digits) == 14 && isDigits(fraction)) &&
+		(offset == "" || len(digits) > 8 && len(offset) <= 5 && isDigits(offset[1:]))
 }
 
 func (w *writer) time(parent *xmltree.Node, name, label string, field *string) {

@@ -8,7 +8,8 @@ import (
 // An entry is a word that life-threat.yaml knows, in its usual spelling.
 type entry struct {
 	text       string
-	phrases    []*phrase // those that it can start
+	number     uint8     // its place in a wordFilter, which others share
+	openings   []opening // the phrases that it can start
 	startsSign bool
 	filler     bool
 	subject    bool
@@ -25,7 +26,7 @@ const (
 func (w *threatWords) entry(text string) *entry {
 	e := w.entries[text]
 	if e == nil {
-		e = &entry{text: text}
+		e = &entry{text: text, number: uint8(len(w.entries))}
 		w.entries[text] = e
 	}
 	return e
@@ -86,7 +87,11 @@ func (w *threatWords) runTogether(typed word) (two [2]word, ok bool) {
 	if typed.class != "" {
 		return two, false
 	}
+	allLetters := !hasDigit(text)
 	for cut := 1; cut < len(text); cut++ {
+		if allLetters && w.signLengths[lettersOf(text[:cut])]>>cut&1 == 0 {
+			continue
+		}
 		first, class := w.entries[text[:cut]], classOf(text[:cut])
 		if first == nil && class == "" {
 			continue
@@ -105,6 +110,18 @@ func (w *threatWords) runTogether(typed word) (two [2]word, ok bool) {
 		}
 	}
 	return two, false
+}
+
+// lettersOf is a place in signLengths.
+func lettersOf(text string) int { return int(text[0]%32)*32 + int(text[len(text)-1]%32) }
+
+// noteSignLengths comes last, once every spelling is known.
+func (w *threatWords) noteSignLengths() {
+	for text, e := range w.entries {
+		if e.startsSign && text != "" {
+			w.signLengths[lettersOf(text)] |= 1 << len(text)
+		}
+	}
 }
 
 // spelt makes one of the letters that spellers confuse. The first pair that fits is used.

@@ -103,7 +103,7 @@ func (w *threatWords) addLiteral(text string) {
 }
 
 func (w *threatWords) add(p *phrase) {
-	for _, s := range p.steps {
+	for i, s := range p.steps {
 		starts := s.words
 		if s.number {
 			starts = append(slices.Clip(starts), w.entry(anyNumber))
@@ -112,7 +112,7 @@ func (w *threatWords) add(p *phrase) {
 			starts = append(slices.Clip(starts), w.entry(anyYear))
 		}
 		for _, e := range starts {
-			e.phrases = append(e.phrases, p)
+			e.openings = append(e.openings, opening{p, nextWords(p.steps[i+1:])})
 			e.startsSign = e.startsSign || p.role.isSign()
 			if len(p.steps) == 1 {
 				e.filler = e.filler || p.role == ThreatFiller
@@ -128,10 +128,13 @@ func (w *threatWords) add(p *phrase) {
 
 // longest returns the longest phrase that words start with, if any, and how many of them it takes.
 func (w *threatWords) longest(words []word) (best *phrase, length int) {
+	near := wordsInReach(words[1:])
 	try := func(e *entry) {
-		for _, p := range e.phrases {
-			if n := match(p.steps, words, 0); n > length {
-				best, length = p, n
+		for i := range e.openings {
+			if o := &e.openings[i]; o.next.meets(&near) {
+				if n := match(o.steps, words, 0); n > length {
+					best, length = o.phrase, n
+				}
 			}
 		}
 	}

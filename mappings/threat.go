@@ -60,6 +60,8 @@ type threatWords struct {
 	classes map[string][]*entry
 	typos   map[byte][]*entry // by first letter
 	sounds  map[string]*entry
+	// signLengths has a bit for the length of each spelling that starts a sign, by its first and last letters.
+	signLengths [32 * 32]uint32
 }
 
 // ThreatCode reports whether a code signals a threat to life, by a row or a pattern of life-threat.yaml.
@@ -97,7 +99,7 @@ func (t *Tables) ThreatTerms(text string) []ThreatTerm {
 
 // couldBeCode wants a digit, or a clause of one word, since a code such as CHOP is also a word.
 func couldBeCode(words []word, i int) bool {
-	return strings.ContainsAny(words[i].text, digits) || (i == 0 || endsClause(words[i-1:])) && endsClause(words[i+1:])
+	return hasDigit(words[i].text) || (i == 0 || endsClause(words[i-1:])) && endsClause(words[i+1:])
 }
 
 func (t *Tables) readLifeThreats(f *file) {
@@ -121,6 +123,7 @@ func (t *Tables) readLifeThreats(f *file) {
 			t.readFindings(f)
 		}
 	}
+	w.noteSignLengths()
 }
 
 func (t *Tables) readFindings(f *file) {

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/itkbars/itkbars/internal/words"
 )
 
 // A word is one word, number or mark of a text.
@@ -26,13 +28,19 @@ var marks = map[rune]string{
 // splitWords drops every character that is no part of a word and no mark.
 func splitWords(text string) iter.Seq[word] {
 	return func(yield func(word) bool) {
+		lower := words.LowerASCII(text)
 		for i := 0; i < len(text); {
 			r, size := utf8.DecodeRuneInString(text[i:])
 			var w word
 			switch {
 			case inWord(r):
-				size = wordLength(text[i:])
-				w.text = strings.Map(lowerInWord, text[i:i+size])
+				size = plainLength(lower[i:])
+				if w.text = lower[i : i+size]; i+size < len(text) && text[i+size] != ' ' {
+					size = wordLength(text[i:])
+				}
+				if size != len(w.text) {
+					w.text = strings.Map(lowerInWord, text[i:i+size])
+				}
 				w.class = classOf(w.text)
 			case r == '?':
 				size = len(text[i:]) - len(strings.TrimLeft(text[i:], "?"))
@@ -72,6 +80,14 @@ func lowerInWord(r rune) rune {
 	return unicode.ToLower(r)
 }
 
+// plainLength counts the lower-case ASCII letters and digits that a text starts with. Most words have nothing else.
+func plainLength(text string) (n int) {
+	for n < len(text) && (text[n]-'a' < 26 || text[n]-'0' < 10) {
+		n++
+	}
+	return n
+}
+
 // wordLength keeps "isn't", "h/o" and "C.P.R" whole.
 func wordLength(text string) int {
 	run := 0
@@ -93,6 +109,15 @@ func startsWithInitial(text string) bool {
 	first, size := utf8.DecodeRuneInString(text)
 	second, _ := utf8.DecodeRuneInString(text[size:])
 	return unicode.IsLetter(first) && !inWord(second)
+}
+
+func hasDigit(text string) bool {
+	for i := range len(text) {
+		if text[i]-'0' < 10 {
+			return true
+		}
+	}
+	return false
 }
 
 func classOf(text string) string {

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"sync"
 
+	"github.com/itkbars/itkbars/bars"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/internal/convert"
 	"github.com/itkbars/itkbars/internal/finding"
@@ -29,15 +31,18 @@ type outcome struct {
 	refusal     finding.Finding // has a Kind if it was refused
 	duplicateOf string
 	file        string // that was written
-	line        []byte // to write, in place of a file
+	isLine      bool   // of its chunk, in place of a file
 	observations
 }
 
 // A chunk is some of a job's outcomes. The last says where in the plan the job ends.
 type chunk struct {
 	outcomes []outcome
+	lines    *[]byte // from lineBuffers, or nil
 	end      uint64
 }
+
+var lineBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // convertAll works through the plan from where the last run stopped.
 func (r *run) convertAll(ctx context.Context, out *output) error {
@@ -71,7 +76,7 @@ type job struct {
 	reader spoolReader
 	emit   func(chunk) error
 	chunk  chunk
-	held   int // bytes in chunk
+	body   []byte // of the latest result
 }
 
 // A member of a group is a message with its copies.
@@ -118,8 +123,12 @@ func (j *job) convertGroup(group []member) error {
 		if err != nil {
 			return err
 		}
-		if p.message != nil {
-			all[i] = factsOf(p.message)
+		switch m := p.message; {
+		case m == nil:
+		case len(group) == 1 && m.Bundle != nil: // it can join nothing, so only its time matters
+			all[i] = facts{kind: bars.NewRequest, time: bundleTime(m.Bundle)}
+		default:
+			all[i] = factsOf(m)
 		}
 		if size += len(j.reader.body); size <= heldBytes || i == 0 {
 			group[i].parsed = p
@@ -136,9 +145,11 @@ func (j *job) convertGroup(group []member) error {
 		}
 		o := outcome{source: p.source, refusal: p.refusal}
 		if p.message != nil {
-			if result := j.convertInCase(cases, all[i], p.message, &o, n < len(group)-1); result != nil {
+			result := j.convertInCase(cases, all[i], p.message, &o, n < len(group)-1)
+			if result != nil {
 				err = j.deliver(result, p.name, m.entry, &o)
 			}
+			p.message.Release(result) // the outcome and the case's history hold only strings
 		}
 		if err != nil {
 			return err
@@ -178,7 +189,7 @@ func (j *job) convertInCase(cases threads, f facts, m *convert.Message, o *outco
 		m.Warnings = append(m.Warnings, reusedID)
 	}
 	result, err := guarded(func() (*convert.Result, error) {
-		result, err := m.Convert(options)
+		result, err := m.ConvertOver(j.body, options)
 		if err == nil {
 			o.observations = observe(m, result, options.Mapping.Tables, f.time, earlier != nil)
 		}
@@ -209,11 +220,11 @@ func (j *job) addCopies(copies span, original outcome) error {
 
 func (j *job) add(o outcome) error {
 	j.chunk.outcomes = append(j.chunk.outcomes, o)
-	if j.held += len(o.line); j.held < chunkBytes && len(j.chunk.outcomes) < chunkItems {
+	if (j.chunk.lines == nil || len(*j.chunk.lines) < chunkBytes) && len(j.chunk.outcomes) < chunkItems {
 		return nil
 	}
 	full := j.chunk
-	j.chunk, j.held = chunk{}, 0
+	j.chunk = chunk{}
 	return j.emit(full)
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/itkbars/itkbars/bars"
+	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/fhirmap"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/convert"
@@ -39,6 +40,10 @@ func instant(texts ...string) time.Time {
 }
 
 // keep copies an id, so that it does not hold the whole message in memory.
+func bundleTime(bundle *fhir.Element) time.Time {
+	return instant(bundle.Get("meta.lastUpdated"), bundle.Get("timestamp"))
+}
+
 func keep(id string) string { return strings.Clone(foldID(id)) }
 
 func factsOf(m *convert.Message) facts {
@@ -57,7 +62,7 @@ func factsOf(m *convert.Message) facts {
 			bundle = result.Bundle
 		}
 	}
-	sent := instant(bundle.Get("meta.lastUpdated"), bundle.Get("timestamp"))
+	sent := bundleTime(bundle)
 	b, err := bars.ReadMessage(bundle)
 	if err != nil {
 		return facts{time: sent}

@@ -28,18 +28,17 @@ const (
 	summaryFile    = "summary.json"
 )
 
-// deliver writes a result's file, or else leaves its line in the outcome.
+// deliver writes a result's file, or else adds its line to the chunk.
 func (j *job) deliver(result *convert.Result, name string, e entry, o *outcome) error {
 	extension := ".json"
 	if bytes.HasPrefix(result.Body, []byte("<")) {
 		extension = ".xml"
 	}
-	switch {
+	switch j.body = result.Body; {
 	case j.DryRun:
-	case j.NDJSON && extension == ".xml":
-		o.line = append(jsontext.AppendQuoted(make([]byte, 0, len(result.Body)*9/8), string(result.Body)), '\n')
 	case j.NDJSON:
-		o.line = append(result.Body, '\n')
+		o.isLine = true
+		j.chunk.addLine(result.Body, extension == ".xml")
 	default:
 		if e.flags&nameTaken != 0 {
 			name += "~" + strconv.FormatUint(e.number+1, 10)
@@ -49,6 +48,19 @@ func (j *job) deliver(result *convert.Result, name string, e entry, o *outcome) 
 		return writeWhole(filepath.Join(j.dir, filepath.FromSlash(o.file)), temporary, result.Body)
 	}
 	return nil
+}
+
+func (c *chunk) addLine(body []byte, quoted bool) {
+	if c.lines == nil {
+		c.lines = lineBuffers.Get().(*[]byte)
+	}
+	lines := *c.lines
+	if quoted {
+		lines = jsontext.AppendQuoted(lines, body)
+	} else {
+		lines = append(lines, body...)
+	}
+	*c.lines = append(lines, '\n')
 }
 
 // writeWhole never leaves part of a file at path.
@@ -129,6 +141,13 @@ func (o *output) close() (err error) {
 
 func (o *output) take(c chunk) error {
 	o.midJob = true
+	if c.lines != nil {
+		if _, err := o.lines.Write(*c.lines); err != nil {
+			return err
+		}
+		*c.lines = (*c.lines)[:0]
+		lineBuffers.Put(c.lines)
+	}
 	for _, outcome := range c.outcomes {
 		if err := o.write(outcome); err != nil {
 			return err
@@ -154,10 +173,7 @@ func (o *output) write(it outcome) error {
 		return cmp.Or(writeRow(o.rejects.Writer, it.source, it.refusal.Kind, it.refusal.Error()), writeRow(o.manifest.Writer, it.source, "refused", "", ""))
 	case it.duplicateOf != "":
 		return writeRow(o.manifest.Writer, it.source, "duplicate", "", it.duplicateOf)
-	case it.line != nil:
-		if _, err := o.lines.Write(it.line); err != nil {
-			return err
-		}
+	case it.isLine:
 		it.file = fmt.Sprintf("%s:%d", messagesFile, summary.Converted)
 	}
 	return writeRow(o.manifest.Writer, it.source, "converted", it.file, "")

@@ -13,6 +13,7 @@ import (
 	"path"
 	"strings"
 	"sync/atomic"
+	"syscall"
 
 	"github.com/itkbars/itkbars/internal/extract"
 	"github.com/itkbars/itkbars/internal/finding"
@@ -106,7 +107,7 @@ func (u *unpacker) file(f file) error {
 	} else if !f.info.Mode().IsRegular() {
 		return u.refuse(f.place, errNotFile)
 	}
-	opened, err := os.Open(f.path)
+	opened, err := os.OpenFile(f.path, os.O_RDONLY|syscall.O_NONBLOCK, 0) // which spares four system calls, and means nothing to a regular file
 	if err != nil {
 		return u.refuse(f.place, err)
 	}
@@ -202,7 +203,9 @@ func (u *unpacker) messages(w *watched, in *bufio.Reader, at place, packed bool)
 		return item{place{fmt.Sprintf("%s#%d line %d", at.source, n, m.Line), below(stem(at.name), fmt.Sprintf("%06d", n))}, m}
 	}
 	small, err := in.Peek(in.Size())
-	if small = bytes.Clone(small); err != io.EOF {
+	if err == io.EOF {
+		small = bytes.Clone(small)
+	} else {
 		small = nil
 	}
 	text := &rationed{in: in}

@@ -37,12 +37,15 @@ type Result struct {
 }
 
 // Convert translates the message, which it leaves unchanged. A refusal is a finding.Finding.
-func (m *Message) Convert(o Options) (*Result, error) {
+func (m *Message) Convert(o Options) (*Result, error) { return m.ConvertOver(nil, o) }
+
+// ConvertOver is Convert, but may write the Body over an earlier one.
+func (m *Message) ConvertOver(earlier []byte, o Options) (*Result, error) {
 	r, err := m.Translate(o)
 	if err != nil {
 		return nil, err
 	}
-	if r.Body, err = r.write(o); err != nil {
+	if r.Body, err = r.write(earlier[:0], o); err != nil {
 		return nil, err
 	}
 	return r, nil
@@ -119,16 +122,16 @@ func (e *StrictError) Error() string {
 
 func (e *StrictError) Unwrap() error { return e.Warnings[0] }
 
-func (r *Result) write(o Options) ([]byte, error) {
+func (r *Result) write(room []byte, o Options) ([]byte, error) {
 	switch {
 	case r.Bundle != nil && o.XML:
 		return r.Bundle.XML(), nil
 	case r.Bundle != nil && o.OneLine:
-		return r.Bundle.AppendJSON(nil), nil
+		return r.Bundle.AppendJSON(room), nil
 	case r.Bundle != nil:
 		return r.Bundle.JSON(), nil
 	case r.Format == V3:
-		return r.Request.XML(), nil
+		return r.Request.AppendXML(slices.Grow(room, 16<<10)), nil
 	}
 	wrapped := itk.Request{Payload: r.Request.XML(), From: r.Request.AuthorODS(), To: r.Request.RecipientODS(), Time: o.Mapping.Now}
 	wrapped.From = cmp.Or(wrapped.From, "UNKNOWN")

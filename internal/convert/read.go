@@ -46,6 +46,19 @@ type Message struct {
 	Bundle   *fhir.Element // always R4
 	STU3     *fhir.Element
 	Warnings []finding.Finding
+
+	document *xmltree.Node // nil if it was JSON
+}
+
+// Release lets later messages have the memory of this one and of its result, which may be nil.
+// Only their strings and the result's Body may be used again.
+func (m *Message) Release(r *Result) {
+	if r != nil && r.Bundle != m.Bundle && r.Bundle != m.STU3 {
+		r.Bundle.Release()
+	}
+	m.Bundle.Release()
+	m.document.Release()
+	*m = Message{}
 }
 
 // Read detects a message's format and encoding, and unwraps it. An error is a finding.Finding.
@@ -67,7 +80,7 @@ func Read(data []byte, limits Limits) (*Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.Warnings = append(warnings, more...)
+	m.document, m.Warnings = root, append(warnings, more...)
 	return m.or(m.unwrap(root, limits))
 }
 

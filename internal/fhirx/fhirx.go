@@ -3,7 +3,6 @@ package fhirx
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/itkbars/itkbars/fhir"
@@ -83,7 +82,7 @@ func Refer(from *fhir.Element, name string, to *fhir.Element) {
 }
 
 // LastSegment returns the end of a URL in lower case. The sources disagree on the rest.
-func LastSegment(url string) string { return strings.ToLower(lastSegment(url)) }
+func LastSegment(url string) string { return words.LowerASCII(lastSegment(url)) }
 
 func lastSegment(url string) string {
 	url = strings.TrimRight(strings.TrimSpace(url), "/")
@@ -91,10 +90,15 @@ func lastSegment(url string) string {
 }
 
 // Extensions returns those whose URL ends in a name, in any case.
-func Extensions(parent *fhir.Element, name string) []*fhir.Element {
-	return slices.DeleteFunc(parent.All("extension"), func(e *fhir.Element) bool {
-		return !strings.EqualFold(lastSegment(e.Get("url")), name)
-	})
+func Extensions(parent *fhir.Element, name string) (found []*fhir.Element) {
+	if parent != nil {
+		for _, e := range parent.Children {
+			if e.Name == "extension" && strings.EqualFold(lastSegment(e.Get("url")), name) {
+				found = append(found, e)
+			}
+		}
+	}
+	return found
 }
 
 // ExtensionValue returns the value of the first such extension, whatever its type.
@@ -105,6 +109,11 @@ func ExtensionValue(parent *fhir.Element, name string) *fhir.Element {
 // NameOf returns what a resource is called.
 func NameOf(resource *fhir.Element) string {
 	name := resource.Child("name")
-	return words.OneLine(cmp.Or(Value(name), words.Join(" ", name.Get("given"), name.Get("family")), name.Get("text"),
-		resource.Get("code.text"), resource.Get("code.coding.display"), resource.Get("type.coding.display"), resource.Get("address.line")))
+	said := cmp.Or(Value(name), words.Join(" ", name.Get("given"), name.Get("family")), name.Get("text"))
+	for _, path := range [...]string{"code.text", "code.coding.display", "type.coding.display", "address.line"} {
+		if said == "" {
+			said = resource.Get(path)
+		}
+	}
+	return words.OneLine(said)
 }

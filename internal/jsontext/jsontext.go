@@ -7,7 +7,7 @@ import (
 )
 
 // Plain returns how many bytes at the start of s are ASCII that stands for itself in a JSON string.
-func Plain(s string) int {
+func Plain[Text string | []byte](s Text) int {
 	const ones, highBits = 0x0101010101010101, 0x8080808080808080
 	rest := s
 	for ; len(rest) >= 8; rest = rest[8:] {
@@ -18,25 +18,28 @@ func Plain(s string) int {
 			return len(s) - len(rest) + bits.TrailingZeros64(found)/8
 		}
 	}
-	for rest != "" && rest[0] >= ' ' && rest[0] < utf8.RuneSelf && rest[0] != '"' && rest[0] != '\\' {
+	for len(rest) > 0 && rest[0] >= ' ' && rest[0] < utf8.RuneSelf && rest[0] != '"' && rest[0] != '\\' {
 		rest = rest[1:]
 	}
 	return len(s) - len(rest)
 }
 
 // AppendQuoted appends s as a JSON string. It writes U+FFFD for what XML cannot hold, so that both formats say the same.
-func AppendQuoted(dst []byte, s string) []byte {
+func AppendQuoted[Text string | []byte](dst []byte, s Text) []byte {
 	return append(appendEscaped(append(dst, '"'), s), '"')
 }
 
-func appendEscaped(dst []byte, s string) []byte {
+func appendEscaped[Text string | []byte](dst []byte, s Text) []byte {
 	for {
 		plain := Plain(s)
 		dst = append(dst, s[:plain]...)
 		if plain == len(s) {
 			return dst
 		}
-		r, size := utf8.DecodeRuneInString(s[plain:])
+		r, size := rune(s[plain]), 1
+		if r >= utf8.RuneSelf {
+			r, size = utf8.DecodeRuneInString(string(s[plain:min(len(s), plain+utf8.UTFMax)]))
+		}
 		s = s[plain+size:]
 		switch {
 		case r == '"' || r == '\\':

@@ -38,36 +38,28 @@ type Link[S, T comparable] struct {
 	before use // of the source, so that the link can be undone
 }
 
-// A use says how a source value has been dealt with.
-type use uint8
-
-const (
-	passedOver use = 1 << iota
-	shown          // mapped, or put into words
-	whole          // and so has all that is inside it
-)
-
 // A Book is what a translation has done so far. S and T stand for a value on each side.
-type Book[S, T comparable] struct {
+type Book[S Field, T comparable] struct {
 	Links []Link[S, T]
-	uses  map[S]use
+	uses  uses[S]
 }
 
 // NewBook returns one with room for so many values.
-func NewBook[S, T comparable](values int) Book[S, T] {
-	return Book[S, T]{make([]Link[S, T], 0, values), make(map[S]use, values)}
+func NewBook[S Field, T comparable](values int) Book[S, T] {
+	return Book[S, T]{make([]Link[S, T], 0, values), newUses[S](values)}
 }
 
 // Taken reports whether a value has been dealt with.
-func (b *Book[S, T]) Taken(source S) bool { return b.uses[source] != 0 }
+func (b *Book[S, T]) Taken(source S) bool { return b.uses.of(source) != 0 }
 
 // Link records what has become of a value.
 func (b *Book[S, T]) Link(rule string, fate Fate, target T, source S) {
-	before, now := b.uses[source], shown
+	now := shown
 	if fate == Ignored {
 		now = passedOver
 	}
-	b.Links, b.uses[source] = append(b.Links, Link[S, T]{source, target, fate, rule, before}), before|now
+	use := b.uses.at(source)
+	b.Links, *use = append(b.Links, Link[S, T]{source, target, fate, rule, *use}), *use|now
 }
 
 // Supply records a value that has none of its own in the source. The target may be nil.
@@ -85,7 +77,7 @@ func (b *Book[S, T]) Attempt(step func() bool) bool {
 		return true
 	}
 	for _, l := range slices.Backward(b.Links[mark:]) {
-		b.uses[l.Source] = l.before
+		*b.uses.at(l.Source) = l.before
 	}
 	b.Links = b.Links[:mark]
 	return false

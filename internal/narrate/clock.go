@@ -63,8 +63,8 @@ func (n *Narrator[T]) SayTime(e *fhir.Element) string {
 func (c Clock) Say(instant, today time.Time) string {
 	local := instant.In(c.Zone)
 	clock := strings.TrimSuffix(local.Format(time.TimeOnly), ":00")
-	if day := local.Format("2 Jan 2006"); day != today.In(c.Zone).Format("2 Jan 2006") {
-		return clock + " on " + day
+	if today = today.In(c.Zone); local.YearDay() != today.YearDay() || local.Year() != today.Year() {
+		return clock + " on " + local.Format("2 Jan 2006")
 	}
 	return clock
 }

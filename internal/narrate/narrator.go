@@ -98,9 +98,9 @@ func (n *Narrator[T]) Ignore(rule string, elements ...*fhir.Element) {
 func (n *Narrator[T]) IgnoreWhole(rule string, elements ...*fhir.Element) {
 	var none T
 	for _, e := range elements {
-		if e != nil && n.uses[e]&whole == 0 {
+		if e != nil && n.uses.of(e)&whole == 0 {
 			n.Link(rule, Ignored, none, e)
-			n.uses[e] |= whole
+			*n.uses.at(e) |= whole
 		}
 	}
 }
@@ -116,7 +116,7 @@ func (n *Narrator[T]) Left(e *fhir.Element) bool {
 	if e == nil {
 		return false
 	}
-	use := n.uses[e]
+	use := n.uses.of(e)
 	return use&whole == 0 && (e.Value != "" && use == 0 || slices.ContainsFunc(e.Children, n.Left))
 }
 
@@ -131,7 +131,7 @@ func (n *Narrator[T]) Quote(e *fhir.Element) string {
 
 // Requote adds a value to the note being made, even if it has been taken.
 func (n *Narrator[T]) Requote(e *fhir.Element) {
-	n.uses[e] |= shown
+	*n.uses.at(e) |= shown
 	n.quoted = append(n.quoted, e)
 }
 
@@ -178,7 +178,7 @@ func (n *Narrator[T]) Entries(targets []Value[T]) []Entry {
 	for i, v := range sources {
 		// What has no link of its own was passed over with the element that holds it.
 		e := v.Key
-		for e != nil && !(linked[e] && (e == v.Key || n.uses[e]&whole != 0)) {
+		for e != nil && !(linked[e] && (e == v.Key || n.uses.of(e)&whole != 0)) {
 			e = e.Parent()
 		}
 		if e != nil {

@@ -19,48 +19,48 @@ type style struct {
 	principal string // the elements that are said first
 	// record lists the elements, and the extensions, that are mere record-keeping. Any other is
 	// said before the record, since nobody has judged it to be of no use.
-	record string
+	record []string
 }
 
 // recordOfAny is record-keeping in every type of resource.
-const recordOfAny = " identifier recorder asserter author performer requester informationSource sender recipient" +
-	" issued recordedDate assertedDate dateAsserted authored authoredOn lastModified created"
+var recordOfAny = strings.Fields("identifier recorder asserter author performer requester informationSource sender recipient" +
+	" issued recordedDate assertedDate dateAsserted authored authoredOn lastModified created")
 
-const partyRecord = "name code type specialty telecom address gender organization practitioner providedBy partOf location period qualification"
+var partyRecord = strings.Fields("name code type specialty telecom address gender organization practitioner providedBy partOf location period qualification")
 
 var styles = map[string]style{
-	"Condition":             {"clinical", Clinical, "Condition", "code", ""},
-	"Observation":           {"clinical", Clinical, "Observation", "code", "category"},
-	"Procedure":             {"clinical", Clinical, "", "code", ""},
-	"QuestionnaireResponse": {"answers", Clinical, "Answers", "", "source"},
-	"Task":                  {"task", Clinical, "Task", "description", "owner performerType executionPeriod"},
-	"AllergyIntolerance":    {"allergy", Clinical, "Allergy or intolerance", "code", ""},
-	"MedicationStatement":   {"medication", Clinical, "Medication", "medicationCodeableConcept medicationReference", ""},
-	"RelatedPerson":         {"other-contact", Contact, "Related person", "name relationship telecom", "gender"},
-	"Flag":                  {"flag", Hazard, "Warning", "code", ""},
-	"Patient":               {"leftover", Hazard, "Another patient", "name", ""},
-	"ServiceRequest":        {"leftover", Caution, "Another request", "code", ""},
-	"ProcedureRequest":      {"leftover", Clinical, "Next activity", "code", ""},
-	"CarePlan":              {"leftover", Clinical, "Another triage outcome", "activity.outcomeCodeableConcept", ""},
-	"Consent":               {"consent", Other, "Consent", "", "category scope policyRule policy dateTime period patient organization"},
-	"Device":                {"leftover", Clinical, "Device", "deviceName type", "version manufacturer owner"},
+	"Condition":             {"clinical", Clinical, "Condition", "code", nil},
+	"Observation":           {"clinical", Clinical, "Observation", "code", strings.Fields("category")},
+	"Procedure":             {"clinical", Clinical, "", "code", nil},
+	"QuestionnaireResponse": {"answers", Clinical, "Answers", "", strings.Fields("source")},
+	"Task":                  {"task", Clinical, "Task", "description", strings.Fields("owner performerType executionPeriod")},
+	"AllergyIntolerance":    {"allergy", Clinical, "Allergy or intolerance", "code", nil},
+	"MedicationStatement":   {"medication", Clinical, "Medication", "medicationCodeableConcept medicationReference", nil},
+	"RelatedPerson":         {"other-contact", Contact, "Related person", "name relationship telecom", strings.Fields("gender")},
+	"Flag":                  {"flag", Hazard, "Warning", "code", nil},
+	"Patient":               {"leftover", Hazard, "Another patient", "name", nil},
+	"ServiceRequest":        {"leftover", Caution, "Another request", "code", nil},
+	"ProcedureRequest":      {"leftover", Clinical, "Next activity", "code", nil},
+	"CarePlan":              {"leftover", Clinical, "Another triage outcome", "activity.outcomeCodeableConcept", nil},
+	"Consent":               {"consent", Other, "Consent", "", strings.Fields("category scope policyRule policy dateTime period patient organization")},
+	"Device":                {"leftover", Clinical, "Device", "deviceName type", strings.Fields("version manufacturer owner")},
 	"Practitioner":          {"other-party", Other, "Staff", "", partyRecord},
 	"PractitionerRole":      {"other-party", Other, "Role", "", partyRecord},
 	"Organization":          {"other-party", Other, "Organisation", "", partyRecord},
 	"HealthcareService":     {"other-party", Other, "Service", "", partyRecord},
-	"EpisodeOfCare":         {"leftover", Other, "Journey", "", "period managingOrganization"},
+	"EpisodeOfCare":         {"leftover", Other, "Journey", "", strings.Fields("period managingOrganization")},
 }
 
 // ownStyles are for the resources that a request has one of.
 var ownStyles = map[string]style{
-	"Bundle":          {"leftover", Other, "Message", "", "timestamp link"},
-	"MessageHeader":   {"leftover", Other, "Message", "", "source destination receiver enterer responsible timestamp"},
-	"ServiceRequest":  {"leftover", Other, "Request", "", "replaces"},
-	"ReferralRequest": {"leftover", Other, "Ambulance referral", "", "replaces"},
-	"Encounter":       {"leftover", Other, "Call", "", "period length statusHistory classHistory episodeOfCare location participant serviceProvider"},
-	"CarePlan":        {"leftover", Clinical, "Triage", "", ""},
+	"Bundle":          {"leftover", Other, "Message", "", strings.Fields("timestamp link")},
+	"MessageHeader":   {"leftover", Other, "Message", "", strings.Fields("source destination receiver enterer responsible timestamp")},
+	"ServiceRequest":  {"leftover", Other, "Request", "", strings.Fields("replaces")},
+	"ReferralRequest": {"leftover", Other, "Ambulance referral", "", strings.Fields("replaces")},
+	"Encounter":       {"leftover", Other, "Call", "", strings.Fields("period length statusHistory classHistory episodeOfCare location participant serviceProvider")},
+	"CarePlan":        {"leftover", Clinical, "Triage", "", nil},
 	"Patient": {"patient-details", Other, "Patient", "",
-		"name address maritalStatus generalPractitioner managingOrganization ethniccategory religion religiousaffiliation birthplace"},
+		strings.Fields("name address maritalStatus generalPractitioner managingOrganization ethniccategory religion religiousaffiliation birthplace")},
 }
 
 func (s *Source) styleOf(resource *fhir.Element) style {
@@ -70,7 +70,7 @@ func (s *Source) styleOf(resource *fhir.Element) style {
 	if found, ok := styles[resource.ResourceType]; ok {
 		return found
 	}
-	return style{"leftover", Other, words.Capital(words.Split(resource.ResourceType)), "code name", ""}
+	return style{"leftover", Other, words.Capital(words.Split(resource.ResourceType)), "code name", nil}
 }
 
 // Leftovers gives a note to whatever no step has taken. This is what makes sure that an element
@@ -89,7 +89,7 @@ func (n *Narrator[T]) Leftovers() {
 
 // Describe adds a note of what is left of a resource.
 func (n *Narrator[T]) Describe(resource *fhir.Element) *Note {
-	if n.uses[resource]&whole != 0 {
+	if n.uses.of(resource)&whole != 0 {
 		return &Note{}
 	}
 	s, principal := n.styleOf(resource), ""
@@ -147,8 +147,8 @@ func (n *Narrator[T]) StatementOf(resource *fhir.Element, heading, principal str
 	n.keepRecord(resource)
 	fresh, all := n.qualifiers(resource)
 	stray := n.Quote(resource)
-	n.uses[resource] |= whole // before the details, so that it is said once
-	body := words.Join("; ", append([]string{principal, stray}, n.Details(resource)...)...)
+	*n.uses.at(resource) |= whole // before the details, so that it is said once
+	body := words.Join("; ", principal, stray, words.Join("; ", n.Details(resource)...))
 	if body == "" && fresh == "" && len(n.quoted) == 0 {
 		return ""
 	}
@@ -162,7 +162,7 @@ func (n *Narrator[T]) keepRecord(resource *fhir.Element) {
 	}
 	s := n.styleOf(resource)
 	n.Aside(s.rule, "", func() string {
-		text := n.SayForeseen(resource, s.record+recordOfAny)
+		text := n.SayForeseen(resource, append(append(make([]string, 0, 32), s.record...), recordOfAny...)...)
 		if text == "" {
 			return ""
 		}
@@ -195,7 +195,7 @@ func (n *Narrator[T]) named(heading string, resource *fhir.Element, text string)
 
 // SayForeseen says the children that have these names, or are extensions that do. It leaves any
 // that holds something unforeseen.
-func (n *Narrator[T]) SayForeseen(e *fhir.Element, names string) string {
+func (n *Narrator[T]) SayForeseen(e *fhir.Element, names ...string) string {
 	if e == nil {
 		return ""
 	}
@@ -208,9 +208,10 @@ func (n *Narrator[T]) SayForeseen(e *fhir.Element, names string) string {
 		if !n.Left(child) {
 			continue
 		}
-		at := indexOfWord(names, child.Name)
+		at := slices.Index(names, child.Name)
 		if child.Name == "extension" {
-			at = indexOfWord(strings.ToLower(names), strings.ToLower(strings.ReplaceAll(labelOf(child), " ", "")))
+			label := strings.ReplaceAll(labelOf(child), " ", "")
+			at = slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, label) })
 		}
 		if at >= 0 {
 			left = append(left, named{child, at})
@@ -231,19 +232,4 @@ func (n *Narrator[T]) SayForeseen(e *fhir.Element, names string) string {
 
 func (n *Narrator[T]) holdsUnforeseen(e *fhir.Element) bool {
 	return n.Left(e) && (e.Type() == "" || e.Type() == "Extension" || slices.ContainsFunc(e.Children, n.holdsUnforeseen))
-}
-
-// indexOfWord returns where a list with spaces between its words has this one, or -1.
-func indexOfWord(list, word string) int {
-	for from := 0; word != ""; from++ {
-		found := strings.Index(list[from:], word)
-		if found < 0 {
-			break
-		}
-		from += found
-		if end := from + len(word); (from == 0 || list[from-1] == ' ') && (end == len(list) || list[end] == ' ') {
-			return from
-		}
-	}
-	return -1
 }

@@ -38,7 +38,7 @@ func (n *Narrator[T]) isSpent(e *fhir.Element) bool {
 	if len(e.Children) == 0 {
 		return e.Value == "" && e.ResourceType == "" || n.Taken(e)
 	}
-	return n.uses[e]&whole != 0
+	return n.uses.of(e)&whole != 0
 }
 
 // SayAll says the elements at each of the paths, which have spaces between them.

@@ -82,7 +82,10 @@ func (n *Narrator[T]) Modifiers(resource *fhir.Element) []*fhir.Element {
 
 // statusOf reads a status, whether it is a code or a concept.
 func statusOf(resource, e *fhir.Element) (string, Standing) {
-	status := strings.ToLower(cmp.Or(fhirx.Value(e), fhirx.Token(e, "coding.code"), fhirx.Token(e, "text"), fhirx.Token(e, "coding.display")))
+	status := strings.ToLower(fhirx.Value(e))
+	if status == "" {
+		status = cmp.Or(fhirx.Token(e, "coding.code"), fhirx.Token(e, "text"), fhirx.Token(e, "coding.display"))
+	}
 	switch {
 	case slices.Contains(plainStatuses, status), slices.Contains(plainFor[resource.ResourceType], status):
 		return status, Plain
@@ -120,7 +123,7 @@ func (n *Narrator[T]) Qualifier(resource *fhir.Element) string {
 func (n *Narrator[T]) qualifiers(resource *fhir.Element) (fresh, all string) {
 	var marks, earlier []string
 	add := func(e *fhir.Element, mark func() string) {
-		switch use := n.uses[e]; {
+		switch use := n.uses.of(e); {
 		case use == 0:
 			n.Quote(e)
 			marks = append(marks, mark())
@@ -149,14 +152,16 @@ func (n *Narrator[T]) qualifiers(resource *fhir.Element) (fresh, all string) {
 		n.Ignore("code-wording", e.Find("coding.display"))
 	}
 	for _, e := range n.Modifiers(resource) {
-		if n.uses[e] == 0 && len(e.Children) > 1 && !n.Left(e) {
+		if n.uses.of(e) == 0 && len(e.Children) > 1 && !n.Left(e) {
 			continue // a step has understood it
 		}
 		add(e, func() string { return n.sayModifier(e) })
-		n.uses[e] |= shown
+		*n.uses.at(e) |= shown
 	}
+	earlier = append(earlier, marks...)
 	slices.Sort(marks)
-	return strings.Join(marks, ", "), strings.Join(slices.Sorted(slices.Values(append(earlier, marks...))), ", ")
+	slices.Sort(earlier)
+	return strings.Join(marks, ", "), strings.Join(earlier, ", ")
 }
 
 func (n *Narrator[T]) sayModifier(e *fhir.Element) string {

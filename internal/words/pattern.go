@@ -50,12 +50,20 @@ func shortest(texts []string) int {
 }
 
 func (p Pattern) mayBeIn(text string) bool {
-	text = strings.ToLower(text)
+	text = LowerASCII(text)
 	return slices.ContainsFunc(p.pieces, func(piece string) bool { return strings.Contains(text, piece) })
 }
 
 // In reports whether a text has the pattern, even if it is denied.
 func (p Pattern) In(text string) bool { return p.mayBeIn(text) && p.expression.MatchString(text) }
+
+// FindAll returns each match.
+func (p Pattern) FindAll(text string) []string {
+	if !p.mayBeIn(text) {
+		return nil
+	}
+	return p.expression.FindAllString(text, -1)
+}
 
 // denial matches the end of a clause that denies what follows, or only asks about it.
 var denial = regexp.MustCompile(`(?i)(\b(no|not|nil|never|nothing|nobody|denies|denied|isn.?t|whether|if)\b[^,;.:\n]{0,30}|\?\s*)$`)

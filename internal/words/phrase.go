@@ -1,7 +1,6 @@
 package words
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -33,8 +32,15 @@ func Bracketed(text string) string {
 
 // Distinct joins the texts that are not empty, each once.
 func Distinct(separator string, texts ...string) string {
-	if len(texts) == 1 {
-		return texts[0]
+	const longestSearch = 8
+	if len(texts) <= longestSearch {
+		kept := texts[:0]
+		for _, text := range texts {
+			if !slices.ContainsFunc(kept, func(other string) bool { return strings.EqualFold(text, other) }) {
+				kept = append(kept, text)
+			}
+		}
+		return Join(separator, kept...)
 	}
 	seen := make(map[string]bool, len(texts))
 	return Join(separator, slices.DeleteFunc(texts, func(text string) bool {
@@ -47,8 +53,10 @@ func Distinct(separator string, texts ...string) string {
 
 // Repeats reports whether every word of text is in other.
 func Repeats(text, other string) bool {
-	if text == "" {
+	if text == "" || strings.EqualFold(text, other) {
 		return true
+	} else if other == "" {
+		return strings.Trim(OneLine(text), ", ") == ""
 	}
 	split := func(s string) []string { return strings.Fields(strings.ToLower(strings.ReplaceAll(s, ",", " "))) }
 	known := map[string]bool{}
@@ -78,7 +86,7 @@ func Heading(text string) string {
 	return ""
 }
 
-var category = regexp.MustCompile(`(?i)\b(cat|category|red|green|hcp|ift)[ -]?[1-5]\b`)
+var category = MustCompile(`\b(cat|category|red|green|hcp|ift)[ -]?[1-5]\b`)
 
 // Categories returns each name of a priority in a text, such as "Category 2".
-func Categories(text string) []string { return category.FindAllString(text, -1) }
+func Categories(text string) []string { return category.FindAll(text) }

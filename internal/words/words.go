@@ -2,6 +2,7 @@
 package words
 
 import (
+	"encoding/binary"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -38,6 +39,25 @@ func Capital(text string) string {
 	return string(unicode.ToUpper(first)) + text[size:]
 }
 
+// LowerASCII changes only A to Z. So, unlike strings.ToLower, it leaves every byte in its place, and takes eight at once.
+func LowerASCII(text string) string {
+	const ones, highBits = 0x0101010101010101, 0x8080808080808080
+	lower := append(make([]byte, 0, 256), text...)
+	lower = append(lower, "        "[:-len(lower)&7]...)
+	var changed uint64
+	for rest := lower; len(rest) >= 8; rest = rest[8:] {
+		w := binary.LittleEndian.Uint64(rest)
+		// An addition sets the high bit of a byte that is from A up, or past Z.
+		capitals := (w&^highBits + (0x80-'A')*ones) &^ (w&^highBits + (0x7F-'Z')*ones) &^ w & highBits
+		binary.LittleEndian.PutUint64(rest, w|capitals>>2)
+		changed |= capitals
+	}
+	if changed == 0 {
+		return text
+	}
+	return string(lower[:len(text)])
+}
+
 // OneLine trims text and makes each run of white space one space.
 func OneLine(text string) string {
 	text = strings.TrimSpace(text)
@@ -56,7 +76,7 @@ func OneLine(text string) string {
 // Lines trims text and each of its lines, which takes out a document's indentation.
 func Lines(text string) string {
 	text = strings.TrimSpace(text)
-	if strings.IndexByte(text, '\n') < 0 {
+	if !hasPaddedLine(text) {
 		return text
 	}
 	var trimmed strings.Builder
@@ -68,6 +88,15 @@ func Lines(text string) string {
 		trimmed.WriteString(strings.TrimSpace(line))
 	}
 	return trimmed.String()
+}
+
+func hasPaddedLine(text string) bool {
+	for line := range strings.SplitSeq(text, "\n") {
+		if len(strings.TrimSpace(line)) != len(line) {
+			return true
+		}
+	}
+	return false
 }
 
 // Join joins the parts that are not empty.

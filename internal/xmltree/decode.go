@@ -124,13 +124,15 @@ func Clean(s string) (cleaned string, changed bool) {
 }
 
 func allLegal(s string) bool {
-	const spaces, highBits = 0x2020202020202020, 0x8080808080808080
+	const ones, highBits = 0x0101010101010101, 0x8080808080808080
 	for len(s) > 0 {
 		if len(s) >= 8 {
-			// Eight printable ASCII characters pass at once.
+			// Eight ASCII characters pass at once. An addition sets the high bit of a byte that is printable,
+			// or that is not some other.
 			w := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
 				uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
-			if (w|(w-spaces))&highBits == 0 {
+			printable, notBlank := w+0x60*ones, ((w^'\n'*ones)+0x7F*ones)&((w^'\r'*ones)+0x7F*ones)&((w^'\t'*ones)+0x7F*ones)
+			if (w|notBlank&^printable)&highBits == 0 {
 				s = s[8:]
 				continue
 			}

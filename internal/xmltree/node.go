@@ -22,7 +22,7 @@ type Node struct {
 	Tail                string // after this element, inside its parent
 	raw                 string
 	position            int    // among its namesakes, where the parser numbered them
-	slabs               *slabs // of a tree that is being built
+	slabs               *slabs // that hold it; nil below the root of a tree that was parsed
 }
 
 // An Attr is an attribute other than a namespace declaration.

@@ -27,19 +27,20 @@ func Parse(data []byte, limits Limits) (*Node, []finding.Finding, error) {
 
 // ParseText is Parse for text that is decoded already.
 func ParseText(text string, limits Limits) (*Node, []finding.Finding, error) {
-	p := parser{limits: limits.OrDefault()}
+	p := parser{limits: limits.OrDefault(), slabs: new(slabs)}
 	var replaced bool
 	if p.src, replaced = Clean(text); replaced {
 		p.warnings = append(p.warnings, replacedChars)
 	}
 	root := p.document()
 	if p.err == nil && p.mends != nil {
-		p = parser{limits: p.limits, src: p.mendedSource(), warnings: p.warnings}
+		p = parser{limits: p.limits, src: p.mendedSource(), warnings: p.warnings, slabs: p.slabs}
 		root = p.document()
 	}
 	if p.err != nil {
 		return nil, nil, p.err
 	}
+	root.slabs = p.slabs
 	return root, p.warnings, nil
 }
 
@@ -56,14 +57,8 @@ type parser struct {
 	pending  []*Node     // children of the open elements
 	attrs    []Attr      // of the tag being read
 	unfolded []Attr      // those of them that have a literal line break or tab, with it kept
-
-	// Allocating in slabs is most of the parser's speed.
-	nodeSlab  []Node
-	attrSlab  []Attr
-	childSlab []*Node
+	slabs    *slabs
 }
-
-const slabSize = 64
 
 func (p *parser) fail(kind, message string) {
 	if p.err == nil {
@@ -105,11 +100,7 @@ func (p *parser) element(parent *Node, depth int) *Node {
 	if p.err != nil {
 		return nil
 	}
-	if len(p.nodeSlab) == 0 {
-		p.nodeSlab = make([]Node, slabSize)
-	}
-	n := &p.nodeSlab[0]
-	p.nodeSlab = p.nodeSlab[1:]
+	n := nodeStock.One(&p.slabs.nodes)
 	n.Parent = parent
 
 	start, outerScope := p.pos, len(p.scope)
@@ -136,7 +127,7 @@ func (p *parser) content(n *Node, depth int) {
 		child.Tail = p.text()
 		p.pending = append(p.pending, child)
 	}
-	n.Children = carve(&p.childSlab, p.pending[first:])
+	n.Children = carve(&childStock, &p.slabs.children, p.pending[first:])
 	p.pending = p.pending[:first]
 	number(n.Children)
 }
@@ -153,14 +144,6 @@ func (p *parser) endTag(tag string) {
 	if p.skipSpace(); !p.take(">") {
 		p.fail(finding.Malformed, "the end tag is not closed")
 	}
-}
-
-// carve copies items into a slab and returns the copy.
-func carve[T any](slab *[]T, items []T) []T {
-	if len(items) == 0 {
-		return nil
-	}
-	return append(reserve(slab, len(items), slabSize), items...)
 }
 
 func (p *parser) at(s string) bool { return strings.HasPrefix(p.src[p.pos:], s) }

@@ -48,7 +48,7 @@ func (p *parser) startTag(n *Node, tag string) (empty bool) {
 			}
 		}
 	}
-	n.Attrs = carve(&p.attrSlab, p.attrs)
+	n.Attrs = carve(&attrStock, &p.slabs.attrs, p.attrs)
 	return empty
 }
 

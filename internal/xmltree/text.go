@@ -80,11 +80,13 @@ func (p *parser) unescape(start int, s string, literal func(string) string) stri
 	if strings.IndexByte(s, '&') < 0 {
 		return literal(s)
 	}
-	plain, end := make([]byte, 0, len(s)), start+len(s)
+	var plain strings.Builder
+	plain.Grow(len(s))
+	end := start + len(s)
 	for {
 		before, _, found := strings.Cut(s, "&")
-		if plain = append(plain, literal(before)...); !found {
-			return string(plain)
+		if plain.WriteString(literal(before)); !found {
+			return plain.String()
 		}
 		at := end - len(s) + len(before)
 		r, rest, known := cutReference(s[len(before):])
@@ -102,7 +104,8 @@ func (p *parser) unescape(start int, s string, literal func(string) string) stri
 				p.mend(mend{at, end - len(rest), string(r)}, replacedChars)
 			}
 		}
-		plain, s = utf8.AppendRune(plain, r), rest
+		plain.WriteRune(r)
+		s = rest
 	}
 }
 

@@ -11,19 +11,12 @@ func New(name string, attrs ...string) *Node {
 	return new(slabs).node(name, attrs)
 }
 
-// slabs spare a tree that is being built an allocation for each part.
-type slabs struct {
-	nodes    []Node
-	attrs    []Attr
-	children []*Node
-}
-
 func (s *slabs) node(name string, attrs []string) *Node {
-	n := &reserve(&s.nodes, 1, 32)[:1][0]
+	n := nodeStock.One(&s.nodes)
 	n.slabs = s
 	n.Prefix, n.Name = splitName(name)
 	if len(attrs) > 0 {
-		n.Attrs = reserve(&s.attrs, len(attrs)/2, 32)
+		n.Attrs = attrStock.List(&s.attrs, len(attrs)/2)
 	}
 	for i := 0; i+1 < len(attrs); i += 2 {
 		n.SetAttr(attrs[i], attrs[i+1])
@@ -31,22 +24,12 @@ func (s *slabs) node(name string, attrs []string) *Node {
 	return n
 }
 
-// reserve returns an empty list with room for exactly n, so that it cannot grow into its neighbour.
-func reserve[T any](slab *[]T, n, slabSize int) []T {
-	if len(*slab) < n {
-		*slab = make([]T, max(n, slabSize))
-	}
-	list := (*slab)[:0:n]
-	*slab = (*slab)[n:]
-	return list
-}
-
 // SetAttr adds an attribute, unless the value is empty.
 func (n *Node) SetAttr(name, value string) {
 	if value != "" {
 		prefix, local := splitName(name)
 		if n.Attrs == nil && n.slabs != nil {
-			n.Attrs = reserve(&n.slabs.attrs, 2, 32)
+			n.Attrs = attrStock.List(&n.slabs.attrs, 3)
 		}
 		n.Attrs = append(n.Attrs, Attr{Prefix: prefix, Name: local, Value: value})
 	}
@@ -64,7 +47,7 @@ func (n *Node) Add(name string, attrs ...string) *Node {
 		n.slabs = new(slabs)
 	}
 	if n.Children == nil {
-		n.Children = reserve(&n.slabs.children, 4, 64)
+		n.Children = childStock.List(&n.slabs.children, 4)
 	}
 	child := n.slabs.node(name, attrs)
 	child.Parent = n
@@ -85,8 +68,11 @@ func (n *Node) AddRaw(xml string) {
 }
 
 // Document returns the element as an indented UTF-8 document.
-func (n *Node) Document() []byte {
-	dst := append(make([]byte, 0, 16<<10), `<?xml version="1.0" encoding="UTF-8"?>`+"\n"...)
+func (n *Node) Document() []byte { return n.AppendDocument(make([]byte, 0, 16<<10)) }
+
+// AppendDocument appends what Document returns.
+func (n *Node) AppendDocument(dst []byte) []byte {
+	dst = append(dst, `<?xml version="1.0" encoding="UTF-8"?>`+"\n"...)
 	return append(n.write(dst, 0, true), '\n')
 }
 
@@ -138,11 +124,11 @@ func (n *Node) holdsText() bool {
 }
 
 func appendIndent(dst []byte, depth int) []byte {
-	dst = append(dst, '\n')
-	for range depth {
-		dst = append(dst, ' ', ' ')
+	const indent = "\n                                "
+	if 2*depth < len(indent) {
+		return append(dst, indent[:1+2*depth]...)
 	}
-	return dst
+	return append(append(dst, '\n'), strings.Repeat("  ", depth)...)
 }
 
 func appendName(dst []byte, prefix, name string) []byte {
