@@ -49,14 +49,17 @@ func tooLong(limit int) *Error {
 	return Problem{400, "REC_BAD_REQUEST", "too-long"}.At("body", fmt.Sprintf("is over the limit of %d bytes", limit))
 }
 
+var unzippers = sync.Pool{New: func() any { return new(gzip.Reader) }}
+
 func readBounded(body io.Reader, h http.Header, limit int) ([]byte, *Error) {
 	wire := &io.LimitedReader{R: body, N: int64(limit) + 1}
 	var plain io.Reader = wire
 	switch fold(h.Get("Content-Encoding")) {
 	case "", "identity":
 	case "gzip", "x-gzip":
-		unzipped, err := gzip.NewReader(wire)
-		if err != nil {
+		unzipped := unzippers.Get().(*gzip.Reader)
+		defer unzippers.Put(unzipped)
+		if unzipped.Reset(wire) != nil {
 			return nil, Malformed.At("body", "is not gzip, as Content-Encoding says")
 		}
 		plain = io.LimitReader(unzipped, int64(limit)+1)

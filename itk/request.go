@@ -168,6 +168,7 @@ func (r Request) payloadElement() (string, error) {
 	} else if err != nil {
 		return "", err
 	}
+	defer wrapper.Release()
 	if len(wrapper.Children) != 1 || strings.TrimSpace(wrapper.Text+wrapper.Children[0].Tail) != "" {
 		return "", finding.New(finding.Malformed, "payload", "must be exactly one XML element")
 	}

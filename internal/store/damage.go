@@ -67,7 +67,7 @@ func (s *Store) FlagCase(ctx context.Context, id string) bool {
 // SetAside ends the attention, the timer and the outbox items of a damaged case.
 func (s *Store) SetAside(ctx context.Context, id string) error {
 	return s.commit(ctx,
-		statement{query: `UPDATE cases SET damaged = 1, attention = '', told = '', timer_at = 0 WHERE id = $1`, args: []any{id}},
+		statement{query: `UPDATE cases SET damaged = 1, attention = '', told = '', timer_at = 0, revision = revision + 1 WHERE id = $1`, args: []any{id}},
 		statement{query: `UPDATE messages SET outcome = CASE outcome WHEN 'queued' THEN 'dropped' ELSE 'unknown' END, due_at = 0
 			WHERE case_id = $1 AND outcome IN ('queued', 'sending')`, args: []any{id}})
 }

@@ -22,14 +22,15 @@ const (
 	readConnections = 4
 	// claimWait lets a gateway that has just been killed, or a command that is setting up, get clear.
 	claimWait = time.Second
-	// commitsPerCheckpoint lets a page that many commits change be moved once. More would save little,
-	// and make each checkpoint compete longer with messages for the disk.
-	commitsPerCheckpoint = 100
+	// commitsPerCheckpoint is low, because commits wait for the disk behind all that a checkpoint
+	// writes, and in a large store those pages lie far apart.
+	commitsPerCheckpoint = 10
+	// cachePages is small, because SQLite walks its whole cache after a commit that splits a page.
+	cachePages = 400
 	// pageSize is that of a new file. Few bodies would share a page of the usual 4 KB, so much of it would be wasted.
 	pageSize = 2048
-	// Lengths of the write-ahead log, in pages.
-	longLog     = 2500   // commits wait for the end of a checkpoint
-	overlongLog = 10_000 // they wait for the whole of one, which SQLite runs itself
+	// overlongLog, in pages, is when SQLite runs a whole checkpoint itself, within a commit.
+	overlongLog = 10_000
 )
 
 // sqlite is a file that one gateway writes.
@@ -56,6 +57,7 @@ func (db *database) connectSQLite(path string) error {
 	}
 	modernc.Fdatasync(true) // as durable as fsync, which also waits for the file's times; not every system has it
 	return db.openFile(path, "", fmt.Sprintf("&_pragma=page_size(%d)&_journal_mode=WAL&_pragma=wal_autocheckpoint(%d)", pageSize, overlongLog)+
+		fmt.Sprintf("&_pragma=cache_size(%d)", cachePages)+
 		"&_pragma=foreign_keys(1)&_pragma=secure_delete(1)&_pragma=journal_size_limit(67108864)&_txlock=immediate")
 }
 
@@ -143,19 +145,15 @@ func (e *sqlite) write(_ context.Context, statements []statement) error {
 	return <-own.done
 }
 
-// checkpoint moves the log into the file while commits go on. The log starts afresh only once all
-// of it has been moved, so if it is long, commits wait for the last few pages. If a checkpoint
+// checkpoint moves the log into the file while commits go on. The file is synced and the log starts
+// afresh only once all of it has been moved, so commits wait for the last few pages. If a checkpoint
 // fails, the log just grows until the next.
 func (e *sqlite) checkpoint() {
 	defer e.checkpointing.Unlock()
 	const move = `PRAGMA wal_checkpoint(PASSIVE)`
-	var busy, pages, moved int
-	if e.reader.QueryRow(move).Scan(&busy, &pages, &moved); pages < longLog {
-		return
-	}
-	e.reader.Exec(move) // what was committed meanwhile
+	e.reader.Exec(move)
 	e.committing <- struct{}{}
-	e.writer.Exec(move)
+	e.writer.Exec(move) // what was committed meanwhile
 	<-e.committing
 }
 
