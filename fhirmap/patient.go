@@ -9,6 +9,7 @@ import (
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
 	"github.com/itkbars/itkbars/internal/finding"
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -28,18 +29,6 @@ var (
 
 // otherNameUses have no code in v3, so such a name is taken only where there is no better.
 var otherNameUses = []string{"temp", "nickname", "anonymous"}
-
-// validNHSNumber applies the modulus 11 check. One digit ten times passes that, but is a placeholder.
-func validNHSNumber(number string) bool {
-	if len(number) != 10 || !isDigits(number) || strings.Count(number, number[:1]) == 10 {
-		return false
-	}
-	sum := 0
-	for i := range 10 {
-		sum += int(number[i]-'0') * (10 - i)
-	}
-	return sum%11 == 0
-}
 
 var numberSpacing = strings.NewReplacer(" ", "", "-", "")
 
@@ -63,7 +52,7 @@ func isNHSNumber(id *hl7v3.ID) bool {
 
 // isVerified is false of a number that fails its check, whatever its sender says.
 func isVerified(id *hl7v3.ID) bool {
-	return id.Root == hl7v3.OIDNHSNumber && validNHSNumber(numberSpacing.Replace(id.Extension))
+	return id.Root == hl7v3.OIDNHSNumber && ids.IsNHSNumber(numberSpacing.Replace(id.Extension))
 }
 
 func (c *toBaRS) patientDetails() {
@@ -116,7 +105,7 @@ func (c *toBaRS) patientIDs() {
 			continue
 		}
 		number := numberSpacing.Replace(id.Extension)
-		if !validNHSNumber(number) {
+		if !ids.IsNHSNumber(number) {
 			c.warn(finding.NHSNumber, c.pathOf(&id.Extension), "the NHS number fails its check")
 			c.remark(rule, badNumber)
 		}
@@ -255,7 +244,7 @@ func (c *toV3) takeNHSNumber(e *fhir.Element) *hl7v3.ID {
 
 // checkNumber makes an NHS number that fails its check unverified, and says so.
 func (c *toV3) checkNumber(id *hl7v3.ID, e *fhir.Element) *hl7v3.ID {
-	if isNHSNumber(id) && !validNHSNumber(numberSpacing.Replace(id.Extension)) {
+	if isNHSNumber(id) && !ids.IsNHSNumber(numberSpacing.Replace(id.Extension)) {
 		id.Root = hl7v3.OIDNHSNumberUnverified
 		c.warn(finding.NHSNumber, e.Child("value").Path, "the NHS number fails its check")
 		c.Note("patient-id", narrate.Other, badNumber)

@@ -12,6 +12,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/itkbars/itkbars/hl7v3"
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/osgrid"
 	"github.com/itkbars/itkbars/internal/words"
@@ -58,18 +59,10 @@ func sameShape(r *rand.Rand, word string) string {
 }
 
 func (a *Anonymiser) id(value string) string {
-	if number := strings.NewReplacer(" ", "", "-", "").Replace(value); isNHSNumber(a.remember(number)) {
+	if number := strings.NewReplacer(" ", "", "-", "").Replace(value); ids.IsNHSNumber(a.remember(number)) {
 		return a.nhsNumber(value)
 	}
 	return a.scramble(a.remember(value))
-}
-
-func isNHSNumber(number string) bool {
-	sum := 0
-	for i, digit := range number {
-		sum += int(digit-'0') * (10 - i)
-	}
-	return len(number) == 10 && digitsOf(number) == number && sum%11 == 0
 }
 
 func digitsOf(value string) string { return strings.Join(digitRun.FindAllString(value, -1), "") }
@@ -81,7 +74,7 @@ func (a *Anonymiser) nhsNumber(value string) string {
 	number := a.remember(digitsOf(value))
 	return a.replace("nhs", number, func(r *rand.Rand) string {
 		for {
-			if n := fmt.Sprintf("999%07d", r.IntN(1e7)); isNHSNumber(n) == isNHSNumber(number) {
+			if n := fmt.Sprintf("999%07d", r.IntN(1e7)); ids.IsNHSNumber(n) == ids.IsNHSNumber(number) {
 				return n
 			}
 		}

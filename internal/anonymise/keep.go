@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 // This file is the whole list of what may stay, apart from the names of
@@ -47,7 +49,7 @@ func isCode(value string) bool {
 
 // isConcept checks a SNOMED CT id's Verhoeff digit, and gives an NHS number the benefit of any doubt.
 func isConcept(value string) bool {
-	if !conceptShape.MatchString(value) || isNHSNumber(value) {
+	if !conceptShape.MatchString(value) || ids.IsNHSNumber(value) {
 		return false
 	}
 	check := 0

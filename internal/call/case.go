@@ -1,6 +1,7 @@
 package call
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -43,6 +44,12 @@ type Case struct {
 	Created, Updated  time.Time // Created never changes
 	Revision          int       // how many times it has been saved
 	Damaged           bool      // the store could read only a part of it
+}
+
+// IsSound is false of a stored case with a value that is none of ours. A strange state would pass for a closed one.
+func (k *Case) IsSound() bool {
+	states := []State{NotDelivered, Unconfirmed, Active, Cancelled, Rejected, Completed, Breached}
+	return slices.Contains(states, k.State) && (k.Timer.IsZero() || k.Timer.Unix() > 0)
 }
 
 // IsValidation reports whether the case is of BaRS Application 4.

@@ -1,6 +1,7 @@
 package call
 
 import (
+	"slices"
 	"time"
 
 	"github.com/itkbars/itkbars/bars"
@@ -80,6 +81,12 @@ type Message struct {
 	Version, TablesDigest string    // of the release and the code tables that translated it
 	Created, Updated      time.Time
 	Damaged               bool // the store could read only a part of it
+}
+
+// IsSound is false of a stored message whose kind or outcome is none of ours.
+func (m *Message) IsSound() bool {
+	outcomes := []Outcome{Sending, Delivered, Refused, Failed, Unknown, Queued, Dropped}
+	return (m.Kind.IsRequest() || m.Kind.isItem() || m.Kind == Response) && slices.Contains(outcomes, m.Outcome)
 }
 
 // MayHaveArrived is true of a request that the far side has, or could have.

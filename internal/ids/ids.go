@@ -1,4 +1,4 @@
-// Package ids derives UUIDs, so that equal input gives equal ids on every machine.
+// Package ids derives UUIDs, so that equal input gives equal ids on every machine, and knows an id by its form.
 package ids
 
 import (
@@ -23,3 +23,15 @@ func In(name string) func(parts ...string) string {
 
 // IsUUID accepts the usual form alone, in either case.
 func IsUUID(s string) bool { return len(s) == 36 && uuid.Validate(s) == nil }
+
+// IsNHSNumber applies the modulus 11 check. One digit ten times passes that, but is a placeholder.
+func IsNHSNumber(number string) bool {
+	if len(number) != 10 || strings.Trim(number, "0123456789") != "" || strings.Count(number, number[:1]) == 10 {
+		return false
+	}
+	sum := 0
+	for i := range 10 {
+		sum += int(number[i]-'0') * (10 - i)
+	}
+	return sum%11 == 0
+}

@@ -182,8 +182,19 @@ func copyTable(ctx context.Context, source, target *sql.Tx, table string) (copie
 			return 0, err
 		}
 		if _, err := add.ExecContext(ctx, values...); err != nil {
-			return 0, err
+			return 0, fmt.Errorf("the row with %s: %w", rowName(columns, values), err)
 		}
 	}
 	return copied, rows.Err()
+}
+
+// rowName gives a row's ids, which hold no patient data.
+func rowName(columns []string, values []any) string {
+	var ids []string
+	for i, column := range columns {
+		if column == "id" || column == "dedup_key" || column == "case_id" || column == "peer" {
+			ids = append(ids, fmt.Sprintf("%s %.100q", column, fmt.Sprint(values[i])))
+		}
+	}
+	return strings.Join(ids, ", ")
 }

@@ -91,3 +91,15 @@ func TestBadBackupRestoresNothing(t *testing.T) {
 		same(t, len(page), err, 0)
 	}
 }
+
+func TestRowThatCannotBeCopiedIsNamed(t *testing.T) {
+	t.Parallel()
+	path := engines["sqlite"](t)
+	s := open(t, path, nil)
+	save(t, s, sampleChange("one"))
+	exec(t, s, `PRAGMA foreign_keys = OFF`)
+	exec(t, s, `UPDATE messages SET case_id = 'astray'`)
+	_, err := Backup(t.Context(), path, Options{}, filepath.Join(t.TempDir(), "backup.db"))
+	wantError(t, err, `the table messages: the row with dedup_key`)
+	wantError(t, err, `case_id "astray"`)
+}

@@ -47,7 +47,7 @@ func (s *Store) scanCase(rows *sql.Rows) (*call.Case, error) {
 		&c.ID, micros{&c.Created}, &c.CallID, &c.Peer, &c.Direction, &c.Sender, &c.PeerServiceID, &c.UseCase, &c.SenderReference,
 		&c.ReceiverReference, &c.ServiceRequestID, &c.BundleID, &c.CorrelationID, &c.ClockStart, &c.Priority, &c.State, &c.Status, micros{&c.StatusAt},
 		micros{&c.Breach}, micros{&c.Timer}, &c.Attention, &patient, micros{&c.Updated}, &c.Revision)
-	c.Damaged = s.decodePatient(&c, patient) != nil || !whole || !isSoundCase(&c)
+	c.Damaged = s.decodePatient(&c, patient) != nil || !whole || !c.IsSound()
 	return &c, nil
 }
 

@@ -28,18 +28,6 @@ func scanWhatCanBe(rows *sql.Rows, into ...any) (whole bool) {
 	return false
 }
 
-// A value can be of the right type and still be none of ours. A strange state would pass for a closed one.
-func isSoundCase(c *call.Case) bool {
-	states := []call.State{call.NotDelivered, call.Unconfirmed, call.Active, call.Cancelled, call.Rejected, call.Completed, call.Breached}
-	return slices.Contains(states, c.State) && (c.Timer.IsZero() || c.Timer.Unix() > 0)
-}
-
-func isSoundMessage(m *call.Message) bool {
-	kinds := []call.Kind{call.NewRequest, call.Update, call.Cancellation, call.Response, call.Notice, call.Report, call.Withdrawal}
-	outcomes := []call.Outcome{call.Sending, call.Delivered, call.Refused, call.Failed, call.Unknown, call.Queued, call.Dropped}
-	return slices.Contains(kinds, m.Kind) && slices.Contains(outcomes, m.Outcome)
-}
-
 // HasLostBody is true of a delivered request whose body has gone, since each is journalled with it.
 func (s *Store) HasLostBody(ctx context.Context, m *call.Message) bool {
 	if m.Kind != call.NewRequest && m.Kind != call.Update || m.Outcome != call.Delivered {

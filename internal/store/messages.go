@@ -39,7 +39,7 @@ func scanMessage(rows *sql.Rows) (*call.Message, error) {
 		&warnings, micros{&m.Due}, micros{&m.Updated},
 		&m.Replaces, &m.Weight, &m.Amended, &m.FoundState, &m.Version, &m.TablesDigest)
 	json.Unmarshal(warnings, &m.Warnings) // no decision rests on them
-	m.Damaged = !whole || !isSoundMessage(&m)
+	m.Damaged = !whole || !m.IsSound()
 	return &m, nil
 }
 

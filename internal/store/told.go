@@ -18,18 +18,22 @@ type Untold struct {
 	*call.Case
 	Told     call.Attention // the reasons that it has heard
 	RemindAt time.Time      // zero for never
+
+	garbled bool // its attention is not stored as plain text, so would never equal what was told
 }
 
 // Untold returns the cases with a new reason for attention, or a reminder that is due, newest first.
 func (s *Store) Untold(ctx context.Context, now time.Time) ([]Untold, error) {
 	scan := func(rows *sql.Rows) (Untold, error) {
-		u := Untold{Case: &call.Case{}}
+		u, isText := Untold{Case: &call.Case{}}, false
 		scanWhatCanBe(rows, &u.ID, &u.Direction, &u.Peer, &u.PeerServiceID, &u.UseCase, &u.SenderReference, &u.ReceiverReference,
-			&u.Priority, &u.Attention, &u.Told, micros{&u.RemindAt})
+			&u.Priority, &u.Attention, &u.Told, micros{&u.RemindAt}, &u.Revision, &isText)
+		plain := call.Attention(storableText(string(u.Attention)))
+		u.Attention, u.garbled = plain, !isText || plain != u.Attention
 		return u, nil
 	}
 	return queryAll(ctx, s.reader, scan, `SELECT id, direction, peer, peer_service_id, use_case, sender_reference, receiver_reference,
-		priority, attention, told, remind_at FROM cases
+		priority, attention, told, remind_at, revision, attention = CAST(attention AS TEXT) FROM cases
 		WHERE `+needsAttention+` AND (attention <> told OR remind_at > 0 AND remind_at <= $1) ORDER BY created_at DESC`, toMicros(now))
 }
 
@@ -37,6 +41,11 @@ func (s *Store) Untold(ctx context.Context, now time.Time) ([]Untold, error) {
 func (s *Store) MarkTold(ctx context.Context, cases []Untold) error {
 	var statements []statement
 	for _, u := range cases {
+		if u.garbled {
+			statements = append(statements, statement{
+				query: `UPDATE cases SET attention = $1 WHERE id = $2 AND revision = $3`, args: []any{u.Attention, u.ID, u.Revision},
+			})
+		}
 		statements = append(statements, statement{
 			query: `UPDATE cases SET told = $1, remind_at = $2 WHERE id = $3 AND attention = $4`,
 			args:  []any{u.Told, toMicros(u.RemindAt), u.ID, u.Attention},

@@ -102,6 +102,15 @@ func TestReplacedEventAndDroppedTriggerAreFound(t *testing.T) {
 	})
 }
 
+func TestTriggerThatNeverFiresIsFound(t *testing.T) {
+	t.Parallel()
+	location := engines["sqlite"](t)
+	s := open(t, location, nil)
+	exec(t, s, `DROP TRIGGER audit_no_delete;
+		CREATE TRIGGER audit_no_delete BEFORE DELETE ON audit WHEN 0 BEGIN SELECT RAISE(ABORT, 'the audit trail is append-only'); END`)
+	wantVerdict(t, location, nil, "the trigger audit_no_delete")
+}
+
 func TestExportedHeadShowsATailThatWasCutCleanly(t *testing.T) {
 	atEachLocation(t, func(t *testing.T, location string) {
 		s, ctx := open(t, location, testKey), t.Context()
