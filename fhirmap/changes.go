@@ -177,18 +177,18 @@ func (c *toV3) tellChanges() {
 		if !slices.Contains(names, change.Name) {
 			names = append(names, change.Name)
 		}
-		was := words.Shorten(change.Was, longestOld)
+		was := func() string { return words.Shorten(change.Was, longestOld) }
 		text := words.Capital(change.Name) + ": " + words.Join(", was ", change.Now, change.Was)
 		switch i := slices.IndexFunc(c.Notes, func(n *narrate.Note) bool { return n.About == change.Name && n.Text == change.Now }); {
 		case change.Now == "":
-			text = "Given earlier, and not now: " + was
+			text = "Given earlier, and not now: " + was()
 		case change.Name == report:
 			text = "The triage report has changed."
 		case i < 0, c.Notes[i].Topic == narrate.Notice:
 		case c.Notes[i].Topic == narrate.Complaint:
-			text = words.Labelled("The complaint was", was)
+			text = words.Labelled("The complaint was", was())
 		default:
-			c.Notes[i], text = markedAsNew(*c.Notes[i], was, order), ""
+			c.Notes[i], text = markedAsNew(*c.Notes[i], was(), order), ""
 		}
 		c.Note(rule, narrate.Change, text).Order = order
 	}

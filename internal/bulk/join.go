@@ -39,11 +39,11 @@ func instant(texts ...string) time.Time {
 	return time.Time{}
 }
 
-// keep copies an id, so that it does not hold the whole message in memory.
 func bundleTime(bundle *fhir.Element) time.Time {
 	return instant(bundle.Get("meta.lastUpdated"), bundle.Get("timestamp"))
 }
 
+// keep copies an id, so that it does not hold the whole message in memory.
 func keep(id string) string { return strings.Clone(foldID(id)) }
 
 func factsOf(m *convert.Message) facts {

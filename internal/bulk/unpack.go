@@ -13,7 +13,6 @@ import (
 	"path"
 	"strings"
 	"sync/atomic"
-	"syscall"
 
 	"github.com/itkbars/itkbars/internal/extract"
 	"github.com/itkbars/itkbars/internal/finding"
@@ -107,7 +106,7 @@ func (u *unpacker) file(f file) error {
 	} else if !f.info.Mode().IsRegular() {
 		return u.refuse(f.place, errNotFile)
 	}
-	opened, err := os.OpenFile(f.path, os.O_RDONLY|syscall.O_NONBLOCK, 0) // which spares four system calls, and means nothing to a regular file
+	opened, err := os.Open(f.path)
 	if err != nil {
 		return u.refuse(f.place, err)
 	}

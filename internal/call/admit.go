@@ -8,6 +8,7 @@ var (
 	errInFlight   = Fail(InFlight, "an earlier copy of this request is still being delivered, and its outcome is not yet known")
 	errBusy       = Fail(Unreachable, "not delivered: an earlier message of this case is still waiting for an answer")
 	errSuperseded = Fail(Conflict, "not delivered: a later version of this request has been received")
+	errOutdone    = Fail(Conflict, "not delivered: an earlier version has come in since, and is more urgent or tells of a new danger")
 	errBreached   = Fail(Declined, "not delivered: the time allowed for the validation has passed")
 )
 
@@ -95,6 +96,9 @@ func (d *draft) obstacle(k *Case, m *Message) *Failure {
 	case k.State.Closed() || d.pastBreach(k):
 		return d.closed(k)
 	case d.superseded(k, m):
+		if m == d.latestVersion() && !d.Call.Messages.after(m).has(func(later *Message) bool { return later.Weight != Stale || later.MayHaveArrived() }) {
+			return errOutdone.WithReference(k.ReceiverReference)
+		}
 		return errSuperseded.WithReference(k.ReceiverReference)
 	case d.site.inbound(k) && !d.site.HasCAD:
 		return errNoCAD
@@ -132,8 +136,6 @@ func (d *draft) superseded(k *Case, m *Message) bool {
 		switch {
 		case later.Weight == Barred || later.ContentHash == m.ContentHash:
 			return false
-		case later.Weight == Stale && !later.MayHaveArrived() && m == d.latestVersion():
-			return false // it only reached us later
 		case later.Kind == Notice:
 			return d.site.inbound(k) && d.site.outranks(later.Priority, m.Priority)
 		case !later.Kind.IsRequest(), theirs != k && (!later.asks() || later.Weight == Stale):

@@ -24,6 +24,7 @@ const (
 	NoAmbulanceRequest Reason = "no-ambulance-request"
 	OutcomeUnknown     Reason = "unknown"
 	Undelivered        Reason = "not-delivered"
+	OutOfOrder         Reason = "out-of-order"
 	Late               Reason = "late"
 	SecondIncident     Reason = "second-incident"
 	PossibleRepeat     Reason = "possible-repeat"
@@ -77,6 +78,7 @@ var reasonRules = []reasonRule{
 			last := j.Last(func(m *Message) bool { return m.Kind.IsRequest() && m.Weight != Barred && m.Weight != Stale })
 			return last != nil && last.delivered()
 		}},
+	{reason: OutOfOrder, ring: true, urgent: true, text: "An earlier version arrived after a later one, and is more urgent or tells of a new danger. Read it, and pass that on."},
 	{reason: Late, text: "A message arrived after its sender had been told to phone. Check for a duplicate incident."},
 	{reason: SecondIncident, ring: true, text: "An update had to go as a new request. Ring the receiving service, which may have the call twice."},
 	{reason: PossibleRepeat, text: "A message was sent again after an attempt that may have arrived. The dispatch system may hold it twice: check for a duplicate incident."},

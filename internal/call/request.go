@@ -105,6 +105,9 @@ func (e RequestArrived) takeIn(d *draft, to *Peer) {
 		d.count(next, r)
 	case !seenBefore && (d.raises(v) || !overtaken):
 		// It has come out of order, so nothing shows that the later version meant to take it back.
+		if d.raises(v) {
+			k.raise(OutOfOrder)
+		}
 		d.standing = d.site.with(d.standing, d.raising(v.claims())...)
 		d.standing.Unseen, d.revised = true, true
 	}
@@ -143,6 +146,8 @@ func (e RequestArrived) fallback(d *draft) string {
 		return ""
 	case replaces != "" && d.Call.Messages.has(func(m *Message) bool { return strings.EqualFold(m.RequestID, replaces) }):
 		return d.standing.Priority
+	case d.Call.Messages.has(func(m *Message) bool { return m.Kind == Notice }) && d.isOfCall(d.find(ByRequestID, replaces).Cases):
+		return d.standing.Priority // it names a notice that has since been built again
 	}
 	return d.site.mostUrgent(d.standing.Priority, d.site.defaultPriority())
 }
@@ -251,7 +256,12 @@ func (d *draft) isNewCaseID(earlier *Case, id string) bool {
 		return false
 	}
 	having := d.find(ByCaseID, id).Cases
-	return len(having) < MostFound && !slices.ContainsFunc(having, func(k *Case) bool { return d.Call.Case(k.ID) != nil })
+	return len(having) < MostFound && !d.isOfCall(having)
+}
+
+// isOfCall reports whether any of some cases is.
+func (d *draft) isOfCall(cases []*Case) bool {
+	return slices.ContainsFunc(cases, func(k *Case) bool { return d.Call.Case(k.ID) != nil })
 }
 
 // describe notes what an operator will know a version and its case by.

@@ -33,7 +33,7 @@ type job struct {
 
 	arrival *arrival // until its message is in the journal
 	bodies  map[call.Body]call.Content
-	call    call.Call      // as it last committed it
+	cases   []*call.Case   // as it last committed them
 	reply   listener.Reply // to the latest answer
 	turn    func()         // gives up the turn that it has; nil if it has none
 	leave   func()         // gives up its place at its destination
@@ -51,14 +51,15 @@ func (j *job) endTurn() {
 	}
 }
 
-// takeCall saves a search for the call to lock. If a case has moved since, the step finds that out,
-// and its next try asks the store.
-func (j *job) takeCall() (last call.Call, found map[call.Key]call.Found) {
-	last, found, j.call = j.call, map[call.Key]call.Found{}, call.Call{}
-	for _, k := range last.Cases {
+// takeCases saves a search for the call to lock, which is then read afresh. If a case has moved
+// since, the step finds that out, and its next try asks the store.
+func (j *job) takeCases() map[call.Key]call.Found {
+	found := map[call.Key]call.Found{}
+	for _, k := range j.cases {
 		found[call.Key{Kind: call.ByID, Value: k.ID}] = call.Found{Cases: []*call.Case{k}}
 	}
-	return last, found
+	j.cases = nil
+	return found
 }
 
 // Carry takes a message whose sender waits until ctx's deadline. The work goes on after that if need be.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"maps"
 	"net/http"
-	"slices"
 	"sync"
 	"time"
 
@@ -76,7 +75,7 @@ func (l *loop) step(j *job, event call.Event) (call.Effect, error) {
 			if err := l.journalNow(earlier); err != nil {
 				return nil, err
 			}
-		case errors.Is(err, store.ErrStale) && stale < 4:
+		case errors.Is(err, store.ErrStale) && stale < 3:
 			stale++ // someone else got there first, so the call is read again
 		default:
 			return effect, err
@@ -86,8 +85,7 @@ func (l *loop) step(j *job, event call.Event) (call.Effect, error) {
 
 func (l *loop) tryStep(j *job, event call.Event) (_ call.Effect, err error) {
 	ctx := context.Background()
-	last, found := j.takeCall()
-	known := call.Known{Bodies: maps.Clone(j.bodies), Found: found}
+	known := call.Known{Bodies: maps.Clone(j.bodies), Found: j.takeCases()}
 	if known.Bodies == nil {
 		known.Bodies = map[call.Body]call.Content{}
 	}
@@ -106,14 +104,9 @@ func (l *loop) tryStep(j *job, event call.Event) (_ call.Effect, err error) {
 			l.giveUpOn(j, placing.Calls)
 		}
 	}()
-	// A call has seldom changed while its sender was waiting for the far side. If it has, the commit fails as stale.
-	before := last
-	_, answered := event.(call.Answered)
-	unread := answered && j.tell != nil && slices.Equal(placing.Calls, []string{last.ID})
-	if !unread {
-		if before, err = l.journal.Call(ctx, placing.Calls...); err != nil {
-			return nil, err
-		}
+	before, err := l.journal.Call(ctx, placing.Calls...)
+	if err != nil {
+		return nil, err
 	}
 	if !placing.Fits(before) {
 		return nil, store.ErrStale
@@ -130,9 +123,6 @@ func (l *loop) tryStep(j *job, event call.Event) (_ call.Effect, err error) {
 	l.finishBodies(j, &d)
 	if err := l.journal.Commit(ctx, l.now(), before, d); err != nil {
 		return nil, err
-	}
-	if unread && d.Call.Cases[0].Revision == before.Cases[0].Revision {
-		return nil, store.ErrStale // nothing was written, so nothing was checked
 	}
 	l.committed(j, d)
 	return d.Effect, nil
@@ -232,7 +222,7 @@ func (l *loop) finishBodies(j *job, d *call.Decision) {
 func (l *loop) committed(j *job, d call.Decision) {
 	l.unjournalled.remove(j.arrival)
 	l.timers.note(d.Call.Cases)
-	j.call = d.Call
+	j.cases = d.Call.Cases
 	for body, content := range d.Bodies {
 		if body.Part == call.Received {
 			j.bodies = map[call.Body]call.Content{body: content} // it never changes, so need not be parsed again

@@ -146,11 +146,12 @@ func (n *Narrator[T]) sayReference(e *fhir.Element) string {
 	if target != nil && (slices.Contains(groupingReferences, e.Name) || slices.Contains(n.Own, target)) {
 		n.Ignore("reference", reference)
 	}
-	if said := fhirx.Value(e.Child("display")); target != nil && n.Taken(reference) &&
-		(said == fhirx.NameOf(target) || said == fhirx.Value(target.Child("description"))) {
-		n.Ignore("reference", e.Child("display"))
+	said := e.Child("display")
+	if said != nil && target != nil && n.Taken(reference) &&
+		(fhirx.Value(said) == fhirx.NameOf(target) || fhirx.Value(said) == fhirx.Value(target.Child("description"))) {
+		n.Ignore("reference", said)
 	}
-	display := n.Quote(e.Child("display"))
+	display := n.Quote(said)
 	switch {
 	case n.Quote(reference) == "":
 		return display

@@ -28,7 +28,7 @@ type uses[S Field] struct {
 }
 
 func newUses[S Field](room int) uses[S] {
-	size := 1 << bits.Len(uint(room*3/2))
+	size := 1 << bits.Len(uint(max(room, 4)*3/2))
 	return uses[S]{fields: make([]S, size), uses: make([]use, size)}
 }
 

@@ -38,7 +38,7 @@ func (s *Store) HasLostBody(ctx context.Context, m *call.Message) bool {
 }
 
 // A damaged case cannot be saved whole, so these change only the columns that they must.
-const raiseDamaged = `UPDATE cases SET damaged = 1, attention = rtrim('` + string(call.Damaged) + `,' || attention, ',')
+const raiseDamaged = `UPDATE cases SET damaged = 1, revision = revision + 1, attention = rtrim('` + string(call.Damaged) + `,' || attention, ',')
 	WHERE attention NOT LIKE '` + string(call.Damaged) + `%' AND `
 
 // FlagCall gives attention to the cases of a call that something could not be done for, as it is damaged.

@@ -23,7 +23,7 @@ var dangersByInitial = func() (lists [256][]string) {
 // NameDanger reports whether free text has a word for a danger to the crew. It takes no account of
 // denials, so it may only decide what is kept or put first.
 func NameDanger(text string) bool {
-	text = LowerASCII(text)
+	text = strings.ToLower(text)
 	start := 0
 	for i, r := range text {
 		if 'a' <= r && r <= 'z' || r >= utf8.RuneSelf && unicode.IsLetter(r) {

@@ -50,7 +50,7 @@ func shortest(texts []string) int {
 }
 
 func (p Pattern) mayBeIn(text string) bool {
-	text = LowerASCII(text)
+	text = strings.ToLower(text)
 	return slices.ContainsFunc(p.pieces, func(piece string) bool { return strings.Contains(text, piece) })
 }
 

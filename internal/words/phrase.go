@@ -53,10 +53,8 @@ func Distinct(separator string, texts ...string) string {
 
 // Repeats reports whether every word of text is in other.
 func Repeats(text, other string) bool {
-	if text == "" || strings.EqualFold(text, other) {
-		return true
-	} else if other == "" {
-		return strings.Trim(OneLine(text), ", ") == ""
+	if strings.EqualFold(text, other[:min(len(text), len(other))]) && (text == "" || len(text) == len(other) || other[len(text)] == ' ') {
+		return true // it is the other's first words
 	}
 	split := func(s string) []string { return strings.Fields(strings.ToLower(strings.ReplaceAll(s, ",", " "))) }
 	known := map[string]bool{}

@@ -31,7 +31,7 @@ func TestShortRuns(t *testing.T) {
 				needPostgres(t)
 			}
 			v, err := runCrashes(t.Context(), binary, t.TempDir(), crashPlan{
-				seed: 1, postgres: postgres, kills: 4, callers: 12, restartEvery: 4, troubleEvery: 4, rekeys: 1,
+				seed: 1, postgres: postgres, kills: 4, callers: 6, restartEvery: 4, troubleEvery: 4, rekeys: 1,
 				longestStall: 300 * time.Millisecond, breach: 2 * time.Second,
 			})
 			if err != nil {

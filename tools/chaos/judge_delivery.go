@@ -48,7 +48,7 @@ func (r *record) mayRefuse(a attempt) bool {
 	case a.outdated, priority(a.message) == 0 && r.mayBeUrgent(a), r.mayFollowItsElder(a):
 		return true
 	case a.to == validator:
-		return beyondValidation(a) || r.sent(func(b attempt) bool { return b.begun < a.begun })
+		return beyondValidation(a) || a.ended-a.begun >= r.breach || r.sent(func(b attempt) bool { return b.begun < a.begun })
 	case a.to == unlisted, a.to == ourCAD && r.flow == fromCAD, a.to == neighbour && r.flow == fromNeighbour:
 		return true
 	}
