@@ -16,6 +16,8 @@ import (
 // mostHeld bounds the versions in doubt that an update is compared with.
 const mostHeld = 3
 
+const noPriority = "NO USABLE PRIORITY WAS SENT. "
+
 func (s *Site) options(now time.Time, h fhirmap.History) fhirmap.Options {
 	options := s.Mapping
 	options.Now, options.Receiver, options.History = now, s.Service, &h
@@ -61,7 +63,7 @@ func (d *draft) amend(v version, h *fhirmap.History) (next Standing, more bool) 
 		if v.priority == earlier {
 			how = " stands from an earlier version."
 		}
-		h.Remarks = append(append(h.Remarks, "NO USABLE PRIORITY WAS SENT. "+v.priority+how), d.site.setPriority(r, v.priority)...)
+		h.Remarks = append(append(h.Remarks, noPriority+v.priority+how), d.site.setPriority(r, v.priority)...)
 	}
 	if slices.ContainsFunc(h.Dangers, func(danger Danger) bool { return narrate.Denies(r.Flags, danger) }) {
 		h.Notices = append(h.Notices, fhirmap.Notice{
@@ -142,8 +144,11 @@ func (d *draft) current() (v version, h fhirmap.History) {
 	if d.site.statesPriority(v.request) && d.site.outranks(basis.Priority, said) && d.site.outranks(h.Priority, said) {
 		h.Notices = append(h.Notices, priorityStands(said, h.Priority))
 	}
-	if d.site.level(said) != d.site.level(h.Priority) || said == "" && basis.Priority != "" {
+	if d.site.level(said) != d.site.level(h.Priority) || said == "" {
 		h.Remarks = d.site.setPriority(v.request, h.Priority)
+	}
+	if said == "" && basis.Priority == "" {
+		h.Remarks = append(h.Remarks, noPriority+h.Priority+" was set.")
 	}
 	return v, h
 }
