@@ -4,6 +4,8 @@ import (
 	"net/url"
 	"strings"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 // Context is the context parameter of a search for message definitions.
@@ -61,7 +63,7 @@ func ReadSearch(query url.Values) (Search, error) {
 		}
 		// The check digit is not tested: the official examples fail it.
 		s.NHSNumber = strings.ReplaceAll(number, " ", "")
-		if !SameSystem(system, systemNHSNumber) || len(s.NHSNumber) != 10 || !isDigits(s.NHSNumber) {
+		if !SameSystem(system, systemNHSNumber) || len(s.NHSNumber) != 10 || !ids.IsDigits(s.NHSNumber) {
 			return Search{}, BadValue.At("patient:identifier", "must be "+systemNHSNumber+"| and ten digits")
 		}
 		return s, nil

@@ -112,7 +112,7 @@ func trimScheme(url string) string {
 // or "" if the endpoint names something else. Bare digits are taken as an id.
 func ServiceID(endpoint string) string {
 	endpoint = strings.TrimSpace(endpoint)
-	if isDigits(endpoint) {
+	if ids.IsDigits(endpoint) {
 		return endpoint
 	}
 	system, id, found := strings.Cut(endpoint, "|")
@@ -144,7 +144,5 @@ func parseStamp(s string) time.Time {
 	}
 	return t
 }
-
-func isDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
 
 var deriveID = ids.In("bars")

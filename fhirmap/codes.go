@@ -47,7 +47,7 @@ var systems = pairs{
 // isOID follows FHIR's rule, which is stricter than that of the v3 schema.
 func isOID(s string) bool {
 	for arc := range strings.SplitSeq(s, ".") {
-		if !isDigits(arc) || len(arc) > 1 && arc[0] == '0' {
+		if !ids.IsDigits(arc) || len(arc) > 1 && arc[0] == '0' {
 			return false
 		}
 	}

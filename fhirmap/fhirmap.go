@@ -98,10 +98,6 @@ func (c *conversion) lookUp(test func(Service) bool) Service {
 
 var deriveID = ids.In("fhirmap")
 
-func isDigits(s string) bool {
-	return s != "" && !strings.ContainsFunc(s, func(r rune) bool { return r < '0' || r > '9' })
-}
-
 // A pairs table lists v3 spellings beside FHIR ones. In either direction the first match wins.
 type pairs [][2]string
 

@@ -109,7 +109,7 @@ func (c *toBaRS) patientIDs() {
 			c.warn(finding.NHSNumber, c.pathOf(&id.Extension), "the NHS number fails its check")
 			c.remark(rule, badNumber)
 		}
-		fits := len(number) == 10 && isDigits(number) && (isVerified(id) || c.allowsUntraced())
+		fits := len(number) == 10 && ids.IsDigits(number) && (isVerified(id) || c.allowsUntraced())
 		if fits && (chosen == nil || !isVerified(chosen) && isVerified(id)) {
 			chosen = id
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/itkbars/itkbars/fhir"
 	"github.com/itkbars/itkbars/hl7v3"
 	"github.com/itkbars/itkbars/internal/fhirx"
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/narrate"
 	"github.com/itkbars/itkbars/internal/words"
 )
@@ -42,7 +43,7 @@ func outcomeKind(e *fhir.Element) string {
 // the prefix and digits. Where the system is known, digits alone will do.
 func prefixed(prefix, code string, systemKnown bool) string {
 	number, found := strings.CutPrefix(strings.ToUpper(strings.TrimSpace(code)), strings.ToUpper(prefix))
-	if !isDigits(number) || !found && !systemKnown {
+	if !ids.IsDigits(number) || !found && !systemKnown {
 		return ""
 	}
 	return prefix + number

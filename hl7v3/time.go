@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 // A Time is a point in time, with the precision and offset that it was written in.
@@ -28,12 +30,12 @@ var errTime = errors.New("not a possible date or time")
 func ParseTime(s string, zone *time.Location) (Time, error) {
 	s = strings.TrimSpace(s)
 	digits, offset := splitOffset(s)
-	if !isOID(digits) || offset != "" && (len(digits) <= 8 || !isDigits(offset[1:])) {
+	if !isOID(digits) || offset != "" && (len(digits) <= 8 || !ids.IsDigits(offset[1:])) {
 		digits, offset = splitOffset(compactTime(s))
 	}
 	digits, fraction, hasFraction := strings.Cut(digits, ".")
-	if !isDigits(digits) || len(digits) < 4 || len(digits) > 14 || len(digits)%2 == 1 ||
-		hasFraction && (len(digits) < 14 || !isDigits(fraction)) {
+	if !ids.IsDigits(digits) || len(digits) < 4 || len(digits) > 14 || len(digits)%2 == 1 ||
+		hasFraction && (len(digits) < 14 || !ids.IsDigits(fraction)) {
 		return Time{}, errTime
 	}
 	wall, possible := wallClock(digits)
@@ -151,7 +153,7 @@ func compactUsualTime(s string) string {
 	}
 	fraction := s[clockLength:]
 	compact := s[:4] + s[5:7] + s[8:10] + s[11:13] + s[14:16] + s[17:] + offset[:3] + offset[4:]
-	if isDigits(compact[:14]) && isDigits(compact[len(compact)-4:]) && (fraction == "" || fraction[0] == '.' && isDigits(fraction[1:])) {
+	if ids.IsDigits(compact[:14]) && ids.IsDigits(compact[len(compact)-4:]) && (fraction == "" || fraction[0] == '.' && ids.IsDigits(fraction[1:])) {
 		return compact
 	}
 	return ""

@@ -3,6 +3,8 @@ package hl7v3
 import (
 	"slices"
 	"strings"
+
+	"github.com/itkbars/itkbars/internal/ids"
 )
 
 const (
@@ -124,20 +126,11 @@ func allIn(list string, allowed []string) bool {
 // isOID follows the schema, which is looser than ISO's rule.
 func isOID(s string) bool {
 	for arc := range strings.SplitSeq(s, ".") {
-		if !isDigits(arc) {
+		if !ids.IsDigits(arc) {
 			return false
 		}
 	}
 	return true
-}
-
-func isDigits(s string) bool {
-	for i := range len(s) {
-		if s[i] < '0' || s[i] > '9' {
-			return false
-		}
-	}
-	return s != ""
 }
 
 // isUUID wants upper case, as the schema does.

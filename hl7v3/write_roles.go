@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
@@ -125,7 +126,7 @@ func (w *writer) organisationIdentity(n *xmltree.Node, label string, o *Organisa
 // code, or "" if the code does not fit.
 func organisationTypeName(c Code) string {
 	number, err := strconv.Atoi(c.Code)
-	if err != nil || len(c.Code) != 3 || !isDigits(c.Code) || c.System != oidOrganisationType || number < 1 || number > len(organisationTypes) {
+	if err != nil || len(c.Code) != 3 || !ids.IsDigits(c.Code) || c.System != oidOrganisationType || number < 1 || number > len(organisationTypes) {
 		return ""
 	}
 	if name := organisationTypes[number-1]; cmp.Or(c.Display, name) == name {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/itkbars/itkbars/internal/ids"
 	"github.com/itkbars/itkbars/internal/xmltree"
 )
 
@@ -154,8 +155,8 @@ func schemaTime(s string) string {
 func isTimestamp(s string) bool {
 	s, offset := splitOffset(s)
 	digits, fraction, hasFraction := strings.Cut(s, ".")
-	return isDigits(digits) && len(digits) <= 14 && (!hasFraction || len(digits) == 14 && isDigits(fraction)) &&
-		(offset == "" || len(digits) > 8 && len(offset) <= 5 && isDigits(offset[1:]))
+	return ids.IsDigits(digits) && len(digits) <= 14 && (!hasFraction || len(digits) == 14 && ids.IsDigits(fraction)) &&
+		(offset == "" || len(digits) > 8 && len(offset) <= 5 && ids.IsDigits(offset[1:]))
 }
 
 func (w *writer) time(parent *xmltree.Node, name, label string, field *string) {

@@ -259,7 +259,7 @@ func (d *draft) isNewCaseID(earlier *Case, id string) bool {
 	return len(having) < MostFound && !d.isOfCall(having)
 }
 
-// isOfCall reports whether any of some cases is.
+// isOfCall reports whether any of the cases belongs to this call.
 func (d *draft) isOfCall(cases []*Case) bool {
 	return slices.ContainsFunc(cases, func(k *Case) bool { return d.Call.Case(k.ID) != nil })
 }

@@ -26,7 +26,7 @@ func IsUUID(s string) bool { return len(s) == 36 && uuid.Validate(s) == nil }
 
 // IsNHSNumber applies the modulus 11 check. One digit ten times passes that, but is a placeholder.
 func IsNHSNumber(number string) bool {
-	if len(number) != 10 || strings.Trim(number, "0123456789") != "" || strings.Count(number, number[:1]) == 10 {
+	if len(number) != 10 || !IsDigits(number) || strings.Count(number, number[:1]) == 10 {
 		return false
 	}
 	sum := 0
@@ -34,4 +34,14 @@ func IsNHSNumber(number string) bool {
 		sum += int(number[i]-'0') * (10 - i)
 	}
 	return sum%11 == 0
+}
+
+// IsDigits is false of "".
+func IsDigits(s string) bool {
+	for i := range len(s) {
+		if s[i] < '0' || s[i] > '9' {
+			return false
+		}
+	}
+	return s != ""
 }
